@@ -24,7 +24,7 @@ lint:
 	@$(MAKE) -s lint-files
 
 lint-files:
-	@LINT_FLAGS='$(USER_CPPFLAGS) $(USER_CFLAGS)' tests/lint $(FILES)
+	@LINT_FLAGS="$(USER_CPPFLAGS) $(USER_CFLAGS)" tests/lint $(FILES)
 
 demo:
 	@tests/vm/run -- tests/net/case tests/lab/demo.sh demo

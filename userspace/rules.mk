@@ -3,8 +3,14 @@ PKG_CONFIG ?= pkg-config
 PACKAGES := libnl-genl-3.0 libnl-route-3.0 libevent openssl \
 	    jansson inih libarchive libpcap libsystemd
 
+# For userspace/sim/library.h.
+soname = $(shell readelf -d $$($(PKG_CONFIG) --variable=libdir $1)/$1.so | \
+		 sed -n 's/.*SONAME.*\[\(.*\)]/\1/p')
+
 CFLAGS ?= -O2 -g
 USER_CPPFLAGS = -D_GNU_SOURCE -Iuserspace -Ikmod -Ikmod/uapi \
+		-DLIBARCHIVE_SONAME=\"$(call soname,libarchive)\" \
+		-DLIBPCAP_SONAME=\"$(call soname,libpcap)\" \
 		$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(PACKAGES)))
 USER_CFLAGS = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wshadow \
 	      -Wmissing-prototypes -Wstrict-prototypes -Wformat=2

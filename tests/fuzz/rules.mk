@@ -9,7 +9,7 @@ FUZZ_FLAGS := -O0 -gline-tables-only -fsanitize=fuzzer,address,undefined \
 # Sanitized code is slow to compile, so what reads no input is linked as it is.
 FUZZ_SOURCES := $(wildcard $(patsubst %,userspace/%.c, \
 	$(addprefix common/,addr keyring text util) core/* renetctl/saved* \
-	$(addprefix sim/,capture columns ids input layout row spool table trace) \
+	$(addprefix sim/,capture columns ids input layout row spool table trace unpack) \
 	$(addprefix renetd/,coordinator driver_reply monitor options proto query \
 		requests roster routes settings sync terms wire)))
 

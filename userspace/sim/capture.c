@@ -8,10 +8,13 @@
 #include <strings.h>
 
 #include "common/addr.h"
+#include "sim/library.h"
 #include "sim/loader.h"
 
 #define NO_ETHERTYPE (-1)
 #define ETHERTYPE_QINQ 0x88a8
+
+#define LIB(name) library_function(s->library, name)
 
 static const struct framing {
 	int link_type;
@@ -25,6 +28,7 @@ static const struct framing {
 };
 
 struct stream {
+	void *library;
 	struct input *input;
 	bool failed; /* and the loader's error says why */
 };
@@ -92,20 +96,24 @@ static bool read_ends(const uint8_t *ip, size_t len, struct named_request *r)
 	       read_address(AF_INET6, ip + 24, &r->dst);
 }
 
-static const struct framing *find_framing(struct loader *l, int link_type)
+static const struct framing *find_framing(struct loader *l, pcap_t *pcap,
+					  const struct stream *s)
 {
+	int link_type = LIB(pcap_datalink)(pcap);
+
 	for (size_t i = 0; i < ARRAY_SIZE(framings); i++)
 		if (framings[i].link_type == link_type)
 			return &framings[i];
 	error_set(l->err, ENOTSUP,
 		  "has link type %s; capture on Ethernet or on \"any\"",
-		  pcap_datalink_val_to_description_or_dlt(link_type));
+		  LIB(pcap_datalink_val_to_description_or_dlt)(link_type));
 	return NULL;
 }
 
 static int read_packets(struct loader *l, pcap_t *pcap, const struct stream *s)
 {
-	const struct framing *framing = find_framing(l, pcap_datalink(pcap));
+	const struct framing *framing = find_framing(l, pcap, s);
+	typeof(pcap_next_ex) *next = LIB(pcap_next_ex);
 	const char *weight = l->options->weight;
 	bool bytes = weight && !strcasecmp(weight, "bytes");
 	struct pcap_pkthdr *header;
@@ -121,7 +129,7 @@ static int read_packets(struct loader *l, pcap_t *pcap, const struct stream *s)
 			l->err, EINVAL,
 			"a capture has no columns to choose, and its weight is packets or bytes");
 
-	for (; (ret = pcap_next_ex(pcap, &header, &p)) == 1; number++) {
+	for (; (ret = next(pcap, &header, &p)) == 1; number++) {
 		size_t offset = ip_offset(framing, p, header->caplen);
 		struct named_request r;
 
@@ -137,7 +145,7 @@ static int read_packets(struct loader *l, pcap_t *pcap, const struct stream *s)
 		return -EIO;
 	if (ret != PCAP_ERROR_BREAK)
 		return error_set(l->err, EINVAL, "packet %" PRIu64 ": %s",
-				 number, pcap_geterr(pcap));
+				 number, LIB(pcap_geterr)(pcap));
 	return 0;
 }
 
@@ -150,24 +158,29 @@ static ssize_t stream_read(void *cookie, char *to, size_t len)
 	return s->failed ? -1 : ret;
 }
 
-int capture_read(struct loader *l)
+static int read_stream(struct loader *l, struct stream *s)
 {
 	cookie_io_functions_t io = { .read = stream_read };
-	struct stream stream = { l->input, false };
-	FILE *file = fopencookie(&stream, "r", io);
+	FILE *file = xcheck(fopencookie(s, "r", io));
 	char cause[PCAP_ERRBUF_SIZE];
 	pcap_t *pcap;
 	int ret;
 
-	if (!file)
-		return error_set(l->err, ENOMEM, "out of memory");
-	pcap = pcap_fopen_offline(file, cause);
+	pcap = LIB(pcap_fopen_offline)(file, cause);
 	if (!pcap) {
 		fclose(file);
-		return stream.failed ? -EIO :
-				       error_set(l->err, EINVAL, "%s", cause);
+		return s->failed ? -EIO :
+				   error_set(l->err, EINVAL, "%s", cause);
 	}
-	ret = read_packets(l, pcap, &stream);
-	pcap_close(pcap);
+	ret = read_packets(l, pcap, s);
+	LIB(pcap_close)(pcap);
 	return ret;
+}
+
+int capture_read(struct loader *l)
+{
+	struct stream s = { library_load(LIBPCAP_SONAME, l->err), l->input,
+			    false };
+
+	return s.library ? read_stream(l, &s) : -ENOENT;
 }

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "sim/input.h"
 
-#include <archive.h>
-#include <archive_entry.h>
 #include <errno.h>
 #include <iconv.h>
 #include <inttypes.h>
@@ -11,12 +9,12 @@
 #include <string.h>
 
 #include "sim/row.h"
+#include "sim/unpack.h"
 
-#define BLOCK_SIZE 16384
-#define BUFFER_SIZE (INPUT_MAX_LINE + 4 * BLOCK_SIZE)
+#define BUFFER_SIZE (INPUT_MAX_LINE + 4 * UNPACK_BLOCK_SIZE)
 
 struct input {
-	struct archive *archive;
+	struct unpacker *unpacker;
 	struct error *err;
 	bool ended;
 	uint64_t lines;
@@ -24,68 +22,13 @@ struct input {
 	/* Text in another encoding waits in @raw on its way to @buffer. */
 	const char *encoding;
 	iconv_t iconv;
-	char raw[2 * BLOCK_SIZE];
+	char raw[2 * UNPACK_BLOCK_SIZE];
 	size_t raw_len;
 
 	char *pos;
 	char *end; /* points to a NUL, which stops every scan */
 	char buffer[BUFFER_SIZE + 1];
 };
-
-static int archive_failure(struct input *in)
-{
-	const char *cause = archive_error_string(in->archive);
-
-	return error_set(in->err, EIO, "cannot be unpacked: %s",
-			 cause ? cause : "it is damaged or cut short");
-}
-
-/* Folders, and the hidden files that macOS adds to an archive. */
-static bool is_litter(struct archive_entry *entry)
-{
-	const char *path = archive_entry_pathname(entry);
-
-	return archive_entry_filetype(entry) != AE_IFREG ||
-	       (path && *basename(path) == '.');
-}
-
-/* 1 at the next file of the archive, 0 if there is none. */
-static int next_file(struct input *in)
-{
-	struct archive_entry *entry;
-	const char *path;
-	int ret;
-
-	do {
-		ret = archive_read_next_header(in->archive, &entry);
-		if (ret == ARCHIVE_EOF)
-			return 0;
-		if (ret != ARCHIVE_OK && ret != ARCHIVE_WARN)
-			return archive_failure(in);
-	} while (is_litter(entry));
-
-	path = archive_entry_pathname(entry);
-	if (path && (!strcmp(path, "[Content_Types].xml") ||
-		     !strcmp(path, "mimetype") || !strncmp(path, "xl/", 3) ||
-		     !strncmp(path, "docProps/", 9)))
-		return error_set(in->err, EINVAL,
-				 "is a spreadsheet; save it as CSV");
-	return 1;
-}
-
-static ssize_t read_block(struct input *in, char *to)
-{
-	ssize_t ret = archive_read_data(in->archive, to, BLOCK_SIZE);
-
-	if (ret)
-		return ret < 0 ? archive_failure(in) : ret;
-	in->ended = true;
-	ret = next_file(in);
-	if (ret > 0)
-		return error_set(in->err, EINVAL,
-				 "holds several files; unpack the trace first");
-	return ret;
-}
 
 static int decode(struct input *in)
 {
@@ -111,9 +54,11 @@ static int refill(struct input *in)
 	memmove(in->buffer, in->pos, unread);
 	in->pos = in->buffer;
 	in->end = in->buffer + unread;
-	len = read_block(in, in->encoding ? in->raw + in->raw_len : in->end);
+	len = unpacker_read(in->unpacker,
+			    in->encoding ? in->raw + in->raw_len : in->end);
 	if (len < 0)
 		return len;
+	in->ended = !len;
 	if (in->encoding) {
 		in->raw_len += len;
 		return decode(in);
@@ -123,27 +68,6 @@ static int refill(struct input *in)
 	return 0;
 }
 
-static int open_archive(struct input *in, int fd)
-{
-	struct archive *a = in->archive;
-	int ret;
-
-	/* Not "all", which would run external programs for rare formats. */
-	archive_read_support_filter_gzip(a);
-	archive_read_support_filter_bzip2(a);
-	archive_read_support_filter_xz(a);
-	archive_read_support_filter_zstd(a);
-	archive_read_support_format_zip(a);
-	archive_read_support_format_tar(a);
-	archive_read_support_format_raw(a);
-	archive_read_support_format_empty(a);
-	if (archive_read_open_fd(a, fd, BLOCK_SIZE) != ARCHIVE_OK)
-		return archive_failure(in);
-	ret = next_file(in);
-	in->ended = !ret;
-	return ret > 0 ? refill(in) : ret;
-}
-
 struct input *input_alloc(int fd, struct error *err)
 {
 	struct input *in = xcalloc(1, sizeof(*in));
@@ -151,10 +75,8 @@ struct input *input_alloc(int fd, struct error *err)
 	in->err = err;
 	in->pos = in->buffer;
 	in->end = in->buffer;
-	in->archive = archive_read_new();
-	if (!in->archive)
-		error_set(err, ENOMEM, "out of memory");
-	else if (!open_archive(in, fd))
+	in->unpacker = unpacker_alloc(fd, err);
+	if (in->unpacker && !refill(in))
 		return in;
 	input_release(in);
 	return NULL;
@@ -164,7 +86,8 @@ void input_release(struct input *in)
 {
 	if (in->encoding)
 		iconv_close(in->iconv);
-	archive_read_free(in->archive);
+	if (in->unpacker)
+		unpacker_release(in->unpacker);
 	free(in);
 }
 

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Libraries that are loaded when a trace needs them. libarchive and libpcap
+ * bring in many more, which would double the time that every renetctl
+ * command takes to start.
+ */
+#ifndef RENET_SIM_LIBRARY_H
+#define RENET_SIM_LIBRARY_H
+
+#include "common/util.h"
+
+/* It stays loaded. NULL if it is not installed. */
+void *library_load(const char *soname, struct error *err);
+void *library_symbol(void *library, const char *name);
+
+/* A function, with the type that its header gives it. */
+#define library_function(library, name) \
+	((typeof(name) *)library_symbol(library, #name))
+
+#endif
