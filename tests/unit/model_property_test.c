@@ -139,8 +139,8 @@ static void request(struct trial *t)
 	ends[!flip] = t->nodes[draw_partner(t, first)];
 	if (ends[0] == ends[1] || ends[0] == NODE_NONE || ends[1] == NODE_NONE)
 		return;
-	net_request(t->audit->net, ends[0], ends[1],
-		    1 + rng_below(&t->rng, s->max_weight));
+	model_request(t->audit->net, ends[0], ends[1],
+		      1 + rng_below(&t->rng, s->max_weight));
 	if (t->audit->params.policy == POLICY_SPLAY)
 		assert_true(net_knows(t->audit->net, ends[0], ends[1]));
 }

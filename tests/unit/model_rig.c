@@ -25,14 +25,24 @@ struct net *model_alloc(const struct params *params, uint32_t nodes)
 	return net;
 }
 
+struct net_route model_request(struct net *net, uint32_t src, uint32_t dst,
+			       uint64_t weight)
+{
+	struct net_route walked = net_walk(net, src, dst, NULL, 0);
+	struct net_route told = net_request(net, src, dst, weight);
+
+	assert_int_equal(told.hops, walked.hops);
+	assert_int_equal(told.fixed, walked.fixed);
+	return walked;
+}
+
 void model_serve(struct net *net, struct cost *cost, uint32_t src, uint32_t dst,
 		 uint64_t weight)
 {
-	struct net_route route = net_walk(net, src, dst, NULL, 0);
 	const struct net_stats *stats = net_stats(net);
 	uint64_t before = stats->link_changes;
+	struct net_route route = model_request(net, src, dst, weight);
 
-	net_request(net, src, dst, weight);
 	cost->requests++;
 	cost->hops += route.hops + (route.fixed ? fixed_hops(stats->nodes) : 0);
 	cost->fixed_network += route.fixed;

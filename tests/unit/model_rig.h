@@ -38,7 +38,10 @@ struct audit {
 struct params model_params(const char *policy, unsigned int degree);
 /* Node i has the key i + 1. */
 struct net *model_alloc(const struct params *params, uint32_t nodes);
-/* Walks a request, then adjusts to it. */
+/* net_request(), checked against a walk over the tables. */
+struct net_route model_request(struct net *net, uint32_t src, uint32_t dst,
+			       uint64_t weight);
+/* Likewise, and adds up the cost. */
 void model_serve(struct net *net, struct cost *cost, uint32_t src, uint32_t dst,
 		 uint64_t weight);
 

@@ -50,8 +50,8 @@ struct policy {
 	void (*join)(struct net *net, uint32_t node);
 	/* The node is already out of the members' order. */
 	void (*leave)(struct net *net, uint32_t node);
-	void (*request)(struct net *net, uint32_t src, uint32_t dst,
-			uint64_t weight);
+	struct net_route (*request)(struct net *net, uint32_t src, uint32_t dst,
+				    uint64_t weight);
 	void (*restore)(struct net *net, uint32_t node,
 			const struct renet_entry *entries, unsigned int count);
 	bool (*knows)(const struct net *net, uint32_t a, uint32_t b);

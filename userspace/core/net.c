@@ -93,11 +93,14 @@ void net_leave(struct net *net, uint32_t node)
 	idvec_push(&net->vacant, node);
 }
 
-void net_request(struct net *net, uint32_t src, uint32_t dst, uint64_t weight)
+struct net_route net_request(struct net *net, uint32_t src, uint32_t dst,
+			     uint64_t weight)
 {
+	struct net_route route = net->policy->request(net, src, dst, weight);
+
 	net->stats.requests++;
-	net->policy->request(net, src, dst, weight);
 	commit(net);
+	return route;
 }
 
 void net_restore(struct net *net, uint32_t node,

@@ -62,8 +62,12 @@ uint32_t net_join(struct net *net, struct renet_key key);
 void net_leave(struct net *net, uint32_t node);
 uint32_t net_find(const struct net *net, struct renet_key key);
 
-/* Adjusts to a request between two different nodes; @weight is at least 1. */
-void net_request(struct net *net, uint32_t src, uint32_t dst, uint64_t weight);
+/*
+ * Adjusts to a request between two different nodes; @weight is at least 1.
+ * Returns what net_walk() would have returned just before.
+ */
+struct net_route net_request(struct net *net, uint32_t src, uint32_t dst,
+			     uint64_t weight);
 /* Whether the two are in each other's working sets. */
 bool net_knows(const struct net *net, uint32_t a, uint32_t b);
 

@@ -255,20 +255,21 @@ static void adjust(struct splay *s, uint32_t pos)
 		virtual_root_use(s, pos);
 }
 
-static void splay_request(struct net *net, uint32_t u, uint32_t v,
-			  uint64_t weight)
+static struct net_route splay_request(struct net *net, uint32_t u, uint32_t v,
+				      uint64_t weight)
 {
 	struct splay *s = net->state;
-	uint32_t pair;
+	uint32_t pair = find_pair(s, u, v);
+	struct net_route route = net_walk(net, u, v, NULL, 0);
 
 	if (!net_may_adjust(net))
-		return;
-	pair = find_pair(s, u, v);
+		return route;
 	if (pair == POS_NONE)
 		pair = add_route(s, u, v);
 	adjust(s, pair);
 	adjust(s, pair + 1);
 	splaytree_flush(s);
+	return route;
 }
 
 static void forget(struct splay *s, uint32_t pair)

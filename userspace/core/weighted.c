@@ -13,6 +13,12 @@
 #define CREDIT 3
 #define WALK_ROOM 64
 
+/* How a request crossed the tables as it found them. */
+struct walk {
+	struct net_route way;
+	uint32_t path[WALK_ROOM + 1];
+};
+
 static void credit(struct weighted *w, uint32_t link, float hops)
 {
 	heat_add(&w->forecast, &w->links[link].heat, hops);
@@ -41,10 +47,11 @@ static bool is_crowded(const struct weighted *w, uint32_t node)
  * fixed network but for these links. Any other would lose about a hop.
  */
 static unsigned int follow_tables(struct weighted *w, uint32_t src,
-				  uint32_t dst, float weight, bool novel)
+				  uint32_t dst, const struct walk *walk,
+				  float weight, bool novel)
 {
-	uint32_t path[WALK_ROOM + 1] = { src };
-	struct net_route way = net_walk(w->net, src, dst, path + 1, WALK_ROOM);
+	const uint32_t *path = walk->path;
+	struct net_route way = walk->way;
 	bool tree = host_is_large(w, src) || host_is_large(w, dst);
 	bool stranded = novel || is_crowded(w, src) || is_crowded(w, dst);
 
@@ -164,16 +171,30 @@ static void review(struct weighted *w, uint32_t node, float weight,
 		tree_review(w, node);
 }
 
-static void weighted_request(struct net *net, uint32_t src, uint32_t dst,
-			     uint64_t count)
+static void take_walk(const struct weighted *w, uint32_t src, uint32_t dst,
+		      uint32_t pair, struct walk *walk)
+{
+	walk->path[0] = src;
+	if (pair != ID_NONE && w->pairs[pair].route.hops)
+		walk->way =
+			(struct net_route){ .hops = w->pairs[pair].route.hops };
+	else
+		walk->way =
+			net_walk(w->net, src, dst, walk->path + 1, WALK_ROOM);
+}
+
+static struct net_route weighted_request(struct net *net, uint32_t src,
+					 uint32_t dst, uint64_t count)
 {
 	struct weighted *w = net->state;
 	uint32_t pair = pair_find(w, src, dst);
 	bool novel = pair == ID_NONE;
 	float weight = count;
 	unsigned int cost;
+	struct walk walk;
 	struct pair *p;
 
+	take_walk(w, src, dst, pair, &walk);
 	forecast_tick(&w->forecast, net->stats.nodes, net->params.degree);
 	if (novel)
 		pair = pair_remember(w, src, dst);
@@ -188,7 +209,7 @@ static void weighted_request(struct net *net, uint32_t src, uint32_t dst,
 			use_link(w, pair, link);
 	}
 	cost = p->route.hops ? follow_route(w, &p->route, weight) :
-			       follow_tables(w, src, dst, weight, novel);
+			       follow_tables(w, src, dst, &walk, weight, novel);
 	if (cost > 1) {
 		p->debt += weight * (cost - 1);
 		contest(w, pair, shorten(w, pair, cost), weight);
@@ -196,6 +217,7 @@ static void weighted_request(struct net *net, uint32_t src, uint32_t dst,
 	review(w, src, weight, cost, novel);
 	review(w, dst, weight, cost, novel);
 	backbone_build(w);
+	return walk.way;
 }
 
 static void count_members(struct weighted *w)

@@ -34,10 +34,9 @@ static void serve(struct coordinator *c, uint32_t src,
 		c->counters[COORD_REPORTS_IGNORED]++;
 		return;
 	}
-	route = net_walk(c->net, src, dst, NULL, 0);
+	route = net_request(c->net, src, dst, weight);
 	c->hops += route.hops;
 	c->fixed_network += route.fixed;
-	net_request(c->net, src, dst, weight);
 	demand_add(c->demand, src, dst, weight);
 	if (!TAILQ_EMPTY(&c->monitors))
 		monitor_record(c, net_key(c->net, src), report);

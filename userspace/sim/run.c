@@ -82,10 +82,9 @@ static void serve_window(struct player *p, struct cost *window, uint64_t size)
 
 	while (window->requests < size && trace_next(p->cursor, &r)) {
 		struct net_route route =
-			net_walk(p->net, r.src, r.dst, NULL, 0);
+			net_request(p->net, r.src, r.dst, r.weight);
 		size_t hops = route.hops + (route.fixed ? detour : 0);
 
-		net_request(p->net, r.src, r.dst, r.weight);
 		window->requests++;
 		window->hops += hops;
 		window->fixed_network += route.fixed;
