@@ -118,9 +118,9 @@ static void send_message(struct loopback_agent *a, bool members, uint64_t now)
 			.bytes = 15000,
 		};
 
-		agent_report(a->agent, &report, now);
+		agent_report(a->uplink.agent, &report, now);
 	}
-	agent_run(a->agent, now);
+	agent_run(a->uplink.agent, now);
 }
 
 static void offer(unsigned int ms, bool members)

@@ -89,69 +89,6 @@ void loopback_run(struct loopback *lo, unsigned int ms)
 	event_base_dispatch(lo->context.base);
 }
 
-void loopback_agent_run(struct loopback_agent *a)
-{
-	uint64_t now = loop_now();
-
-	loop_schedule(a->timer, agent_run(a->agent, now), now);
-}
-
-static void on_timer(int fd, short what, void *arg)
-{
-	loopback_agent_run(arg);
-}
-
-static void on_ready(void *arg)
-{
-	agent_connected(((struct loopback_agent *)arg)->agent, loop_now());
-	loopback_agent_run(arg);
-}
-
-static void on_message(void *arg, const uint8_t *body, size_t size)
-{
-	agent_receive(((struct loopback_agent *)arg)->agent, body, size,
-		      loop_now());
-	loopback_agent_run(arg);
-}
-
-static void on_closed(void *arg, const char *why)
-{
-	agent_disconnected(((struct loopback_agent *)arg)->agent, why,
-			   loop_now());
-	loopback_agent_run(arg);
-}
-
-static const struct channel_ops channel_ops = { on_ready, on_message,
-						on_closed };
-
-static int op_connect(void *arg, struct error *e)
-{
-	struct loopback_agent *a = arg;
-	const struct options *o = &a->lo->options;
-
-	return channel_connect(&a->lo->context, a->identity.address,
-			       o->coordinator, o->control_port, &channel_ops, a,
-			       &a->channel, e);
-}
-
-static void op_disconnect(void *arg)
-{
-	struct loopback_agent *a = arg;
-
-	channel_release(a->channel);
-	a->channel = NULL;
-}
-
-static void op_send(void *arg, const void *frame, size_t size)
-{
-	channel_send(((struct loopback_agent *)arg)->channel, frame, size);
-}
-
-static size_t op_backlog(void *arg)
-{
-	return channel_backlog(((struct loopback_agent *)arg)->channel);
-}
-
 static void op_answer(void *arg, const struct message *m)
 {
 	struct loopback_agent *a = arg;
@@ -160,11 +97,17 @@ static void op_answer(void *arg, const struct message *m)
 	a->answered = m->flag;
 }
 
+static void op_abandon(void *arg)
+{
+	((struct loopback_agent *)arg)->answer.size = 0;
+}
+
 /* The agent's own copy of the table stands in for the module's. */
 static int op_load(void *arg, struct routes *table, uint64_t *epoch,
 		   struct error *e)
 {
-	const struct agent *agent = ((struct loopback_agent *)arg)->agent;
+	const struct agent *agent =
+		((struct loopback_agent *)arg)->uplink.agent;
 
 	routes_copy(table, &agent->table);
 	*epoch = agent->epoch;
@@ -183,12 +126,9 @@ static int op_renew(void *arg, struct error *e)
 	return 0;
 }
 
-static const struct agent_ops agent_ops = {
-	.connect = op_connect,
-	.disconnect = op_disconnect,
-	.send = op_send,
-	.backlog = op_backlog,
+static const struct agent_host_ops host_ops = {
 	.answer = op_answer,
+	.abandon = op_abandon,
 	.load = op_load,
 	.store = op_store,
 	.renew = op_renew,
@@ -200,34 +140,29 @@ void loopback_agent_start(struct loopback_agent *a, struct loopback *lo,
 	*a = (struct loopback_agent){ .lo = lo };
 	a->identity.address = loopback_address(index);
 	a->identity.endpoint = a->identity.address;
-	a->agent = agent_alloc(&lo->options, &a->identity, &agent_ops, a,
-			       random(), loop_now());
-	a->timer = xcheck(evtimer_new(lo->context.base, on_timer, a));
-	loop_schedule(a->timer, 0, 0);
+	uplink_start(&a->uplink, &lo->context, &lo->options, &a->identity,
+		     &host_ops, a);
 }
 
 void loopback_agent_stop(struct loopback_agent *a)
 {
-	if (!a->agent)
-		return;
-	channel_release(a->channel);
-	event_free(a->timer);
-	agent_release(a->agent);
+	uplink_stop(&a->uplink);
 	free(a->answer.data);
-	a->agent = NULL;
+	a->answer = (struct writer){ 0 };
 }
 
 json_t *loopback_agent_ask(struct loopback_agent *a, const char *query)
 {
 	uint64_t deadline = loop_now() + 30000, asked = 0;
+	struct agent *agent = a->uplink.agent;
 
 	a->answered = false;
 	while (!a->answered && loop_now() < deadline) {
-		if (a->agent->state == AGENT_JOINED &&
-		    asked != a->agent->counters[AGENT_JOINS]) {
-			asked = a->agent->counters[AGENT_JOINS];
+		if (agent->state == AGENT_JOINED &&
+		    asked != agent->counters[AGENT_JOINS]) {
+			asked = agent->counters[AGENT_JOINS];
 			a->answer.size = 0;
-			agent_query(a->agent, 1, query, loop_now());
+			agent_query(agent, 1, query, loop_now());
 		}
 		loopback_run(a->lo, 1);
 	}

@@ -6,9 +6,8 @@
 #ifndef RENET_TESTS_LOOPBACK_H
 #define RENET_TESTS_LOOPBACK_H
 
-#include "renetd/agent.h"
-#include "renetd/channel.h"
 #include "renetd/coordinator.h"
+#include "renetd/uplink.h"
 
 /* One side's settings. The coordinator's port is a free one of 127.0.0.1. */
 struct loopback {
@@ -20,9 +19,7 @@ struct loopback {
 struct loopback_agent {
 	struct loopback *lo;
 	struct host_identity identity;
-	struct agent *agent;
-	struct channel *channel;
-	struct event *timer;
+	struct uplink uplink;
 	struct writer answer;
 	bool answered;
 };
@@ -40,8 +37,6 @@ void loopback_run(struct loopback *lo, unsigned int ms);
 void loopback_agent_start(struct loopback_agent *a, struct loopback *lo,
 			  unsigned int index);
 void loopback_agent_stop(struct loopback_agent *a);
-/* Lets the agent act on what it was told. */
-void loopback_agent_run(struct loopback_agent *a);
 /* A new reference, or NULL if there is no answer within 30 seconds. */
 json_t *loopback_agent_ask(struct loopback_agent *a, const char *query);
 

@@ -139,20 +139,21 @@ static void report(struct loopback_agent *a, unsigned int dst)
 	struct kernel_report r = { .dst = loopback_address(dst).key,
 				   .packets = 1 };
 
-	agent_report(a->agent, &r, loop_now());
-	loopback_agent_run(a);
+	agent_report(a->uplink.agent, &r, loop_now());
+	uplink_run(&a->uplink);
 }
 
 /* Two honest hosts get a link, on the connections that they had. */
 static void assert_others_served(void)
 {
-	assert_int_equal(honest[3].agent->table.count, 0);
-	for (int i = 0; i < 3000 && !honest[3].agent->table.count; i++) {
+	assert_int_equal(honest[3].uplink.agent->table.count, 0);
+	for (int i = 0; i < 3000 && !honest[3].uplink.agent->table.count; i++) {
 		report(&honest[2], 3);
 		loopback_run(&lo, 10);
 	}
-	assert_int_equal(honest[3].agent->table.count, 1);
-	assert_int_equal(honest[2].agent->counters[AGENT_DISCONNECTS], 0);
+	assert_int_equal(honest[3].uplink.agent->table.count, 1);
+	assert_int_equal(honest[2].uplink.agent->counters[AGENT_DISCONNECTS],
+			 0);
 }
 
 static int start(void **state)
@@ -186,9 +187,9 @@ static int stop(void **state)
 static void assert_cannot_join(unsigned int index, const char *reason)
 {
 	loopback_agent_start(&extra, &other, index);
-	run_until(extra.agent->last_error.text[0]);
-	assert_has(extra.agent->last_error.text, reason);
-	assert_int_equal(extra.agent->counters[AGENT_JOINS], 0);
+	run_until(extra.uplink.agent->last_error.text[0]);
+	assert_has(extra.uplink.agent->last_error.text, reason);
+	assert_int_equal(extra.uplink.agent->counters[AGENT_JOINS], 0);
 	assert_int_equal(value("members"), HONEST);
 	loopback_agent_stop(&extra);
 }
@@ -210,7 +211,7 @@ static void a_withdrawn_key_is_cut_off(void **state)
 	loopback_new_key(&other.ring.keys[0]);
 	lo.ring.keys[lo.ring.count++] = other.ring.keys[0];
 	loopback_agent_start(&extra, &other, STRANGER);
-	run_until(extra.agent->state == AGENT_JOINED);
+	run_until(extra.uplink.agent->state == AGENT_JOINED);
 	server_revoke(server);
 	assert_int_equal(value("connected"), HONEST + 1);
 
@@ -319,7 +320,7 @@ static void a_stalled_agent_gets_one_update(void **state)
 	raw_join();
 	for (int i = 0; i < 2; i++) {
 		report(&honest[i], STRANGER);
-		run_until(honest[i].agent->table.count);
+		run_until(honest[i].uplink.agent->table.count);
 	}
 	assert_others_served();
 	assert_int_equal(raw.updates, 1);
@@ -383,7 +384,7 @@ static void assert_join_past_stalls(unsigned int sources)
 			loopback_run(&lo, 1);
 	}
 	loopback_agent_start(&extra, &lo, STRANGER);
-	run_until(extra.agent->state == AGENT_JOINED);
+	run_until(extra.uplink.agent->state == AGENT_JOINED);
 	assert_int_equal(value("handshakes_failed"), 0);
 	assert_in_range(value("handshakes_shed"), 1, ARRAY_SIZE(fds));
 	assert_true(sources > 1 ||

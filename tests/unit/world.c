@@ -113,11 +113,19 @@ static void host_drain(void *arg)
 	((struct sim_host *)arg)->module.draining = true;
 }
 
-static const struct agent_ops agent_ops = {
+static void host_abandon(void *arg)
+{
+}
+
+static const struct agent_link_ops link_ops = {
 	.connect = host_connect,
 	.disconnect = host_disconnect,
 	.send = host_send,
 	.backlog = no_backlog,
+};
+
+static const struct agent_host_ops host_ops = {
+	.abandon = host_abandon,
 	.load = host_load,
 	.store = host_store,
 	.renew = host_renew,
@@ -132,8 +140,10 @@ void world_start_agent(struct sim_host *h)
 	h->module.configured = true;
 	h->module.draining = false;
 	h->module.lease_ends = w->now + w->options.grace;
-	h->agent = agent_alloc(&w->options, &h->identity, &agent_ops, h,
-			       world_random(w, INT_MAX), w->now);
+	h->agent =
+		agent_alloc(&w->options, &h->identity,
+			    &(struct agent_ops){ &link_ops, h, &host_ops, h },
+			    world_random(w, INT_MAX), w->now);
 	w->changed = true;
 }
 

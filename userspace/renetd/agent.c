@@ -19,15 +19,14 @@
 
 struct agent *agent_alloc(const struct options *options,
 			  const struct host_identity *identity,
-			  const struct agent_ops *ops, void *arg,
-			  uint64_t instance, uint64_t now)
+			  const struct agent_ops *ops, uint64_t instance,
+			  uint64_t now)
 {
 	struct agent *a = xcalloc(1, sizeof(*a));
 
 	a->options = options;
 	a->identity = identity;
-	a->ops = ops;
-	a->arg = arg;
+	a->ops = *ops;
 	a->instance = instance;
 	a->grace_ends = now + options->grace;
 	return a;
@@ -49,7 +48,7 @@ static int family_of(const struct agent *a)
 static void send_message(struct agent *a, const struct message *m, uint64_t now)
 {
 	proto_encode(&a->frame, family_of(a), m);
-	a->ops->send(a->arg, a->frame.data, a->frame.size);
+	a->ops.link->send(a->ops.link_arg, a->frame.data, a->frame.size);
 	a->sent = now;
 }
 
@@ -72,11 +71,17 @@ static uint64_t retry_delay(struct agent *a)
 	return delay - a->instance % (delay / 2);
 }
 
+static void hang_up(struct agent *a)
+{
+	a->ops.link->disconnect(a->ops.link_arg);
+	a->ops.host->abandon(a->ops.host_arg);
+}
+
 void agent_disconnected(struct agent *a, const char *why, uint64_t now)
 {
 	struct error err;
 
-	a->ops->disconnect(a->arg);
+	hang_up(a);
 	if (a->state >= AGENT_LEAVING)
 		return;
 	if (a->state == AGENT_JOINED) {
@@ -109,7 +114,8 @@ void agent_connected(struct agent *a, uint64_t now)
 	};
 	memcpy(hello->ports, a->identity->ports, sizeof(hello->ports));
 	terms_format(a->options, hello->settings);
-	if (a->ops->load(a->arg, &a->space.routes, &hello->epoch, &err)) {
+	if (a->ops.host->load(a->ops.host_arg, &a->space.routes, &hello->epoch,
+			      &err)) {
 		agent_disconnected(a, err.text, now);
 		return;
 	}
@@ -126,8 +132,8 @@ static void store(struct agent *a, const struct routes *changes, uint64_t now)
 	struct error err;
 	int ret;
 
-	ret = a->ops->store(a->arg, &a->table, a->stored ? changes : NULL,
-			    a->epoch, &err);
+	ret = a->ops.host->store(a->ops.host_arg, &a->table,
+				 a->stored ? changes : NULL, a->epoch, &err);
 	a->owned = true;
 	a->stored = !ret;
 	a->counters[AGENT_UPDATES_FAILED] += !!ret;
@@ -211,7 +217,7 @@ void agent_receive(struct agent *a, const uint8_t *body, size_t size,
 	else if (m.type == MSG_UPDATE)
 		on_update(a, &m, now);
 	else if (m.type == MSG_ANSWER)
-		a->ops->answer(a->arg, &m);
+		a->ops.host->answer(a->ops.host_arg, &m);
 }
 
 static void flush_reports(struct agent *a, uint64_t now)
@@ -222,7 +228,7 @@ static void flush_reports(struct agent *a, uint64_t now)
 	if (!a->report_count)
 		return;
 	if (a->state == AGENT_JOINED &&
-	    a->ops->backlog(a->arg) < BACKLOG_LIMIT) {
+	    a->ops.link->backlog(a->ops.link_arg) < BACKLOG_LIMIT) {
 		send_message(a, &m, now);
 		a->counters[AGENT_REPORTS_SENT] += a->report_count;
 	} else {
@@ -276,10 +282,10 @@ void agent_leave(struct agent *a, uint64_t now)
 
 	if (a->state >= AGENT_LEAVING)
 		return;
-	a->ops->drain(a->arg);
+	a->ops.host->drain(a->ops.host_arg);
 	say_goodbye(a, now);
 	if (a->state != AGENT_JOINED)
-		a->ops->disconnect(a->arg);
+		hang_up(a);
 	a->state = AGENT_LEAVING;
 	a->due = now + MAX(drain, SHORTEST_DRAIN);
 }
@@ -287,7 +293,7 @@ void agent_leave(struct agent *a, uint64_t now)
 static void renew(struct agent *a, uint64_t now)
 {
 	struct error err;
-	int ret = a->ops->renew(a->arg, &err);
+	int ret = a->ops.host->renew(a->ops.host_arg, &err);
 
 	a->renew_at = now + MIN(a->options->grace / 4, LONGEST_RENEWAL);
 	a->usable = ret >= 0;
@@ -317,7 +323,7 @@ static void try_connect(struct agent *a, uint64_t now)
 
 	a->state = AGENT_CONNECTING;
 	a->heard = now;
-	if (a->ops->connect(a->arg, &err))
+	if (a->ops.link->connect(a->ops.link_arg, &err))
 		agent_disconnected(a, err.text, now);
 }
 

@@ -19,15 +19,20 @@ enum agent_state {
 	AGENT_GONE,
 };
 
-/* None of these may call back into the agent. */
-struct agent_ops {
+/* No operation may call back into the agent. */
+struct agent_link_ops {
 	/* Ends in agent_connected() or agent_disconnected(), unless it fails. */
 	int (*connect)(void *arg, struct error *err);
 	void (*disconnect)(void *arg);
 	void (*send)(void *arg, const void *frame, size_t size);
 	size_t (*backlog)(void *arg);
+};
+
+struct agent_host_ops {
 	/* A part of the answer to agent_query(). */
 	void (*answer)(void *arg, const struct message *m);
+	/* No more will come of the answers under way. */
+	void (*abandon)(void *arg);
 
 	/* The kernel's table. @changes, unless NULL, is all that is new. */
 	int (*load)(void *arg, struct routes *table, uint64_t *epoch,
@@ -40,11 +45,17 @@ struct agent_ops {
 	void (*drain)(void *arg);
 };
 
+struct agent_ops {
+	const struct agent_link_ops *link;
+	void *link_arg;
+	const struct agent_host_ops *host;
+	void *host_arg;
+};
+
 struct agent {
 	const struct options *options;
 	const struct host_identity *identity;
-	const struct agent_ops *ops;
-	void *arg;
+	struct agent_ops ops;
 	uint64_t instance;
 	enum agent_state state;
 	struct error last_error;
@@ -72,11 +83,11 @@ struct agent {
 	struct writer frame;
 };
 
-/* The pointers must outlive the agent. @instance should be random. */
+/* @options and @identity must outlive the agent. @instance should be random. */
 struct agent *agent_alloc(const struct options *options,
 			  const struct host_identity *identity,
-			  const struct agent_ops *ops, void *arg,
-			  uint64_t instance, uint64_t now);
+			  const struct agent_ops *ops, uint64_t instance,
+			  uint64_t now);
 void agent_release(struct agent *a);
 
 /* Call it after any other call, and by the time that it returns. */

@@ -46,19 +46,19 @@ static int forward_query(void *arg, uint64_t id, const char *query,
 			 struct error *err)
 {
 	struct daemon *d = arg;
-	const char *why = d->agent->last_error.text;
+	const char *why = d->uplink.agent->last_error.text;
 
-	if (d->agent->state >= AGENT_LEAVING)
+	if (d->uplink.agent->state >= AGENT_LEAVING)
 		return error_set(err, ENOTCONN,
 				 "this host is leaving the network");
-	if (d->agent->state != AGENT_JOINED)
+	if (d->uplink.agent->state != AGENT_JOINED)
 		return error_set(
 			err, ENOTCONN,
 			"the coordinator is unreachable (%s); check that renetd runs on %s and that TCP port %u is open",
 			*why ? why : "still connecting",
 			addr_text(d->options.coordinator).s,
 			d->options.control_port);
-	agent_query(d->agent, id, query, loop_now());
+	agent_query(d->uplink.agent, id, query, loop_now());
 	return 0;
 }
 
@@ -66,8 +66,8 @@ static void cancel_query(void *arg, uint64_t id)
 {
 	struct daemon *d = arg;
 
-	if (d->agent->state == AGENT_JOINED)
-		agent_cancel(d->agent, id, loop_now());
+	if (d->uplink.agent->state == AGENT_JOINED)
+		agent_cancel(d->uplink.agent, id, loop_now());
 }
 
 static const struct clients_ops clients_ops = {
@@ -104,12 +104,12 @@ int daemon_start(struct daemon *d, struct error *err)
 	ret = ret ?: open_metrics(d, err);
 	ret = ret ?: update_role(d, err);
 	ret = ret ?: datapath_open(&d->datapath, &d->options, &d->ring, err);
-	return ret ?: uplink_start(d, err);
+	return ret ?: local_start(d, err);
 }
 
 void daemon_stop(struct daemon *d)
 {
-	uplink_stop(d);
+	local_stop(d);
 	if (d->server)
 		server_stop(d->server);
 	datapath_close(&d->datapath);
@@ -152,15 +152,15 @@ int daemon_reload(struct daemon *d, const struct options *options,
 	}
 	if (d->server)
 		server_revoke(d->server);
-	if (d->uplink && channel_is_revoked(d->uplink))
-		agent_disconnected(d->agent, "the key in use was withdrawn",
-				   loop_now());
-	uplink_run(d);
+	if (d->uplink.channel && channel_is_revoked(d->uplink.channel))
+		agent_disconnected(d->uplink.agent,
+				   "the key in use was withdrawn", loop_now());
+	uplink_run(&d->uplink);
 	return 0;
 }
 
 void daemon_leave(struct daemon *d)
 {
-	agent_leave(d->agent, loop_now());
-	uplink_run(d);
+	agent_leave(d->uplink.agent, loop_now());
+	uplink_run(&d->uplink);
 }

@@ -3,11 +3,11 @@
 #ifndef RENET_RENETD_DAEMON_H
 #define RENET_RENETD_DAEMON_H
 
-#include "renetd/agent.h"
 #include "renetd/clients.h"
 #include "renetd/datapath.h"
 #include "renetd/metrics.h"
 #include "renetd/server.h"
+#include "renetd/uplink.h"
 
 struct daemon {
 	struct options options;
@@ -18,9 +18,7 @@ struct daemon {
 	struct kernel_reports *reports;
 	struct event *reports_ready;
 
-	struct agent *agent;
-	struct event *agent_timer;
-	struct channel *uplink;
+	struct uplink uplink;
 
 	struct server *server;
 	struct error server_error;
@@ -40,11 +38,9 @@ int daemon_reload(struct daemon *d, const struct options *options,
 /* The event loop ends when the host has left. */
 void daemon_leave(struct daemon *d);
 
-/* uplink.c: the agent on the event loop */
-int uplink_start(struct daemon *d, struct error *err);
-void uplink_stop(struct daemon *d);
-/* Lets the agent act on whatever it was just told. */
-void uplink_run(struct daemon *d);
+/* local.c: the agent of this host */
+int local_start(struct daemon *d, struct error *err);
+void local_stop(struct daemon *d);
 
 /* status.c: the answer to the "status" query */
 json_t *daemon_status(void *daemon);

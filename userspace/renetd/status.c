@@ -38,7 +38,7 @@ json_t *daemon_status(void *daemon)
 {
 	struct daemon *d = daemon;
 	const struct options *o = &d->options;
-	const struct agent *a = d->agent;
+	const struct agent *a = d->uplink.agent;
 	json_t *status = json_object();
 
 	set_text(status, "version", RENET_VERSION);

@@ -1,34 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Connects the agent's logic to the coordinator, the module and the clock. */
-#include <errno.h>
-#include <stdlib.h>
+#include "renetd/uplink.h"
 
-#include "renetd/daemon.h"
-#include "renetd/log.h"
 #include "renetd/loop.h"
 
 static void on_ready(void *arg)
 {
-	struct daemon *d = arg;
+	struct uplink *u = arg;
 
-	agent_connected(d->agent, loop_now());
-	uplink_run(d);
+	agent_connected(u->agent, loop_now());
+	uplink_run(u);
 }
 
 static void on_message(void *arg, const uint8_t *body, size_t size)
 {
-	struct daemon *d = arg;
+	struct uplink *u = arg;
 
-	agent_receive(d->agent, body, size, loop_now());
-	uplink_run(d);
+	agent_receive(u->agent, body, size, loop_now());
+	uplink_run(u);
 }
 
 static void on_closed(void *arg, const char *why)
 {
-	struct daemon *d = arg;
+	struct uplink *u = arg;
 
-	agent_disconnected(d->agent, why, loop_now());
-	uplink_run(d);
+	agent_disconnected(u->agent, why, loop_now());
+	uplink_run(u);
 }
 
 static const struct channel_ops channel_ops = {
@@ -39,131 +35,46 @@ static const struct channel_ops channel_ops = {
 
 static int op_connect(void *arg, struct error *err)
 {
-	struct daemon *d = arg;
+	struct uplink *u = arg;
+	const struct options *o = u->agent->options;
 
-	return channel_connect(&d->context, d->agent->identity->address,
-			       d->options.coordinator, d->options.control_port,
-			       &channel_ops, d, &d->uplink, err);
+	return channel_connect(u->context, u->agent->identity->address,
+			       o->coordinator, o->control_port, &channel_ops, u,
+			       &u->channel, err);
 }
 
 static void op_disconnect(void *arg)
 {
-	struct daemon *d = arg;
+	struct uplink *u = arg;
 
-	channel_release(d->uplink);
-	d->uplink = NULL;
-	clients_fail(d->clients, "the connection to the coordinator was lost");
+	channel_release(u->channel);
+	u->channel = NULL;
 }
 
 static void op_send(void *arg, const void *frame, size_t size)
 {
-	channel_send(((struct daemon *)arg)->uplink, frame, size);
+	channel_send(((struct uplink *)arg)->channel, frame, size);
 }
 
 static size_t op_backlog(void *arg)
 {
-	return channel_backlog(((struct daemon *)arg)->uplink);
+	return channel_backlog(((struct uplink *)arg)->channel);
 }
 
-static void op_answer(void *arg, const struct message *m)
-{
-	struct daemon *d = arg;
-
-	if (!clients_answer(d->clients, m))
-		d->agent->counters[AGENT_MONITOR_SHED]++;
-}
-
-static int op_load(void *arg, struct routes *table, uint64_t *epoch,
-		   struct error *err)
-{
-	return datapath_load(&((struct daemon *)arg)->datapath, table, epoch,
-			     err);
-}
-
-static int op_store(void *arg, const struct routes *table,
-		    const struct routes *changes, uint64_t epoch,
-		    struct error *err)
-{
-	struct daemon *d = arg;
-
-	log_debug("storing a table of %u entries", table->count);
-	return datapath_store(&d->datapath, table, changes, epoch, err);
-}
-
-static void on_report(const struct kernel_report *report, void *arg)
-{
-	agent_report(arg, report, loop_now());
-}
-
-static void on_reports(int fd, short what, void *arg)
-{
-	struct daemon *d = arg;
-
-	if (kernel_reports_read(d->reports, on_report, d->agent) == -ENOBUFS)
-		d->agent->counters[AGENT_REPORT_OVERFLOWS]++;
-	uplink_run(d);
-}
-
-static void unsubscribe(struct daemon *d)
-{
-	if (!d->reports)
-		return;
-	event_free(d->reports_ready);
-	kernel_reports_close(d->reports);
-	d->reports = NULL;
-}
-
-static int subscribe(struct daemon *d, struct error *err)
-{
-	int ret;
-
-	unsubscribe(d);
-	ret = kernel_reports_open(d->options.network.addr.family, &d->reports,
-				  err);
-	if (ret)
-		return ret;
-	d->reports_ready =
-		xcheck(event_new(d->context.base, kernel_reports_fd(d->reports),
-				 EV_READ | EV_PERSIST, on_reports, d));
-	event_add(d->reports_ready, NULL);
-	d->datapath.reloaded = false;
-	return 0;
-}
-
-static int op_renew(void *arg, struct error *err)
-{
-	struct daemon *d = arg;
-	int ret = datapath_renew(&d->datapath, err);
-
-	if (ret >= 0 && d->datapath.reloaded)
-		return subscribe(d, err) ?: 1;
-	return ret;
-}
-
-static void op_drain(void *arg)
-{
-	datapath_drain(&((struct daemon *)arg)->datapath);
-}
-
-static const struct agent_ops agent_ops = {
+static const struct agent_link_ops link_ops = {
 	.connect = op_connect,
 	.disconnect = op_disconnect,
 	.send = op_send,
 	.backlog = op_backlog,
-	.answer = op_answer,
-	.load = op_load,
-	.store = op_store,
-	.renew = op_renew,
-	.drain = op_drain,
 };
 
-void uplink_run(struct daemon *d)
+void uplink_run(struct uplink *u)
 {
 	uint64_t now = loop_now();
 
-	loop_schedule(d->agent_timer, agent_run(d->agent, now), now);
-	if (d->agent->state == AGENT_GONE)
-		event_base_loopbreak(d->context.base);
+	loop_schedule(u->timer, agent_run(u->agent, now), now);
+	if (u->agent->state == AGENT_GONE)
+		event_base_loopbreak(u->context->base);
 }
 
 static void on_timer(int fd, short what, void *arg)
@@ -171,24 +82,30 @@ static void on_timer(int fd, short what, void *arg)
 	uplink_run(arg);
 }
 
-int uplink_start(struct daemon *d, struct error *err)
+void uplink_start(struct uplink *u, const struct channel_context *context,
+		  const struct options *options,
+		  const struct host_identity *identity,
+		  const struct agent_host_ops *ops, void *arg)
 {
+	const struct agent_ops both = { &link_ops, u, ops, arg };
 	uint64_t instance;
 
 	evutil_secure_rng_get_bytes(&instance, sizeof(instance));
-	d->agent = agent_alloc(&d->options, host_identity(d->datapath.host),
-			       &agent_ops, d, instance, loop_now());
-	d->agent_timer = xcheck(evtimer_new(d->context.base, on_timer, d));
-	loop_schedule(d->agent_timer, 0, 0);
-	return subscribe(d, err);
+	*u = (struct uplink){
+		.context = context,
+		.agent = agent_alloc(options, identity, &both, instance,
+				     loop_now()),
+		.timer = xcheck(evtimer_new(context->base, on_timer, u)),
+	};
+	loop_schedule(u->timer, 0, 0);
 }
 
-void uplink_stop(struct daemon *d)
+void uplink_stop(struct uplink *u)
 {
-	if (!d->agent)
+	if (!u->agent)
 		return;
-	unsubscribe(d);
-	channel_release(d->uplink);
-	event_free(d->agent_timer);
-	agent_release(d->agent);
+	channel_release(u->channel);
+	event_free(u->timer);
+	agent_release(u->agent);
+	*u = (struct uplink){ 0 };
 }
