@@ -3,16 +3,51 @@
  * The members in key order. Priorities are hashes of the keys, so the shape of
  * the treap does not depend on the order of the joins.
  */
+#include <string.h>
+
 #include "core/model.h"
 
-static uint64_t priority(const struct net *net, uint32_t node)
+static uint64_t key_hash(struct renet_key key)
 {
-	struct renet_key key = net->nodes[node].key;
 	uint64_t hash = key.hi * 0x9e3779b97f4a7c15ULL + key.lo;
 
 	hash = (hash ^ hash >> 32) * 0xd6e8feb86659fd93ULL;
 	hash = (hash ^ hash >> 32) * 0xd6e8feb86659fd93ULL;
 	return hash ^ hash >> 32;
+}
+
+static uint64_t priority(const struct net *net, uint32_t node)
+{
+	return key_hash(net->nodes[node].key);
+}
+
+/* What points to the member with @key, or else the end of its chain. */
+static uint32_t *chain_place(const struct net *net, struct renet_key key)
+{
+	uint32_t *place = &net->buckets[key_hash(key) & (2 * net->room - 1)];
+
+	while (*place != NODE_NONE &&
+	       !renet_key_eq(net->nodes[*place].key, key))
+		place = &net->members[*place].chain;
+	return place;
+}
+
+static void chain_insert(struct net *net, uint32_t node)
+{
+	*chain_place(net, net->nodes[node].key) = node;
+	net->members[node].chain = NODE_NONE;
+}
+
+void members_grow(struct net *net)
+{
+	size_t size = 2 * sizeof(*net->buckets);
+
+	net->members =
+		xreallocarray(net->members, net->room, sizeof(*net->members));
+	net->buckets = xreallocarray(net->buckets, net->room, size);
+	memset(net->buckets, 0xff, net->room * size);
+	for (uint32_t node = 0; node < net->used; node++)
+		chain_insert(net, node);
 }
 
 /* Which child of @at leads toward @node. */
@@ -49,11 +84,7 @@ uint32_t members_first(const struct net *net)
 
 uint32_t net_find(const struct net *net, struct renet_key key)
 {
-	uint32_t node = highest_up_to(net, key);
-
-	if (node == NODE_NONE || !renet_key_eq(net->nodes[node].key, key))
-		return NODE_NONE;
-	return node;
+	return net->room ? *chain_place(net, key) : NODE_NONE;
 }
 
 static void ring_insert(struct net *net, uint32_t node)
@@ -74,6 +105,7 @@ void members_insert(struct net *net, uint32_t node)
 	uint64_t own = priority(net, node);
 	uint32_t *place = &net->treap;
 
+	chain_insert(net, node);
 	ring_insert(net, node);
 	while (*place != NODE_NONE && priority(net, *place) > own)
 		place = &m[*place].child[side(net, *place, node)];
@@ -97,6 +129,7 @@ void members_remove(struct net *net, uint32_t node)
 	uint32_t rest[2] = { m[node].child[0], m[node].child[1] };
 	uint32_t *place = &net->treap;
 
+	*chain_place(net, net->nodes[node].key) = m[node].chain;
 	m[m[node].prev].next = m[node].next;
 	m[m[node].next].prev = m[node].prev;
 	while (*place != node)

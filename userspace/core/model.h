@@ -35,8 +35,9 @@ struct node {
 	bool member;
 };
 
-/* The members in key order: a treap to search and a ring to walk. */
+/* The members by key: a hash chain, a treap to search and a ring to walk. */
 struct member {
+	uint32_t chain;
 	uint32_t child[2];
 	uint32_t prev;
 	uint32_t next;
@@ -79,6 +80,7 @@ struct net {
 	struct member *members;
 	uint32_t used; /* node numbers ever given out */
 	uint32_t room;
+	uint32_t *buckets; /* twice @room of them */
 	uint32_t treap;
 	struct idvec vacant;
 
@@ -94,6 +96,8 @@ static inline bool net_may_adjust(const struct net *net)
 	return net->stats.link_changes < net->change_limit;
 }
 
+/* Makes room for net->room nodes, while every node is a member. */
+void members_grow(struct net *net);
 void members_insert(struct net *net, uint32_t node);
 void members_remove(struct net *net, uint32_t node);
 /* The member with the highest key up to @key; failing that, the highest. */

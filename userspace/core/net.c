@@ -33,6 +33,7 @@ void net_release(struct net *net)
 	}
 	free(net->nodes);
 	free(net->members);
+	free(net->buckets);
 	free(net->vacant.at);
 	free(net->touched.at);
 	free(net->changed.at);
@@ -58,8 +59,7 @@ static uint32_t take_number(struct net *net)
 		net->room = net->room ? 2 * net->room : 16;
 		net->nodes = xreallocarray(net->nodes, net->room,
 					   sizeof(*net->nodes));
-		net->members = xreallocarray(net->members, net->room,
-					     sizeof(*net->members));
+		members_grow(net);
 		net->policy->grow(net);
 	}
 	memset(&net->nodes[net->used], 0, sizeof(*net->nodes));
