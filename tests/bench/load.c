@@ -17,8 +17,8 @@
 #include "renetd/server.h"
 
 #define ROUNDS 3
-#define ROUND_MS 2000
-#define WARM_UP_MS 5000
+#define ROUND_MS 4000
+#define WARM_UP_MS 15000
 #define PATIENCE_MS 120000
 #define PARTNERS 8
 #define NO_MEMBER 60000
@@ -35,7 +35,6 @@ static struct loopback lo;
 static struct loopback_agent *agents;
 static unsigned int agent_count;
 static uint64_t rate;
-static uint64_t batch; /* reports in a message */
 static pid_t coordinator;
 
 static void start_coordinator(void)
@@ -107,35 +106,31 @@ static unsigned int pick_partner(unsigned int src)
 	return rand_r(&seed) % (rank == 2 ? agent_count / 100 : agent_count);
 }
 
-static void send_message(struct loopback_agent *a, bool members, uint64_t now)
+/* One at a time, as from a module; the agent decides when to send them. */
+static void report(bool members, uint64_t now)
 {
-	for (uint64_t i = 0; i < batch; i++) {
-		unsigned int dst = members ? pick_partner(a - agents) :
-					     NO_MEMBER;
-		struct kernel_report report = {
-			.dst = loopback_address(dst).key,
-			.packets = 10,
-			.bytes = 15000,
-		};
+	static unsigned int turn;
+	unsigned int src = turn++ % agent_count;
+	unsigned int dst = members ? pick_partner(src) : NO_MEMBER;
+	struct kernel_report r = {
+		.dst = loopback_address(dst).key,
+		.packets = 10,
+		.bytes = 15000,
+	};
 
-		agent_report(a->uplink.agent, &report, now);
-	}
-	agent_run(a->uplink.agent, now);
+	agent_report(agents[src].uplink.agent, &r, now);
+	uplink_run(&agents[src].uplink);
 }
 
 static void offer(unsigned int ms, bool members)
 {
 	uint64_t start = loop_now(), now = start, sent = 0;
-	static unsigned int turn;
 
 	for (; now < start + ms; now = loop_now()) {
 		uint64_t due = rate * (now - start) / 1000;
 
-		for (int i = 0; i < 2000 && sent < due; i++) {
-			send_message(&agents[turn++ % agent_count], members,
-				     now);
-			sent += batch;
-		}
+		for (int i = 0; i < 2000 && sent < due; i++, sent++)
+			report(members, now);
 		event_base_loop(lo.context.base, EVLOOP_NONBLOCK | EVLOOP_ONCE);
 		if (sent >= due)
 			usleep(500);
@@ -165,8 +160,11 @@ static struct sample take_sample(void)
 
 static struct sample measure(bool members)
 {
-	struct sample a = take_sample(), b;
+	struct sample a, b;
 
+	/* Agents still hold reports of the other kind. */
+	offer(PROTO_MAX_PACE, members);
+	a = take_sample();
 	offer(ROUND_MS, members);
 	b = take_sample();
 	return (struct sample){ b.wall - a.wall, b.cpu - a.cpu,
@@ -226,12 +224,11 @@ int main(int argc, char **argv)
 	struct error e;
 	uint64_t count;
 
-	if (argc != 5)
+	if (argc != 4)
 		errx(EXIT_FAILURE,
-		     "usage: load POLICY AGENTS REPORTS-PER-SECOND BATCH");
+		     "usage: load POLICY AGENTS REPORTS-PER-SECOND");
 	if (parse_number("AGENTS", argv[2], 100, 16000, &count, &e) ||
-	    parse_number("the rate", argv[3], 1000, 10000000, &rate, &e) ||
-	    parse_number("BATCH", argv[4], 1, PROTO_MAX_REPORTS, &batch, &e))
+	    parse_number("the rate", argv[3], 1000, 10000000, &rate, &e))
 		errx(EXIT_FAILURE, "%s", e.text);
 	agent_count = count;
 	need_descriptors();
@@ -243,7 +240,7 @@ int main(int argc, char **argv)
 	for (unsigned int i = 0; i < agent_count; i++)
 		loopback_agent_start(&agents[i], &lo, i);
 	joined = time_to_settle(loop_now());
-	printf("%-8s %6u %5s %6.1f", argv[1], agent_count, argv[4], joined);
+	printf("%-8s %6u %9s %6.1f", argv[1], agent_count, argv[3], joined);
 	print_rates();
 	time_to_settle(loop_now());
 

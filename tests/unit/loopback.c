@@ -126,7 +126,7 @@ static int op_renew(void *arg, struct error *e)
 	return 0;
 }
 
-static const struct agent_host_ops host_ops = {
+const struct agent_host_ops loopback_host_ops = {
 	.answer = op_answer,
 	.abandon = op_abandon,
 	.load = op_load,
@@ -141,7 +141,7 @@ void loopback_agent_start(struct loopback_agent *a, struct loopback *lo,
 	a->identity.address = loopback_address(index);
 	a->identity.endpoint = a->identity.address;
 	uplink_start(&a->uplink, &lo->context, &lo->options, &a->identity,
-		     &host_ops, a);
+		     &loopback_host_ops, a);
 }
 
 void loopback_agent_stop(struct loopback_agent *a)

@@ -24,6 +24,9 @@ struct loopback_agent {
 	bool answered;
 };
 
+/* Their argument is a struct loopback_agent. */
+extern const struct agent_host_ops loopback_host_ops;
+
 /* @settings are lines of a configuration file. Errors end the program. */
 void loopback_init(struct loopback *lo, const char *settings);
 /* A second set of settings for the same coordinator and event loop. */

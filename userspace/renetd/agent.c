@@ -94,6 +94,7 @@ void agent_disconnected(struct agent *a, const char *why, uint64_t now)
 	complain(a, err.text);
 	a->state = AGENT_WAITING;
 	a->owes_ack = false;
+	a->pace = 0;
 	a->due = now + retry_delay(a);
 }
 
@@ -216,6 +217,8 @@ void agent_receive(struct agent *a, const uint8_t *body, size_t size,
 		on_welcome(a, m.number, now);
 	else if (m.type == MSG_UPDATE)
 		on_update(a, &m, now);
+	else if (m.type == MSG_PACE)
+		a->pace = MIN(m.number, PROTO_MAX_PACE);
 	else if (m.type == MSG_ANSWER)
 		a->ops.host->answer(a->ops.host_arg, &m);
 }
@@ -235,6 +238,7 @@ static void flush_reports(struct agent *a, uint64_t now)
 		a->counters[AGENT_REPORTS_SHED] += a->report_count;
 	}
 	a->report_count = 0;
+	a->reported = now;
 }
 
 /*
@@ -355,6 +359,8 @@ static uint64_t next_run(const struct agent *a)
 
 	if (a->grace_ends)
 		next = MIN(next, a->grace_ends);
+	if (a->report_count)
+		next = MIN(next, a->reported + a->pace);
 	if (a->state == AGENT_WAITING)
 		return a->usable ? MIN(next, a->due) : next;
 	if (a->state == AGENT_JOINED)
@@ -364,7 +370,8 @@ static uint64_t next_run(const struct agent *a)
 
 uint64_t agent_run(struct agent *a, uint64_t now)
 {
-	flush_reports(a, now);
+	if (now >= a->reported + a->pace)
+		flush_reports(a, now);
 	if (a->state >= AGENT_LEAVING) {
 		if (now >= a->due)
 			a->state = AGENT_GONE;

@@ -76,6 +76,8 @@ struct agent {
 	uint64_t grace_ends; /* 0 when there is nothing to expire */
 	unsigned int attempts;
 
+	unsigned int pace; /* the least time between messages of reports */
+	uint64_t reported;
 	unsigned int report_count;
 	struct report reports[PROTO_MAX_REPORTS];
 	uint64_t counters[AGENT_COUNTERS];

@@ -23,6 +23,8 @@ struct peer {
 
 	uint64_t report_second;
 	unsigned int reports; /* in that second */
+	unsigned int pace; /* as it was last told */
+	uint64_t paced;
 
 	unsigned int unread_queries;
 	unsigned int monitor_count;
@@ -78,6 +80,9 @@ struct coordinator {
 
 	bool busy; /* messages have come since the last flush */
 	uint64_t busy_since;
+	unsigned int pace;
+	uint64_t pace_since;
+	uint64_t pace_reports; /* the count of reports then */
 	uint64_t change_credit; /* link changes allowed in all, times 1000 */
 
 	struct demand *demand;

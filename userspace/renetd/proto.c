@@ -33,6 +33,7 @@ static const uint8_t message_fields[] = {
 	[MSG_QUERY] = HAS_NUMBER | HAS_TEXT,
 	[MSG_ANSWER] = HAS_NUMBER | HAS_FLAG | HAS_TEXT,
 	[MSG_CANCEL] = HAS_NUMBER,
+	[MSG_PACE] = HAS_NUMBER,
 };
 
 static unsigned int fields_of(unsigned int type)

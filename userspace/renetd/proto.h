@@ -12,6 +12,7 @@
 #define PROTO_MAX_SIZE (512U << 10)
 #define PROTO_MAX_REPORTS 256
 #define PROTO_MAX_TIMEOUT 3600000
+#define PROTO_MAX_PACE 1000
 #define PROTO_SETTINGS_SIZE 512
 
 enum message_type {
@@ -27,6 +28,7 @@ enum message_type {
 	MSG_QUERY,
 	MSG_ANSWER,
 	MSG_CANCEL,
+	MSG_PACE,
 };
 
 /* With another version than ours, the other fields are not read. */
@@ -52,7 +54,7 @@ struct report {
 struct message {
 	unsigned int type;
 	/* WELCOME: the epoch. UPDATE, ACK: a serial. PING: the timeout.
-	 * QUERY, ANSWER, CANCEL: the query's id.
+	 * QUERY, ANSWER, CANCEL: the query's id. PACE: the pace.
 	 */
 	uint64_t number;
 	/* UPDATE: replace the table. ANSWER: the last part. */

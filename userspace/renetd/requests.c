@@ -6,6 +6,12 @@
 #define PEER_REPORT_RATE 20000
 /* A round of messages that has lasted this long sheds its other reports. */
 #define ROUND_TIME 250
+/*
+ * A message costs as much as several reports. Above the first rate, of reports
+ * a second, agents are asked to gather theirs into the second, of messages.
+ */
+#define BUSY_RATE 20000
+#define MESSAGE_RATE 10000
 
 /* Weighed by bytes, one unit is a full-size packet. */
 #define BYTES_PER_UNIT 1500
@@ -55,6 +61,21 @@ static unsigned int admit(struct peer *peer, unsigned int count, uint64_t now)
 	return count;
 }
 
+/* Saying it again now spares the agent a PING before its next reports. */
+static void tell_pace(struct peer *peer, uint64_t now)
+{
+	unsigned int quiet = peer->timeout / 4,
+		     pace = MIN(peer->c->pace, quiet);
+
+	if (pace == peer->pace && (!pace || now + pace < peer->paced + quiet))
+		return;
+	if (peer->c->ops->backlog(peer->conn))
+		return;
+	peer->pace = pace;
+	peer->paced = now;
+	peer_send(peer, &(struct message){ MSG_PACE, .number = pace });
+}
+
 void requests_receive(struct peer *peer, const struct message *m, uint64_t now)
 {
 	unsigned int count = admit(peer, m->report_count, now);
@@ -64,6 +85,23 @@ void requests_receive(struct peer *peer, const struct message *m, uint64_t now)
 	c->counters[COORD_REPORTS_SHED] += m->report_count - count;
 	for (unsigned int i = 0; i < count; i++)
 		serve(c, peer->member->node, &m->reports[i]);
+	tell_pace(peer, now);
+}
+
+/* Pacing changes the number of messages, not of reports, so this is stable. */
+static void choose_pace(struct coordinator *c, uint64_t now)
+{
+	uint64_t reports = c->counters[COORD_REPORTS] - c->pace_reports;
+	uint64_t pace = 1000ULL * net_stats(c->net)->nodes / MESSAGE_RATE;
+	uint64_t elapsed = now - c->pace_since;
+
+	if (elapsed < 1000)
+		return;
+	c->pace = 1000 * reports / elapsed > BUSY_RATE ?
+			  MIN(pace, PROTO_MAX_PACE) :
+			  0;
+	c->pace_since = now;
+	c->pace_reports += reports;
 }
 
 /* A token bucket one second deep; an adjustment that overshoots is owed. */
@@ -85,6 +123,7 @@ static void refill_changes(struct coordinator *c, uint64_t elapsed)
 void requests_tick(struct coordinator *c, uint64_t now)
 {
 	refill_changes(c, now - c->ticked);
+	choose_pace(c, now);
 	if (!demand_pairs(c->demand)) {
 		c->demand_since = now;
 	} else if (now - c->demand_since >= WINDOW_TIME ||

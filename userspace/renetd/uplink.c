@@ -70,16 +70,23 @@ static const struct agent_link_ops link_ops = {
 
 void uplink_run(struct uplink *u)
 {
-	uint64_t now = loop_now();
+	uint64_t now = loop_now(), due = agent_run(u->agent, now);
 
-	loop_schedule(u->timer, agent_run(u->agent, now), now);
+	/* A timer that fires early does no harm, and moving it is not free. */
+	if (due < u->due) {
+		u->due = due;
+		loop_schedule(u->timer, due, now);
+	}
 	if (u->agent->state == AGENT_GONE)
 		event_base_loopbreak(u->context->base);
 }
 
 static void on_timer(int fd, short what, void *arg)
 {
-	uplink_run(arg);
+	struct uplink *u = arg;
+
+	u->due = UINT64_MAX;
+	uplink_run(u);
 }
 
 void uplink_start(struct uplink *u, const struct channel_context *context,

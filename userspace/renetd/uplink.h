@@ -11,6 +11,7 @@ struct uplink {
 	struct agent *agent; /* NULL unless started */
 	struct channel *channel;
 	struct event *timer;
+	uint64_t due; /* of the timer, while it is set */
 };
 
 /* The pointers must outlive the uplink. */
