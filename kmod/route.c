@@ -118,10 +118,20 @@ static int route_device_v6(struct net *net, const struct in6_addr *addr)
 	return res.nh->fib_nh_dev->ifindex;
 }
 
-int __renet_route_device(struct net *net, u8 family, struct renet_key addr)
+int __renet_route_device(struct renet_route_slot *slot, struct net *net,
+			 u8 family, struct renet_key addr)
 {
 	struct renet_addr to = renet_key_to_addr(addr, family);
+	struct renet_key block = renet_route_block(addr);
+	u32 stamp = renet_route_stamp(net, family);
+	int ifindex = family == AF_INET ? route_device_v4(net, to.v4) :
+					  route_device_v6(net, &to.v6);
 
-	return family == AF_INET ? route_device_v4(net, to.v4) :
-				   route_device_v6(net, &to.v6);
+	if (slot->stamp != stamp || slot->ifindex != ifindex ||
+	    !renet_key_eq(slot->block, block))
+		*slot = (struct renet_route_slot){ .block = block,
+						   .stamp = stamp,
+						   .ifindex = ifindex };
+	slot->known |= renet_route_bit(addr);
+	return ifindex;
 }

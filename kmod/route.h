@@ -40,9 +40,13 @@ struct renet_route {
 #define RENET_ROUTE_NONE 0
 #define RENET_ROUTE_LOCAL (-1) /* also broadcast, multicast and anycast */
 
+/* Members tend to have consecutive addresses, so a slot is for a block. */
+#define RENET_ROUTE_BLOCK 64
+
 struct renet_route_cache {
 	struct renet_route_slot {
-		struct renet_key addr;
+		struct renet_key block;
+		u64 known; /* a bit for each address that has this @ifindex */
 		u32 stamp;
 		int ifindex;
 	} slots[1 << RENET_ROUTE_CACHE_BITS];
@@ -72,7 +76,8 @@ void renet_route_read(struct renet_route *route, struct dst_entry *dst,
 void __renet_route_refresh(struct renet_route *route, struct net *net,
 			   const struct renet_addr *from,
 			   const struct renet_addr *to);
-int __renet_route_device(struct net *net, u8 family, struct renet_key addr);
+int __renet_route_device(struct renet_route_slot *slot, struct net *net,
+			 u8 family, struct renet_key addr);
 
 static inline void renet_route_refresh(struct renet_route *route,
 				       struct net *net,
@@ -87,20 +92,29 @@ static inline void renet_route_refresh(struct renet_route *route,
 	}
 }
 
+static inline struct renet_key renet_route_block(struct renet_key addr)
+{
+	return (struct renet_key){ addr.hi, addr.lo / RENET_ROUTE_BLOCK };
+}
+
+static inline u64 renet_route_bit(struct renet_key addr)
+{
+	return BIT_ULL(addr.lo % RENET_ROUTE_BLOCK);
+}
+
 /* The ifindex of the device by which the fixed network reaches @addr. */
 static inline int renet_route_device(struct renet_route_cache __percpu *cache,
 				     struct net *net, u8 family,
 				     struct renet_key addr)
 {
-	u32 at = renet_key_hash(addr) >> (64 - RENET_ROUTE_CACHE_BITS);
+	struct renet_key block = renet_route_block(addr);
+	u32 at = renet_key_hash(block) >> (64 - RENET_ROUTE_CACHE_BITS);
 	struct renet_route_slot *slot = &this_cpu_ptr(cache)->slots[at];
-	u32 stamp = renet_route_stamp(net, family);
 
-	if (unlikely(slot->stamp != stamp || !renet_key_eq(slot->addr, addr))) {
-		slot->addr = addr;
-		slot->stamp = stamp;
-		slot->ifindex = __renet_route_device(net, family, addr);
-	}
+	if (unlikely(slot->stamp != renet_route_stamp(net, family) ||
+		     !renet_key_eq(slot->block, block) ||
+		     !(slot->known & renet_route_bit(addr))))
+		return __renet_route_device(slot, net, family, addr);
 	return slot->ifindex;
 }
 
