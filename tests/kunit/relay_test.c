@@ -198,6 +198,21 @@ static void packets_for_any_local_address_are_left(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, relayed(rig), 0);
 }
 
+static void a_local_address_is_told_from_the_next_ones(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+	int i;
+
+	rig_install(rig, ROWS(ANY(0, U16_MAX, NEXT)));
+	for (i = 0; i < 3; i++) {
+		rig_receive(rig, PACKET(rig, .dst = SECOND_ADDRESS + 1));
+		rig_receive(rig, PACKET(rig, .dst = SECOND_ADDRESS + 64));
+		rig_receive(rig, PACKET(rig, .dst = SECOND_ADDRESS));
+	}
+	KUNIT_EXPECT_EQ(test, rig_count(rig, RENET_DELIVERED), 3);
+	KUNIT_EXPECT_EQ(test, rig_count(rig, RENET_RELAY_LINK), 6);
+}
+
 static void other_prefixes_and_broadcast_frames_are_left(struct kunit *test)
 {
 	struct rig *rig = test->priv;
@@ -236,6 +251,7 @@ static struct kunit_case relay_cases[] = {
 	RIG_CASE(receive_time_is_not_left_as_a_send_time),
 	RIG_CASE(clone_of_the_packet_is_left_alone),
 	RIG_CASE(packets_for_any_local_address_are_left),
+	RIG_CASE(a_local_address_is_told_from_the_next_ones),
 	RIG_CASE(other_prefixes_and_broadcast_frames_are_left),
 	RIG_CASE(neighbour_discovery_is_left),
 	{}

@@ -85,10 +85,11 @@ static int rtnl_request(void *request, size_t len)
 
 static bool is_local(const struct rig *rig, u32 host)
 {
+	struct renet_route_slot slot = {};
 	int ifindex;
 
 	rcu_read_lock();
-	ifindex = __renet_route_device(&init_net, rig->family,
+	ifindex = __renet_route_device(&slot, &init_net, rig->family,
 				       key_at(rig->prefix, host));
 	rcu_read_unlock();
 	return ifindex == RENET_ROUTE_LOCAL;
