@@ -60,12 +60,13 @@ static __always_inline unsigned int search(const struct renet_key *starts,
 					   unsigned int at, unsigned int count,
 					   struct renet_key key)
 {
-	while (count > 1) {
+	/* One interval and two take the same branch, and are the usual cases. */
+	do {
 		unsigned int half = count / 2;
 
 		at += half & -(unsigned int)key_le(starts[at + half], key);
 		count -= half;
-	}
+	} while (count > 1);
 	return at;
 }
 

@@ -82,6 +82,7 @@ bool renet_link_hop(const struct renet_link *link,
 	    !netif_carrier_ok(hop->dev))
 		return false;
 	hop->type = RENET_HOP_LINK;
+	hop->header = &this_cpu_ptr(link->route)->header;
 	hop->mtu = min(READ_ONCE(hop->dev->mtu), READ_ONCE(link->far_mtu));
 	hop->limit = hop->mtu;
 	return true;

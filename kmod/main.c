@@ -3,6 +3,7 @@
 
 #include <linux/module.h>
 
+#include "header.h"
 #include "netlink.h"
 #include "network.h"
 #include "tunnel.h"
@@ -12,9 +13,12 @@ static int __init renet_init(void)
 {
 	int err;
 
-	err = renet_tunnel_init();
+	err = renet_header_init();
 	if (err)
 		return err;
+	err = renet_tunnel_init();
+	if (err)
+		goto exit_header;
 	err = renet_network_init();
 	if (err)
 		goto exit_tunnel;
@@ -27,6 +31,8 @@ exit_network:
 	renet_network_exit();
 exit_tunnel:
 	renet_tunnel_exit();
+exit_header:
+	renet_header_exit();
 	return err;
 }
 
@@ -35,6 +41,7 @@ static void __exit renet_exit(void)
 	genl_unregister_family(&renet_family);
 	renet_network_exit();
 	renet_tunnel_exit();
+	renet_header_exit();
 }
 
 module_init(renet_init);

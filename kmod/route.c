@@ -80,6 +80,7 @@ void __renet_route_refresh(struct renet_route *route, struct net *net,
 	struct dst_entry *dst = renet_route_get(net, from, to);
 
 	route->ifindex = 0;
+	route->header.generation = 0;
 	if (dst) {
 		renet_route_read(route, dst, to);
 		dst_release(dst);

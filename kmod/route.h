@@ -10,6 +10,7 @@
 #include <net/dst.h>
 
 #include "addr.h"
+#include "header.h"
 
 enum renet_hop_type {
 	RENET_HOP_LINK, /* to a neighbour on the device */
@@ -22,6 +23,7 @@ enum renet_hop_type {
 struct renet_hop {
 	struct net_device *dev;
 	const struct renet_addr *via;
+	struct renet_header *header; /* only of a RENET_HOP_LINK */
 	u32 mtu; /* what packets are cut to, where that is allowed */
 	u32 limit; /* the largest packet that gets across uncut */
 	enum renet_hop_type type;
@@ -32,6 +34,7 @@ struct renet_route {
 	u32 ifindex; /* 0 if there is no route */
 	u32 mtu;
 	struct renet_addr via;
+	struct renet_header header;
 };
 
 #define RENET_ROUTE_CACHE_BITS 9

@@ -43,38 +43,52 @@ void renet_xmit_back(const struct renet_packet *pkt, struct sk_buff *skb)
 	count_result(pkt->network, dev_queue_xmit(skb));
 }
 
-static __always_inline void xmit_neighbour(const struct renet_packet *pkt,
-					   const struct renet_hop *hop)
+static noinline void xmit_neighbour(const struct renet_packet *pkt,
+				    const struct renet_hop *hop)
 {
-	unsigned int headroom = LL_RESERVED_SPACE(hop->dev);
+	/* A neighbour's cached header names its own family's protocol. */
+	bool foreign = hop->via->family != pkt->family;
+	unsigned long now = renet_header_now();
 	struct sk_buff *skb = pkt->skb;
 	struct neighbour *neigh;
-	int ret;
-
-	/* Left waiting for ARP, a packet would follow its route instead. */
-	if (hop->type != RENET_HOP_FIXED)
-		skb_dst_drop(skb);
-	skb->dev = hop->dev;
 
 	if (hop->via->family == AF_INET)
 		neigh = ip_neigh_gw4(hop->dev, hop->via->v4);
 	else
 		neigh = ip_neigh_gw6(hop->dev, &hop->via->v6);
-	if (IS_ERR(neigh) || skb_cow_head(skb, headroom)) {
+	if (IS_ERR(neigh)) {
 		renet_packet_drop(pkt, RENET_DROP_NO_MEMORY);
 		return;
 	}
+	if (hop->type == RENET_HOP_LINK && !foreign)
+		renet_header_learn(hop->header, neigh, now);
 	sock_confirm_neigh(skb, neigh);
-	/* A neighbour's cached header names its own family's protocol. */
-	ret = neigh_output(neigh, skb, hop->via->family != pkt->family);
-	count_result(pkt->network, ret);
+	count_result(pkt->network, neigh_output(neigh, skb, foreign));
+}
+
+static __always_inline void xmit_device(const struct renet_packet *pkt,
+					const struct renet_hop *hop)
+{
+	bool link = hop->type == RENET_HOP_LINK;
+	struct sk_buff *skb = pkt->skb;
+
+	/* Left waiting for ARP, a packet would follow its route instead. */
+	if (link)
+		skb_dst_drop(skb);
+	skb->dev = hop->dev;
+	if (skb_cow_head(skb, LL_RESERVED_SPACE(hop->dev)))
+		renet_packet_drop(pkt, RENET_DROP_NO_MEMORY);
+	else if (likely(link && renet_header_push(hop->header, skb)))
+		count_result(pkt->network, dev_queue_xmit(skb));
+	else
+		xmit_neighbour(pkt, hop);
 }
 
 static void xmit_whole(const struct renet_packet *pkt,
 		       const struct renet_hop *hop)
 {
 	if (likely(!hop_is_tunnel(hop)))
-		xmit_neighbour(pkt, hop);
+		xmit_device(pkt, hop);
 	else if (renet_tunnel_prepare(pkt, hop))
 		renet_packet_drop(pkt, RENET_DROP_NO_MEMORY);
 	else

@@ -205,6 +205,25 @@ tracepoints() {
 	assert_match "$trace" "renet_decision: netns=[0-9]+ src=::ffff:${A[1]} dst=::ffff:${A[4]} ttl=63 len=100 outcome=relay_link neighbour=::ffff:${A[4]}"
 }
 
+# Links that name their device, and no probes: only the neighbour table tells.
+new_mac_address_is_followed() {
+	local i timers=net.ipv$1.neigh.eth0
+
+	underlay_up direct "$1"
+	on 2 sysctl -qw "$timers".{base_reachable_time_ms=200,retrans_time_ms=100,delay_first_probe_time=1}
+	members_up --probe-interval 0
+	ctl 2 install link "${A[3]}" dev eth0
+	for i in 1 2 3; do
+		ip_do 3 "link set eth0 address 02:00:00:00:03:0$i"
+		# The others have no need to find out by themselves.
+		ip -n h4 neigh flush all
+		((i != 2)) || ip -n h2 neigh replace "${A[3]}" dev eth0 lladdr 02:00:00:00:03:02 nud reachable
+		wait_for hops_are 1 4 3
+		measure udp --count 20 --interval 1000 1-4
+		expect lost == 0 hops_min == 3
+	done
+}
+
 # h2 also bridges for h5, and br_netfilter shows the hooks those frames too.
 bridged_frames_are_left() {
 	modprobe br_netfilter
@@ -223,6 +242,8 @@ time_limit 900
 extracase chain_deeper_than_the_escape
 extracase probes_pass_firewalls_and_queues
 testcase cut_link_is_bypassed 6
+testcase new_mac_address_is_followed 4
+extracase new_mac_address_is_followed 6
 extracase reports 4
 testcase tunnel_wants_the_cookie 6
 extracase tunnel_over_the_other_family 4
