@@ -4,7 +4,7 @@
 # then its peers; a ratio is the median, with quartiles, of the rounds' ratios.
 
 ROUNDS=${RENET_BENCH_ROUNDS:-15}
-PACKETS=30000
+PACKETS=100000
 PAIRS=1024
 MAC=02:00:00:00:00:01
 declare -A SAMPLES=() GENERATOR=()
@@ -30,7 +30,7 @@ compare() {
 	done
 	echo "$(quartiles "${ours[@]}") $(quartiles "${peer[@]}") $(quartiles "${ratios[@]}")" |
 		awk -v label="$1" -v unit="$2" -v d="$3" '{
-			printf "%-46s %8.2f %8.2f %-7s %5.2f  (%.2f-%.2f)\n", label,
+			printf "%-46s %8.2f %8.2f %-7s %5.3f  (%.2f-%.2f)\n", label,
 				$2 / d, $5 / d, unit, $8 / 1e4, $7 / 1e4, $9 / 1e4 }'
 }
 
@@ -225,13 +225,25 @@ fill() {
 
 # stream NAME FLOW
 stream() {
-	measure tcp --unchecked --duration 200 "$2" >/dev/null
+	measure tcp --unchecked --duration 400 "$2" >/dev/null
 	SAMPLES[$1]+=" ${R[kbps]}"
+}
+
+# streams NAME FLOW...: the differences are small, so there are many rounds, and
+# each begins with another stream.
+streams() {
+	local round i all=("$@")
+
+	for ((round = 0; round < 3 * ROUNDS; round++)); do
+		for ((i = 0; i < $#; i += 2)); do
+			stream "${all[@]:(2 * round + i) % $#:2}"
+		done
+	done
 }
 
 # h1 to h4 run ReNet; h5 to h8 are their twins, where it has no hooks.
 tcp() {
-	local i round delta next back
+	local i delta next back readers=()
 
 	hosts_up 8
 	for i in 1 2 3 4; do
@@ -252,21 +264,20 @@ tcp() {
 		for i in 1 2 3 4; do
 			next=${A[i < 4 ? i + 1 : 3]} back=${A[i > 1 ? i - 1 : 2]}
 			fill $i $delta "any $next-${A[4]} via $next" "any ${A[1]}-$back via $back"
-			((delta > 24)) || listen_on h$i
+			((delta > 24)) || { listen_on h$i && readers+=($!); }
 		done
 		wait_for hops_are 1 4 3
 		wait_for hops_are 4 1 3
 		hops_are 5 8 3
-		for ((round = 0; round < ROUNDS; round++)); do
-			stream link 1-2
-			stream plain 5-6
-			stream outside 1@10.88.0.1-2@10.88.0.2
-			stream chain 1-4
-			stream routes 5-8
-		done
+		streams link 1-2 plain 5-6 outside 1@10.88.0.1-2@10.88.0.2
+		streams chain 1-4 routes 5-8
 		compare "degree $delta, one link, beside no ReNet" Gbit/s 1e6 link plain
 		compare "degree $delta, outside the prefix, likewise" Gbit/s 1e6 outside plain
 		compare "degree $delta, three hops, beside static routes" Gbit/s 1e6 chain routes
+		kill -STOP "${readers[@]}"
+		streams unread 1-4 unread_routes 5-8
+		kill -CONT "${readers[@]}"
+		compare "the same, with the reports left in the queue" Gbit/s 1e6 unread unread_routes
 	done
 }
 

@@ -84,18 +84,33 @@ static bool next_request(struct replay *p, struct request *r)
 	return false;
 }
 
-static unsigned int exchange(struct replay *p, const struct request *r,
-			     int timeout_ms)
+static unsigned int receive(struct replay *p, uint32_t host, int timeout_ms)
 {
-	unsigned int hops;
+	unsigned int hops = lab_receive(&p->hosts[host], timeout_ms);
 
-	lab_send(&p->hosts[r->src], &p->hosts[r->dst]);
-	hops = lab_receive(&p->hosts[r->dst], timeout_ms);
-	p->sent++;
 	p->received += !!hops;
 	p->hops += hops;
 	p->hops_max = MAX(p->hops_max, hops);
 	return hops;
+}
+
+static unsigned int exchange(struct replay *p, const struct request *r,
+			     int timeout_ms)
+{
+	lab_send(&p->hosts[r->src], &p->hosts[r->dst]);
+	p->sent++;
+	return receive(p, r->dst, timeout_ms);
+}
+
+/* A late packet is taken for the next one to its host, so one is left over. */
+static unsigned int collect_late(struct replay *p)
+{
+	unsigned int late = 0;
+
+	for (uint32_t i = 0; i < p->host_count; i++)
+		while (p->received < p->sent && receive(p, i, 0))
+			late++;
+	return late;
 }
 
 static void send_at_rate(struct replay *p, double rate)
@@ -108,9 +123,13 @@ static void send_at_rate(struct replay *p, double rate)
 
 		if (early > 0)
 			usleep((useconds_t)(early * 1e6));
-		exchange(p, &r, 5000);
+		if (!exchange(p, &r, 5000))
+			warnx("request %" PRIu64
+			      ", h%u to h%u, has not arrived in 5 s",
+			      p->sent, r.src + 1, r.dst + 1);
 	}
 	printf("rate=%.0f ", (double)p->sent / (lab_seconds() - start));
+	printf("late=%u ", collect_late(p));
 }
 
 static uint64_t number_in(json_t *object, const char *name)
