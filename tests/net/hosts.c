@@ -16,7 +16,8 @@
 /* So far above the escape that no route of a test comes near it. */
 #define START_TTL 255
 
-int lab_family(void)
+/* The family that $FAMILY names. */
+static int lab_family(void)
 {
 	const char *family = getenv("FAMILY");
 
@@ -31,7 +32,7 @@ double lab_seconds(void)
 	return (double)t.tv_sec + (double)t.tv_nsec / 1e9;
 }
 
-void lab_enter(unsigned int host)
+static void lab_enter(unsigned int host)
 {
 	char path[32];
 	int fd;

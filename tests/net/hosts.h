@@ -7,10 +7,7 @@
 
 #include "netlink/kernel.h"
 
-/* The family that $FAMILY names. */
-int lab_family(void);
 double lab_seconds(void);
-void lab_enter(unsigned int host);
 /* Enters the host and connects to its renetd; -1 if none runs. */
 int lab_connect(unsigned int host);
 /* The same, and asks it for "status", say; NULL if there is no answer. */

@@ -7,7 +7,6 @@
 #include <stdint.h>
 
 #define PAIR_NONE UINT32_MAX
-#define DEMAND_MAX_PAIRS (1U << 31)
 
 struct demand;
 

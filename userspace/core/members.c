@@ -70,7 +70,8 @@ static uint32_t highest_up_to(const struct net *net, struct renet_key key)
 	return best;
 }
 
-uint32_t members_floor(const struct net *net, struct renet_key key)
+/* The member with the highest key up to @key; failing that, the highest. */
+static uint32_t members_floor(const struct net *net, struct renet_key key)
 {
 	uint32_t node = highest_up_to(net, key);
 
@@ -90,7 +91,7 @@ uint32_t net_find(const struct net *net, struct renet_key key)
 static void ring_insert(struct net *net, uint32_t node)
 {
 	uint32_t prev = members_floor(net, net->nodes[node].key);
-	struct member *m = net->members;
+	struct member_index *m = net->members;
 
 	m[node].prev = prev == NODE_NONE ? node : prev;
 	m[node].next = prev == NODE_NONE ? node : m[prev].next;
@@ -100,7 +101,7 @@ static void ring_insert(struct net *net, uint32_t node)
 
 void members_insert(struct net *net, uint32_t node)
 {
-	struct member *m = net->members;
+	struct member_index *m = net->members;
 	uint32_t *ends[2] = { &m[node].child[0], &m[node].child[1] };
 	uint64_t own = priority(net, node);
 	uint32_t *place = &net->treap;
@@ -125,7 +126,7 @@ void members_insert(struct net *net, uint32_t node)
 /* The node keeps its own prev and next. */
 void members_remove(struct net *net, uint32_t node)
 {
-	struct member *m = net->members;
+	struct member_index *m = net->members;
 	uint32_t rest[2] = { m[node].child[0], m[node].child[1] };
 	uint32_t *place = &net->treap;
 

@@ -36,7 +36,7 @@ struct node {
 };
 
 /* The members by key: a hash chain, a treap to search and a ring to walk. */
-struct member {
+struct member_index {
 	uint32_t chain;
 	uint32_t child[2];
 	uint32_t prev;
@@ -77,7 +77,7 @@ struct net {
 	uint64_t entries; /* in all tables */
 
 	struct node *nodes;
-	struct member *members;
+	struct member_index *members;
 	uint32_t used; /* node numbers ever given out */
 	uint32_t room;
 	uint32_t *buckets; /* twice @room of them */
@@ -100,8 +100,6 @@ static inline bool net_may_adjust(const struct net *net)
 void members_grow(struct net *net);
 void members_insert(struct net *net, uint32_t node);
 void members_remove(struct net *net, uint32_t node);
-/* The member with the highest key up to @key; failing that, the highest. */
-uint32_t members_floor(const struct net *net, struct renet_key key);
 /* The member with the lowest key; there must be one. */
 uint32_t members_first(const struct net *net);
 

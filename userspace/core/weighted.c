@@ -24,8 +24,8 @@ static void credit(struct weighted *w, uint32_t link, float hops)
 	heat_add(&w->forecast, &w->links[link].heat, hops);
 }
 
-static unsigned int follow_route(struct weighted *w, const struct route *route,
-				 float weight)
+static unsigned int follow_route(struct weighted *w,
+				 const struct pair_route *route, float weight)
 {
 	if (route->hops == 1)
 		weight *= MIN(w->links[route->links[0]].saving,
@@ -79,7 +79,7 @@ static unsigned int shorten(struct weighted *w, uint32_t pair,
 	struct pair *p = &w->pairs[pair];
 	unsigned int saved = p->route.hops ? p->saving : 0;
 	uint8_t tries = p->tries++;
-	struct route route;
+	struct pair_route route;
 
 	if (tries & (tries - 1) || (p->route.hops && cost <= 2))
 		return cost;
@@ -94,7 +94,7 @@ static unsigned int shorten(struct weighted *w, uint32_t pair,
 
 static void use_link(struct weighted *w, uint32_t pair, uint32_t link)
 {
-	struct route route = { .links = { link }, .hops = 1 };
+	struct pair_route route = { .links = { link }, .hops = 1 };
 
 	route_install(w, pair, &route, w->fixed_cost);
 }
@@ -145,7 +145,7 @@ static void contest(struct weighted *w, uint32_t pair, unsigned int cost,
 static void review(struct weighted *w, uint32_t node, float weight,
 		   unsigned int cost, bool novel)
 {
-	struct host *h = &w->hosts[node];
+	struct weighted_node *h = &w->hosts[node];
 	struct review *r = &h->review;
 	uint64_t effort;
 
@@ -231,7 +231,7 @@ static void weighted_join(struct net *net, uint32_t node)
 {
 	struct weighted *w = net->state;
 
-	w->hosts[node] = (struct host){
+	w->hosts[node] = (struct weighted_node){
 		.partners = ID_NONE,
 		.tree = ID_NONE,
 		.station = ID_NONE,
@@ -244,7 +244,7 @@ static void weighted_join(struct net *net, uint32_t node)
 static void weighted_leave(struct net *net, uint32_t node)
 {
 	struct weighted *w = net->state;
-	struct host *h = &w->hosts[node];
+	struct weighted_node *h = &w->hosts[node];
 
 	if (w->last_helper == node)
 		w->last_helper = NODE_NONE;
@@ -256,7 +256,7 @@ static void weighted_leave(struct net *net, uint32_t node)
 	free(h->peers.at);
 	free(h->links.at);
 	free(h->orphans);
-	*h = (struct host){ 0 };
+	*h = (struct weighted_node){ 0 };
 	count_members(w);
 }
 

@@ -47,7 +47,7 @@ static inline uint32_t tag_number(uint32_t tag)
 	return tag & ((1U << TAG_SHIFT) - 1);
 }
 
-struct route {
+struct pair_route {
 	uint32_t links[ROUTE_MAX_HOPS]; /* from the pair's end[0] */
 	uint32_t hops; /* 0 if there is no route */
 };
@@ -56,7 +56,7 @@ struct route {
 struct pair {
 	struct heat heat;
 	uint32_t end[2]; /* NODE_NONE while the record is unused */
-	struct route route;
+	struct pair_route route;
 	float debt; /* hops past the first, since it last got a link */
 	uint32_t next[2]; /* halves: the list of each end's partners */
 	uint32_t prev[2];
@@ -95,7 +95,7 @@ struct review {
 	uint8_t refusals;
 };
 
-struct host {
+struct weighted_node {
 	struct idvec peers;
 	struct idvec links; /* in the order of @peers */
 	uint32_t partners; /* the first half */
@@ -143,7 +143,7 @@ struct visit {
 struct weighted {
 	struct net *net;
 	struct forecast forecast;
-	struct host *hosts;
+	struct weighted_node *hosts;
 	unsigned int fixed_cost;
 	uint32_t sample; /* where the next sample starts */
 
@@ -197,7 +197,7 @@ static inline unsigned int host_free_ports(const struct weighted *w,
 static inline unsigned int host_free_entries(const struct weighted *w,
 					     uint32_t node)
 {
-	const struct host *h = &w->hosts[node];
+	const struct weighted_node *h = &w->hosts[node];
 
 	return w->net->params.max_entries - w->net->params.degree - h->ranges -
 	       h->tree_entries;
@@ -268,10 +268,10 @@ uint32_t link_accept(struct weighted *w, uint32_t a, uint32_t b,
 uint32_t visits_restart(struct weighted *w);
 /* A shortest way of at most @max_hops that a bounded search finds. */
 bool route_search(struct weighted *w, uint32_t from, uint32_t to,
-		  unsigned int max_hops, struct route *route);
+		  unsigned int max_hops, struct pair_route *route);
 /* Fails if the tables on the way are full of warmer routes. */
-bool route_install(struct weighted *w, uint32_t pair, const struct route *route,
-		   unsigned int saving);
+bool route_install(struct weighted *w, uint32_t pair,
+		   const struct pair_route *route, unsigned int saving);
 void route_drop(struct weighted *w, uint32_t pair);
 /* Writes the routes of a node that has turned large anew. */
 void routes_refresh(struct weighted *w, uint32_t node);

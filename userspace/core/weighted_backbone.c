@@ -92,7 +92,7 @@ static void write_range(struct weighted *w, uint32_t node, struct span span,
 			uint32_t peer)
 {
 	const struct backbone *b = &w->backbone;
-	struct host *h = &w->hosts[node];
+	struct weighted_node *h = &w->hosts[node];
 	struct renet_entry entry = {
 		.kind = RENET_KIND_ANY,
 		.first = b->stations[span.from].key,
@@ -166,7 +166,7 @@ static bool is_wired(const struct weighted *w, uint32_t node, uint32_t peer)
 
 static void erase(struct weighted *w, uint32_t node)
 {
-	struct host *h = &w->hosts[node];
+	struct weighted_node *h = &w->hosts[node];
 
 	while (h->ranges)
 		tables_drop(w->net, node, make_tag(TAG_RANGE, --h->ranges));
@@ -213,7 +213,7 @@ float backbone_link_worth(const struct weighted *w)
 static float repair_budget(const struct weighted *w, uint32_t node)
 {
 	const struct backbone *b = &w->backbone;
-	const struct host *h = &w->hosts[node];
+	const struct weighted_node *h = &w->hosts[node];
 	float lost = heat_past(&w->forecast, &h->missed) *
 		     ((float)w->fixed_cost - b->levels) * SHARED_CREDIT;
 
@@ -430,7 +430,7 @@ void backbone_join(struct weighted *w, uint32_t node)
 void backbone_leave(struct weighted *w, uint32_t node)
 {
 	struct backbone *b = &w->backbone;
-	struct host *h = &w->hosts[node];
+	struct weighted_node *h = &w->hosts[node];
 
 	b->churn += h->station == ID_NONE ? -1 : 1;
 	if (h->station != ID_NONE)

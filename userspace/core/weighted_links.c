@@ -6,7 +6,7 @@
 
 uint32_t link_find(const struct weighted *w, uint32_t a, uint32_t b)
 {
-	const struct host *h = &w->hosts[a];
+	const struct weighted_node *h = &w->hosts[a];
 
 	for (uint32_t i = 0; i < h->peers.count; i++)
 		if (h->peers.at[i] == b)

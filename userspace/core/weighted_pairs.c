@@ -10,7 +10,7 @@
 
 static void list_add(struct weighted *w, uint32_t half)
 {
-	struct host *h = &w->hosts[half_node(w, half)];
+	struct weighted_node *h = &w->hosts[half_node(w, half)];
 
 	w->pairs[half / 2].next[half & 1] = h->partners;
 	if (h->partners != ID_NONE)
@@ -21,7 +21,7 @@ static void list_add(struct weighted *w, uint32_t half)
 
 static void list_remove(struct weighted *w, uint32_t half)
 {
-	struct host *h = &w->hosts[half_node(w, half)];
+	struct weighted_node *h = &w->hosts[half_node(w, half)];
 	uint32_t prev = w->pairs[half / 2].prev[half & 1];
 	uint32_t next = half_next(w, half);
 

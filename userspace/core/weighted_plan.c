@@ -133,17 +133,20 @@ static uint32_t helper_for(struct plan *p, uint32_t half)
 	return find_helper(p, 2);
 }
 
+static struct link *branch_link(const struct weighted *w, uint32_t branch)
+{
+	const struct branch *b = &w->branches[branch];
+
+	return &w->links[link_find(w, b->host, branch_above(w, b))];
+}
+
 static void pin_tree(struct weighted *w, uint32_t owner)
 {
 	uint32_t depth = 1;
 
 	for (uint32_t at = w->hosts[owner].tree; at != ID_NONE;
-	     at = branch_next(w, at, &depth)) {
-		const struct branch *b = &w->branches[at];
-
-		w->links[link_find(w, b->host, branch_above(w, b))].pin =
-			w->pin;
-	}
+	     at = branch_next(w, at, &depth))
+		branch_link(w, at)->pin = w->pin;
 }
 
 /*
@@ -205,7 +208,7 @@ static int by_key(const void *a, const void *b)
 static void weigh(struct plan *p)
 {
 	struct weighted *w = p->w;
-	const struct host *h = &w->hosts[p->owner];
+	const struct weighted_node *h = &w->hosts[p->owner];
 
 	claim(p, p->owner);
 	for (uint32_t half = h->partners; half != ID_NONE;
@@ -221,7 +224,7 @@ static void weigh(struct plan *p)
 static unsigned int collect(struct plan *p, struct idvec *kept)
 {
 	struct weighted *w = p->w;
-	const struct host *h = &w->hosts[p->owner];
+	const struct weighted_node *h = &w->hosts[p->owner];
 	unsigned int entries = host_free_entries(w, p->owner);
 
 	p->items = xcalloc(h->working_set, sizeof(*p->items));
@@ -396,12 +399,8 @@ static void give_up(struct weighted *w, uint32_t owner)
 	uint32_t depth = 1;
 
 	for (uint32_t at = w->hosts[owner].tree; at != ID_NONE;
-	     at = branch_next(w, at, &depth)) {
-		const struct branch *b = &w->branches[at];
-
-		w->links[link_find(w, b->host, branch_above(w, b))].heat =
-			(struct heat){ 0 };
-	}
+	     at = branch_next(w, at, &depth))
+		branch_link(w, at)->heat = (struct heat){ 0 };
 	tree_clear(w, owner);
 }
 

@@ -115,7 +115,7 @@ static void adopt_orphans(struct weighted *w, uint32_t node)
 	idvec_push(&work, node);
 	while (work.count) {
 		uint32_t at = idvec_pop(&work), left = 0;
-		struct host *h = &w->hosts[at];
+		struct weighted_node *h = &w->hosts[at];
 
 		for (uint32_t i = 0; i < h->orphan_count; i++)
 			if (!adopt(w, at, &h->orphans[i], &work))
@@ -129,7 +129,7 @@ void weighted_restore(struct net *net, uint32_t node,
 		      const struct renet_entry *entries, unsigned int count)
 {
 	struct weighted *w = net->state;
-	struct host *h = &w->hosts[node];
+	struct weighted_node *h = &w->hosts[node];
 
 	h->orphan_count = 0;
 	for (unsigned int i = 0; i < count; i++) {

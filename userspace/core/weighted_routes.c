@@ -50,7 +50,7 @@ static bool expand(struct weighted *w, struct search *s, int side, bool last)
 }
 
 static void trace_back(const struct weighted *w, const struct search *s,
-		       struct route *route)
+		       struct pair_route *route)
 {
 	uint32_t at, i = 0;
 
@@ -77,7 +77,7 @@ uint32_t visits_restart(struct weighted *w)
 }
 
 bool route_search(struct weighted *w, uint32_t from, uint32_t to,
-		  unsigned int max_hops, struct route *route)
+		  unsigned int max_hops, struct pair_route *route)
 {
 	uint32_t stamp = visits_restart(w);
 	struct search s = { .stamp = { stamp, stamp + 1 } };
@@ -102,7 +102,7 @@ bool route_search(struct weighted *w, uint32_t from, uint32_t to,
 }
 
 static void nodes_of(const struct weighted *w, const struct pair *p,
-		     const struct route *route, uint32_t *nodes)
+		     const struct pair_route *route, uint32_t *nodes)
 {
 	nodes[0] = p->end[0];
 	for (uint32_t i = 0; i < route->hops; i++)
@@ -177,8 +177,8 @@ static void steer(struct weighted *w, uint32_t half, uint32_t at, uint32_t to)
 		   });
 }
 
-bool route_install(struct weighted *w, uint32_t pair, const struct route *route,
-		   unsigned int saving)
+bool route_install(struct weighted *w, uint32_t pair,
+		   const struct pair_route *route, unsigned int saving)
 {
 	struct pair *p = &w->pairs[pair];
 	/* The last link's own entry does, unless an ego-tree's comes first. */
@@ -212,7 +212,7 @@ void routes_refresh(struct weighted *w, uint32_t node)
 {
 	for (uint32_t half = w->hosts[node].partners; half != ID_NONE;
 	     half = half_next(w, half)) {
-		struct route route = w->pairs[half / 2].route;
+		struct pair_route route = w->pairs[half / 2].route;
 
 		if (!route.hops)
 			continue;

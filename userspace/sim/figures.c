@@ -165,7 +165,7 @@ static void draw_bar(FILE *out, int row, const char *title,
 }
 
 /* A bar that would dwarf all the others is drawn with a break. */
-static double full_scale(const struct setting *setting)
+static double full_scale(const struct study_setting *setting)
 {
 	double first = cost_mean(&setting->run.cost), second = 0;
 
@@ -178,7 +178,7 @@ static double full_scale(const struct setting *setting)
 	return first > 3 * second ? 1.5 * second : first;
 }
 
-void figure_baselines(FILE *out, const struct setting *setting)
+void figure_baselines(FILE *out, const struct study_setting *setting)
 {
 	double most = full_scale(setting);
 

@@ -10,7 +10,7 @@ void html_text(FILE *out, const char *text);
 void svg_begin(FILE *out, int width, int height, const char *label);
 
 void figure_timeline(FILE *out, const struct study *s);
-void figure_baselines(FILE *out, const struct setting *setting);
+void figure_baselines(FILE *out, const struct study_setting *setting);
 void figure_lengths(FILE *out, const struct run *run);
 /* Returns how many positions it had room for. */
 unsigned int figure_tree(FILE *out, const struct trace *t,

@@ -47,7 +47,7 @@ struct entropy study_window_mean(const struct study *s)
 	return mean;
 }
 
-static void run_setting(const struct study *s, struct setting *setting)
+static void run_setting(const struct study *s, struct study_setting *setting)
 {
 	run_trace(&setting->run, s->trace, s->window,
 		  s->with_tree && setting == &s->main);

@@ -22,7 +22,7 @@ struct baseline {
 
 extern const struct baseline baselines[NR_BASELINES];
 
-struct setting {
+struct study_setting {
 	struct run run;
 	struct cost baselines[NR_BASELINES];
 };
@@ -35,8 +35,8 @@ struct study {
 	uint64_t seed;
 	bool with_baselines;
 	bool with_tree;
-	struct setting main;
-	struct setting sweep[STUDY_MAX_SWEEP];
+	struct study_setting main;
+	struct study_setting sweep[STUDY_MAX_SWEEP];
 	size_t nr_sweep;
 
 	struct entropy entropy;

@@ -28,7 +28,7 @@ static json_t *add_cost(json_t *o, const struct cost *c)
 	return o;
 }
 
-static json_t *baselines_json(const struct setting *setting)
+static json_t *baselines_json(const struct study_setting *setting)
 {
 	json_t *all = json_object();
 
@@ -53,7 +53,7 @@ static json_t *lengths_json(const struct run *run)
 }
 
 static json_t *add_setting(json_t *o, const struct study *s,
-			   const struct setting *setting)
+			   const struct study_setting *setting)
 {
 	const struct run *run = &setting->run;
 

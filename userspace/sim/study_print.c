@@ -99,8 +99,8 @@ static void print_cost(FILE *out, const char *label, const struct cost *c)
 		100 * cost_share(c, c->fixed_network), c->max_degree);
 }
 
-static void print_setting(const struct study *s, const struct setting *setting,
-			  FILE *out)
+static void print_setting(const struct study *s,
+			  const struct study_setting *setting, FILE *out)
 {
 	char label[40];
 

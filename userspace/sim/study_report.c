@@ -153,7 +153,7 @@ static void write_sweep(FILE *out, const struct study *s)
 	for (size_t b = 0; b < NR_BASELINES; b++)
 		fprintf(out, "<th>%s", baselines[b].title);
 	for (size_t i = 0; i < s->nr_sweep; i++) {
-		const struct setting *setting = &s->sweep[i];
+		const struct study_setting *setting = &s->sweep[i];
 
 		fprintf(out, "\n<tr><td>%u<td>%.2f", setting->run.params.degree,
 			cost_mean(&setting->run.cost));
