@@ -22,6 +22,7 @@ struct renet_link {
 	struct renet_route __percpu *route;
 	atomic_t credit; /* probe intervals until it goes down */
 	u32 far_mtu; /* of the neighbour's device, from its last reflection */
+	u32 far_sender; /* the renet_packet_sender() of that */
 	refcount_t refs;
 	__be64 nonce;
 	bool probed;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/icmp.h>
 #include <linux/icmpv6.h>
+#include <linux/jhash.h>
 #include <net/icmp.h>
 #include <net/ndisc.h>
 
@@ -101,6 +102,14 @@ bool renet_packet_may_fragment(const struct renet_packet *pkt, u32 mtu)
 	if (pkt->family == AF_INET && !(ip_hdr(skb)->frag_off & htons(IP_DF)))
 		return true;
 	return skb->ignore_df && renet_packet_frag_max(pkt) <= mtu;
+}
+
+u32 renet_packet_sender(const struct renet_packet *pkt)
+{
+	u8 addr[MAX_ADDR_LEN] = {};
+
+	dev_parse_header(pkt->skb, addr);
+	return jhash(addr, sizeof(addr), pkt->skb->dev->ifindex);
 }
 
 bool renet_packet_route(const struct renet_packet *pkt)

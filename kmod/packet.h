@@ -94,6 +94,8 @@ bool __renet_packet_fits(const struct renet_packet *pkt, u32 mtu);
 bool renet_packet_may_fragment(const struct renet_packet *pkt, u32 mtu);
 /* The longest fragment that it was reassembled from, or 0. */
 u32 renet_packet_frag_max(const struct renet_packet *pkt);
+/* A hash of the device and the link-layer address that it came from. */
+u32 renet_packet_sender(const struct renet_packet *pkt);
 /* Gives the packet a route if it has none; ICMP and fragmentation need one. */
 bool renet_packet_route(const struct renet_packet *pkt);
 void renet_packet_send_too_big(const struct renet_packet *pkt, u32 mtu);

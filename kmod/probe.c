@@ -206,6 +206,7 @@ static enum renet_counter probe_returned(const struct renet_packet *pkt,
 	if (!link || link->nonce != probe->nonce)
 		return RENET_PROBES_IGNORED;
 	WRITE_ONCE(link->far_mtu, max_t(u32, ntohs(probe->mtu), IPV4_MIN_MTU));
+	WRITE_ONCE(link->far_sender, renet_packet_sender(pkt));
 	if (!atomic_xchg(&link->credit, pkt->config->probe_misses + 1)) {
 		renet_count(network, RENET_LINK_UPS);
 		trace_renet_link(network, link, true);

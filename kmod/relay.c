@@ -99,17 +99,32 @@ static int relay_set_ttl(const struct renet_packet *pkt, u8 ttl)
 	return 0;
 }
 
+static bool came_from_neighbour(const struct renet_packet *pkt,
+				const struct renet_table *table)
+{
+	u32 sender = renet_packet_sender(pkt);
+	unsigned int i;
+
+	for (i = 0; i < table->link_count; i++)
+		if (renet_link_answers(table->links[i]) &&
+		    READ_ONCE(table->links[i]->far_sender) == sender)
+			return true;
+	return false;
+}
+
 /*
  * A direct link to the destination is this host's way there over the fixed
  * network too, so if it is down that may be cut. With the escape TTL, the
- * previous hop will try its own way.
+ * previous hop will try its own way, if it runs this module.
  */
 static bool should_hand_back(const struct renet_packet *pkt,
+			     const struct renet_table *table,
 			     const struct renet_link *link)
 {
 	return !pkt->origin && !pkt->config->port_count &&
 	       pkt->ttl > pkt->config->escape_ttl &&
-	       renet_key_eq(link->spec.neighbour, renet_packet_dst(pkt));
+	       renet_key_eq(link->spec.neighbour, renet_packet_dst(pkt)) &&
+	       came_from_neighbour(pkt, table);
 }
 
 static enum renet_counter relay_decide(const struct renet_packet *pkt,
@@ -130,8 +145,9 @@ static enum renet_counter relay_decide(const struct renet_packet *pkt,
 	*link = table->links[number];
 	if (unlikely(!renet_link_is_up(*link, pkt->config) ||
 		     !renet_link_hop(*link, pkt->network, pkt->config, hop)))
-		return should_hand_back(pkt, *link) ? RENET_RELAY_HANDED_BACK :
-						      RENET_RELAY_LINK_DOWN;
+		return should_hand_back(pkt, table, *link) ?
+			       RENET_RELAY_HANDED_BACK :
+			       RENET_RELAY_LINK_DOWN;
 	if (unlikely(!renet_xmit_can_cross(pkt, hop)))
 		return RENET_RELAY_TOO_BIG;
 	return RENET_RELAY_LINK;

@@ -14,6 +14,7 @@ static bool is_plain_unicast(const struct renet_packet *pkt,
 	const struct sk_buff *skb = pkt->skb;
 
 	if (!skb_valid_dst(skb) || dst_xfrm(skb_dst(skb)) ||
+	    (skb_dst(skb)->flags & DST_FAKE_RTABLE) || /* only bridged */
 	    (out->flags & IFF_LOOPBACK) || netif_is_l3_master(out) ||
 	    netif_is_l3_slave(out))
 		return false;

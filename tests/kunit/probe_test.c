@@ -123,10 +123,20 @@ static void
 dead_link_to_the_destination_hands_the_packet_back(struct kunit *test)
 {
 	struct rig *rig = test->priv;
+	struct renet_probe reflection;
 	struct sk_buff *skb;
 
 	start_probing(rig);
-	rig_install(rig, ROWS(PAIR(SOURCE, NEXT, NEXT)));
+	rig_install(rig,
+		    ROWS(PAIR(SOURCE, NEXT, NEXT), PAIR(NEXT, SOURCE, SOURCE)));
+	reflection = *probe_in(rig, rig_peek(rig, rig->link, 0));
+	reflection.type = RENET_PROBE_REFLECTION;
+	rig_forget(rig);
+
+	/* So far the sender may be a host that only has us for its router. */
+	rig_receive(rig, PACKET(rig, .dst = NEXT));
+	RIG_EXPECT_SENT(rig, 0, 1);
+	rig_receive(rig, probe_from(rig, SELF, 255, &reflection));
 	rig_forget(rig);
 	rig_receive(rig, PACKET(rig, .dst = NEXT));
 	skb = rig_peek(rig, rig->link, 0);

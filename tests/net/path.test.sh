@@ -34,6 +34,19 @@ cut_link_is_bypassed() {
 	wait_for chain_works
 }
 
+# h5 is no member, and has h3 for its router. h4 runs no module.
+stranger_is_not_handed_its_packets_back() {
+	PROBES=()
+	chain_up direct 4
+	forward_on 3 net.ipv4.conf.{all,eth0}.send_redirects=0
+	ip -n h5 route add "${A[4]}" via "${A[3]}"
+	ctl 4 unconfigure
+	wait_for counter_reaches 3 link_downs 1
+	measure udp --count 5 --interval 1000 5-4
+	expect lost == 0 hops_max == 2
+	expect_counters 3 relay_link_down == 5 relay_handed_back == 0
+}
+
 probes_pass_firewalls_and_queues() {
 	local i
 
@@ -236,12 +249,22 @@ bridged_frames_are_left() {
 	wait_for hops_are 5 4 1
 	wait_for hops_are 1 5 1
 	expect_counters 2 relay_no_entry == 0
+
+	# Nor are they h2's own where h5 is in its rack.
+	use_family 6
+	ip_do 2 "addr add fd77::2:2/64 dev br0 nodad"
+	ip_do 5 "addr add fd77::2:5/64 dev eth0 nodad"
+	ip_do 4 "addr add fd77::4:4/64 dev eth0 nodad"
+	ctl 2 configure --network "$NETWORK" --address fd77::2:2 --key-length 112
+	wait_for traffic udp --count 1 --wait 500 5@fd77::2:5-4@fd77::4:4
+	expect_counters 2 source_no_entry == 0
 }
 
 time_limit 900
 extracase chain_deeper_than_the_escape
 extracase probes_pass_firewalls_and_queues
 testcase cut_link_is_bypassed 6
+testcase stranger_is_not_handed_its_packets_back
 testcase new_mac_address_is_followed 4
 extracase new_mac_address_is_followed 6
 extracase reports 4
