@@ -3,6 +3,7 @@
 #ifndef RENET_ADDR_H
 #define RENET_ADDR_H
 
+#include <net/ip.h>
 #include <net/ipv6.h>
 
 #include "hash.h"
@@ -19,6 +20,17 @@ struct renet_addr {
 static inline unsigned int renet_addr_size(u8 family)
 {
 	return family == AF_INET ? sizeof(__be32) : sizeof(struct in6_addr);
+}
+
+static inline unsigned int renet_ip_header_len(u8 family)
+{
+	return family == AF_INET ? sizeof(struct iphdr) :
+				   sizeof(struct ipv6hdr);
+}
+
+static inline u32 renet_min_mtu(u8 family)
+{
+	return family == AF_INET ? IPV4_MIN_MTU : IPV6_MIN_MTU;
 }
 
 static inline bool renet_addr_eq(const struct renet_addr *a,

@@ -14,13 +14,7 @@ struct renet_draft {
 	unsigned int neighbour_count;
 };
 
-/* Also compares link descriptions, which begin with their key. */
-static int key_cmp(const void *a, const void *b)
-{
-	return renet_key_cmp(*(const struct renet_key *)a,
-			     *(const struct renet_key *)b);
-}
-
+/* So that renet_key_order() compares these too. */
 static_assert(offsetof(struct renet_link_spec, neighbour) == 0);
 
 static int entry_cmp(const void *a, const void *b)
@@ -48,9 +42,9 @@ static int sort_links(struct renet_batch *batch, struct netlink_ext_ack *extack)
 	struct renet_link_spec *links = batch->links;
 	unsigned int i;
 
-	sort(links, batch->link_count, sizeof(*links), key_cmp, NULL);
+	sort(links, batch->link_count, sizeof(*links), renet_key_order, NULL);
 	for (i = 1; i < batch->link_count; i++) {
-		if (!key_cmp(&links[i - 1], &links[i]) &&
+		if (!renet_key_order(&links[i - 1], &links[i]) &&
 		    !spec_eq(&links[i - 1], &links[i])) {
 			NL_SET_ERR_MSG(
 				extack,
@@ -132,16 +126,12 @@ static void settle_rows(struct renet_draft *draft, bool remove)
 static void gather_neighbours(struct renet_draft *draft)
 {
 	struct renet_key *keys = draft->neighbours;
-	unsigned int i, count = 0, distinct = 0;
+	unsigned int i, count = 0;
 
 	for (i = 0; i < draft->row_count; i++)
 		if (draft->rows[i].entry.link != RENET_FIXED)
 			keys[count++] = draft->rows[i].neighbour;
-	sort(keys, count, sizeof(*keys), key_cmp, NULL);
-	for (i = 0; i < count; i++)
-		if (!distinct || !renet_key_eq(keys[i], keys[distinct - 1]))
-			keys[distinct++] = keys[i];
-	draft->neighbour_count = distinct;
+	draft->neighbour_count = renet_keys_sort_unique(keys, count);
 }
 
 static int check_limits(const struct renet_draft *draft,
@@ -170,7 +160,7 @@ static struct renet_link *link_to(struct renet_key neighbour,
 	const struct renet_link_spec *spec;
 
 	spec = bsearch(&neighbour, batch->links, batch->link_count,
-		       sizeof(*spec), key_cmp);
+		       sizeof(*spec), renet_key_order);
 	if (held && (!spec || spec_eq(spec, &held->spec)))
 		return renet_link_get(held);
 	if (spec)
@@ -213,7 +203,8 @@ static int fill_entries(struct renet_table *table,
 		if (row->entry.link == RENET_FIXED)
 			continue;
 		key = bsearch(&row->neighbour, draft->neighbours,
-			      draft->neighbour_count, sizeof(*key), key_cmp);
+			      draft->neighbour_count, sizeof(*key),
+			      renet_key_order);
 		table->entries[i].link = key - draft->neighbours;
 	}
 	table->entry_count = draft->row_count;

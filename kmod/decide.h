@@ -2,6 +2,12 @@
 /*
  * The forwarding decision: Algorithms 1 and 2 of the paper.
  *
+ * Both ask where the destination is. If it is in S(u), a pair entry says so. If
+ * it owns a tree that u is in, an up entry leads to the parent. If the source
+ * owns the tree, a down entry leads to the root or to the child on that side.
+ * With no entry or no child, the packet takes the fixed network. A source asks
+ * in source_decide(), and a forwarder in relay_decide().
+ *
  * The module, the coordinator and the simulator all compile this file, so it
  * depends on nothing but integer types.
  */

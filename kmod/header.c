@@ -13,9 +13,9 @@ void renet_header_learn(struct renet_header *header,
 	const struct hh_cache *hh = &neigh->hh;
 	unsigned int seq;
 
-	if (!(READ_ONCE(neigh->nud_state) & NUD_CONNECTED) ||
-	    smp_load_acquire(&hh->hh_len) !=
-		    ETH_HLEN) /* see eth_header_cache() */
+	/* Pairs with eth_header_cache(), which sets the length last. */
+	if (smp_load_acquire(&hh->hh_len) != ETH_HLEN ||
+	    !(READ_ONCE(neigh->nud_state) & NUD_CONNECTED))
 		return;
 	do {
 		seq = read_seqbegin(&hh->hh_lock);

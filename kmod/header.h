@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * Copies of neighbours' Ethernet headers, which spare a packet the search of
- * the neighbour table. Any change to any neighbour outdates them all, so they
- * need no reference to one. A copy belongs to one CPU, with bottom halves off.
+ * the neighbour table. A change of any neighbour's address or validity outdates
+ * them all, so they need no reference to one. A copy belongs to one CPU, with
+ * bottom halves off.
  */
 #ifndef RENET_HEADER_H
 #define RENET_HEADER_H

@@ -4,9 +4,18 @@
 #define RENET_HOOKS_H
 
 #include "packet.h"
+#include "trace.h"
 
 nf_hookfn renet_source_hook_v4, renet_source_hook_v6;
 nf_hookfn renet_relay_hook_v4, renet_relay_hook_v6;
+
+static inline void renet_outcome(const struct renet_packet *pkt,
+				 const struct renet_link *link,
+				 enum renet_counter outcome)
+{
+	renet_count(pkt->network, outcome);
+	trace_renet_decision(pkt, link, outcome);
+}
 
 /* With br_netfilter, the IP hooks also see the frames that a bridge handles. */
 static inline bool renet_skb_in_bridge(const struct sk_buff *skb)

@@ -141,10 +141,21 @@ u32 renet_index_lookup(const struct renet_index *index, struct renet_key src,
 	return link;
 }
 
-static int key_cmp(const void *a, const void *b)
+int renet_key_order(const void *a, const void *b)
 {
 	return renet_key_cmp(*(const struct renet_key *)a,
 			     *(const struct renet_key *)b);
+}
+
+unsigned int renet_keys_sort_unique(struct renet_key *keys, unsigned int count)
+{
+	unsigned int i, distinct = 0;
+
+	sort(keys, count, sizeof(*keys), renet_key_order, NULL);
+	for (i = 0; i < count; i++)
+		if (!distinct || !renet_key_eq(keys[i], keys[distinct - 1]))
+			keys[distinct++] = keys[i];
+	return distinct;
 }
 
 /* Fills in @starts and returns how many; the last interval ends at @last. */
@@ -152,18 +163,14 @@ static unsigned int cut_intervals(struct renet_key *starts,
 				  const struct renet_entry *entries,
 				  unsigned int count, struct renet_key last)
 {
-	unsigned int i, cuts = 0, distinct = 1;
+	unsigned int i, cuts = 0;
 
 	for (i = 0; i < count; i++) {
 		starts[cuts++] = entries[i].first;
 		if (renet_key_lt(entries[i].last, last))
 			starts[cuts++] = renet_key_next(entries[i].last);
 	}
-	sort(starts, cuts, sizeof(*starts), key_cmp, NULL);
-	for (i = 1; i < cuts; i++)
-		if (!renet_key_eq(starts[i], starts[distinct - 1]))
-			starts[distinct++] = starts[i];
-	return distinct;
+	return renet_keys_sort_unique(starts, cuts);
 }
 
 /*

@@ -12,8 +12,9 @@ struct renet_link *renet_link_alloc(const struct renet_link_spec *spec)
 
 	if (!link)
 		return NULL;
-	link->route = alloc_percpu_gfp(struct renet_route, GFP_KERNEL_ACCOUNT);
-	if (!link->route) {
+	link->cache =
+		alloc_percpu_gfp(struct renet_link_cache, GFP_KERNEL_ACCOUNT);
+	if (!link->cache) {
 		kfree(link);
 		return NULL;
 	}
@@ -26,8 +27,8 @@ struct renet_link *renet_link_alloc(const struct renet_link_spec *spec)
 
 void renet_link_put(struct renet_link *link)
 {
-	if (link && refcount_dec_and_test(&link->refs)) {
-		free_percpu(link->route);
+	if (refcount_dec_and_test(&link->refs)) {
+		free_percpu(link->cache);
 		kfree(link);
 	}
 }
@@ -36,10 +37,16 @@ static const struct renet_route *link_route(const struct renet_link *link,
 					    struct net *net,
 					    const struct renet_addr *from)
 {
-	struct renet_route *route = this_cpu_ptr(link->route);
+	struct renet_link_cache *cache = this_cpu_ptr(link->cache);
+	u32 stamp = renet_route_stamp(net, link->spec.nexthop.family);
 
-	renet_route_refresh(route, net, from, &link->spec.nexthop);
-	return route;
+	if (unlikely(cache->stamp != stamp)) {
+		cache->stamp = stamp;
+		cache->header.generation = 0;
+		renet_route_refresh(&cache->route, net, from,
+				    &link->spec.nexthop);
+	}
+	return &cache->route;
 }
 
 static bool tunnel_hop(const struct renet_link *link,
@@ -82,7 +89,7 @@ bool renet_link_hop(const struct renet_link *link,
 	    !netif_carrier_ok(hop->dev))
 		return false;
 	hop->type = RENET_HOP_LINK;
-	hop->header = &this_cpu_ptr(link->route)->header;
+	hop->header = &this_cpu_ptr(link->cache)->header;
 	hop->mtu = min(READ_ONCE(hop->dev->mtu), READ_ONCE(link->far_mtu));
 	hop->limit = hop->mtu;
 	return true;

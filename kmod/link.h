@@ -5,6 +5,7 @@
 #include <linux/refcount.h>
 
 #include "config.h"
+#include "hop.h"
 #include "route.h"
 
 struct renet_network;
@@ -16,10 +17,16 @@ struct renet_link_spec {
 	u32 ifindex; /* 0 follows the route to the next hop */
 };
 
+struct renet_link_cache {
+	u32 stamp; /* of the route */
+	struct renet_route route;
+	struct renet_header header;
+};
+
 /* Tables share a link for as long as its description stays the same. */
 struct renet_link {
 	struct renet_link_spec spec;
-	struct renet_route __percpu *route;
+	struct renet_link_cache __percpu *cache;
 	atomic_t credit; /* probe intervals until it goes down */
 	u32 far_mtu; /* of the neighbour's device, from its last reflection */
 	u32 far_sender; /* the renet_packet_sender() of that */

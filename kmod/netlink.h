@@ -5,6 +5,8 @@
 #include "compat.h"
 #include "network.h"
 
+#define RENET_REPORTS_GROUP 0
+
 /* A request, while the namespace's lock is held. */
 struct renet_request {
 	struct genl_info *info;
@@ -39,9 +41,6 @@ int renet_netlink_not_configured(struct netlink_ext_ack *extack);
 int renet_netlink_reply(const struct renet_request *req, size_t size,
 			int (*fill)(struct sk_buff *skb,
 				    const struct renet_network *network));
-bool renet_netlink_has_listeners(struct net *net);
-int renet_netlink_report(const struct renet_network *network,
-			 const struct renet_demand *demand);
 /* The next attribute of @type after @attr, or the first, in the request. */
 struct nlattr *renet_request_next(const struct renet_request *req, int type,
 				  struct nlattr *attr);
@@ -64,5 +63,11 @@ int renet_netlink_get(const struct renet_request *req);
 int renet_netlink_batch(const struct renet_request *req);
 int renet_netlink_dump(struct sk_buff *skb, struct netlink_callback *cb);
 int renet_netlink_dump_done(struct netlink_callback *cb);
+
+/* netlink_watch.c */
+int renet_netlink_counters(const struct renet_request *req);
+bool renet_netlink_has_listeners(struct net *net);
+int renet_netlink_report(const struct renet_network *network,
+			 const struct renet_demand *demand);
 
 #endif

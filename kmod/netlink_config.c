@@ -1,14 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* RENET_CMD_CONFIGURE and RENET_CMD_GET. */
+#include "defaults.h"
 #include "netlink.h"
 
-#define DEFAULT_MAX_LINKS 24
-#define ENTRIES_PER_LINK 4
-#define DEFAULT_ESCAPE_TTL 32
-#define DEFAULT_REPORT_INTERVAL 100
-#define DEFAULT_REPORT_RATE 1000
-#define DEFAULT_PROBE_INTERVAL 200
-#define DEFAULT_PROBE_MISSES 3
 #define MAX_INTERVAL (3600 * MSEC_PER_SEC)
 
 static struct netlink_range_validation interval_range = {
@@ -107,19 +101,21 @@ static int parse_addresses(const struct renet_request *req,
 
 static void parse_numbers(struct nlattr **attrs, struct renet_config *config)
 {
-	config->max_links = u32_or(attrs[RENET_A_MAX_LINKS], DEFAULT_MAX_LINKS);
-	config->max_entries = u32_or(attrs[RENET_A_MAX_ENTRIES],
-				     ENTRIES_PER_LINK * config->max_links);
+	config->max_links =
+		u32_or(attrs[RENET_A_MAX_LINKS], RENET_DEFAULT_MAX_LINKS);
+	config->max_entries =
+		u32_or(attrs[RENET_A_MAX_ENTRIES],
+		       RENET_DEFAULT_ENTRIES_PER_LINK * config->max_links);
 	config->escape_ttl =
-		u8_or(attrs[RENET_A_ESCAPE_TTL], DEFAULT_ESCAPE_TTL);
-	config->report_interval =
-		u32_or(attrs[RENET_A_REPORT_INTERVAL], DEFAULT_REPORT_INTERVAL);
+		u8_or(attrs[RENET_A_ESCAPE_TTL], RENET_DEFAULT_ESCAPE_TTL);
+	config->report_interval = u32_or(attrs[RENET_A_REPORT_INTERVAL],
+					 RENET_DEFAULT_REPORT_INTERVAL);
 	config->report_rate =
-		u32_or(attrs[RENET_A_REPORT_RATE], DEFAULT_REPORT_RATE);
-	config->probe_interval =
-		u32_or(attrs[RENET_A_PROBE_INTERVAL], DEFAULT_PROBE_INTERVAL);
+		u32_or(attrs[RENET_A_REPORT_RATE], RENET_DEFAULT_REPORT_RATE);
+	config->probe_interval = u32_or(attrs[RENET_A_PROBE_INTERVAL],
+					RENET_DEFAULT_PROBE_INTERVAL);
 	config->probe_misses =
-		u8_or(attrs[RENET_A_PROBE_MISSES], DEFAULT_PROBE_MISSES);
+		u8_or(attrs[RENET_A_PROBE_MISSES], RENET_DEFAULT_PROBE_MISSES);
 	config->lease = u32_or(attrs[RENET_A_LEASE], 0);
 	config->drain = nla_get_flag(attrs[RENET_A_DRAIN]);
 	if (attrs[RENET_A_CONTROL_PORT])
@@ -127,7 +123,8 @@ static void parse_numbers(struct nlattr **attrs, struct renet_config *config)
 			htons(nla_get_u16(attrs[RENET_A_CONTROL_PORT]));
 }
 
-static_assert(ENTRIES_PER_LINK * RENET_MAX_LINKS <= RENET_MAX_ENTRIES);
+static_assert(RENET_DEFAULT_ENTRIES_PER_LINK * RENET_MAX_LINKS <=
+	      RENET_MAX_ENTRIES);
 
 static int parse_ports(const struct renet_request *req,
 		       struct renet_config *config)

@@ -97,7 +97,7 @@ bool renet_packet_may_fragment(const struct renet_packet *pkt, u32 mtu)
 {
 	const struct sk_buff *skb = pkt->skb;
 
-	if (mtu < (pkt->family == AF_INET ? IPV4_MIN_MTU : IPV6_MIN_MTU))
+	if (mtu < renet_min_mtu(pkt->family))
 		return false;
 	if (pkt->family == AF_INET && !(ip_hdr(skb)->frag_off & htons(IP_DF)))
 		return true;
@@ -133,11 +133,8 @@ bool renet_packet_route(const struct renet_packet *pkt)
 /* The stack has not checked the source, which might be a broadcast address. */
 static bool may_send_error(const struct renet_packet *pkt)
 {
-	const struct renet_network *network = pkt->network;
-
 	if (!renet_packet_from_self(pkt) &&
-	    renet_route_device(network->routes, network->net, pkt->family,
-			       pkt->saddr) == RENET_ROUTE_LOCAL)
+	    renet_packet_device_to(pkt, pkt->saddr) == RENET_ROUTE_LOCAL)
 		return false;
 	return renet_packet_route(pkt);
 }

@@ -82,6 +82,14 @@ static inline bool renet_packet_to_self(const struct renet_packet *pkt)
 	return renet_key_eq(renet_packet_dst(pkt), pkt->config->self);
 }
 
+/* The ifindex by which the fixed network reaches @addr, or a RENET_ROUTE_*. */
+static inline int renet_packet_device_to(const struct renet_packet *pkt,
+					 struct renet_key addr)
+{
+	return renet_route_device(pkt->network->routes, pkt->network->net,
+				  pkt->family, addr);
+}
+
 enum renet_class {
 	RENET_CLASS_DATA,
 	RENET_CLASS_EXEMPT, /* belongs on the fixed network */

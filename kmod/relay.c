@@ -5,25 +5,8 @@
 
 #include "hooks.h"
 #include "probe.h"
-#include "trace.h"
 #include "tunnel.h"
 #include "xmit.h"
-
-static int fixed_ifindex(const struct renet_packet *pkt, struct renet_key addr)
-{
-	const struct renet_network *network = pkt->network;
-
-	return renet_route_device(network->routes, network->net, pkt->family,
-				  addr);
-}
-
-static void relay_outcome(const struct renet_packet *pkt,
-			  const struct renet_link *link,
-			  enum renet_counter outcome)
-{
-	renet_count(pkt->network, outcome);
-	trace_renet_decision(pkt, link, outcome);
-}
 
 static bool came_by_port(const struct renet_packet *pkt)
 {
@@ -37,7 +20,7 @@ static bool came_by_port(const struct renet_packet *pkt)
 static unsigned int deliver_as_fixed(const struct renet_packet *pkt,
 				     const struct nf_hook_state *state)
 {
-	int ifindex = fixed_ifindex(pkt, pkt->saddr);
+	int ifindex = renet_packet_device_to(pkt, pkt->saddr);
 	struct nf_hook_state rest = *state;
 	struct sk_buff *skb = pkt->skb;
 	int ret;
@@ -65,7 +48,7 @@ static unsigned int deliver_as_fixed(const struct renet_packet *pkt,
 static unsigned int deliver(const struct renet_packet *pkt,
 			    const struct nf_hook_state *state)
 {
-	relay_outcome(pkt, NULL, RENET_DELIVERED);
+	renet_outcome(pkt, NULL, RENET_DELIVERED);
 	if (pkt->origin || came_by_port(pkt))
 		return deliver_as_fixed(pkt, state);
 	return NF_ACCEPT;
@@ -84,12 +67,10 @@ static void relay_scrub(struct sk_buff *skb)
 static int relay_set_ttl(const struct renet_packet *pkt, u8 ttl)
 {
 	struct sk_buff *skb = pkt->skb;
-	bool v4 = pkt->family == AF_INET;
 
-	if (skb_try_make_writable(skb, v4 ? sizeof(struct iphdr) :
-					    sizeof(struct ipv6hdr)))
+	if (skb_try_make_writable(skb, renet_ip_header_len(pkt->family)))
 		return -ENOMEM;
-	if (v4) {
+	if (pkt->family == AF_INET) {
 		csum_replace2(&ip_hdr(skb)->check, htons(pkt->ttl << 8),
 			      htons(ttl << 8));
 		ip_hdr(skb)->ttl = ttl;
@@ -175,7 +156,7 @@ static void relay(struct renet_packet *pkt, enum renet_class class)
 	struct renet_hop hop;
 
 	if (unlikely(pkt->ttl <= 1)) {
-		relay_outcome(pkt, NULL, RENET_RELAY_TTL_EXCEEDED);
+		renet_outcome(pkt, NULL, RENET_RELAY_TTL_EXCEEDED);
 		renet_packet_send_time_exceeded(pkt);
 		kfree_skb(pkt->skb);
 		return;
@@ -183,7 +164,7 @@ static void relay(struct renet_packet *pkt, enum renet_class class)
 	relay_scrub(pkt->skb);
 	if (likely(class == RENET_CLASS_DATA))
 		outcome = relay_decide(pkt, &hop, &link);
-	relay_outcome(pkt, link, outcome);
+	renet_outcome(pkt, link, outcome);
 	if (unlikely(outcome == RENET_RELAY_NO_CHILD))
 		renet_report(pkt, true);
 	else if (unlikely(outcome == RENET_RELAY_TOO_BIG))
@@ -224,7 +205,7 @@ static bool comes_from_rack(const struct renet_packet *pkt)
 
 	if (!renet_packet_from_self(pkt) || pkt->origin)
 		return false;
-	ifindex = fixed_ifindex(pkt, pkt->saddr);
+	ifindex = renet_packet_device_to(pkt, pkt->saddr);
 	return ifindex == pkt->skb->dev->ifindex || ifindex == RENET_ROUTE_NONE;
 }
 
@@ -241,7 +222,7 @@ static __always_inline unsigned int receive(struct renet_packet *pkt,
 	/* With a tunnel, whatever comes another way is the stack's to route. */
 	if (pkt->config->tunnel.ifindex && !pkt->origin)
 		return NF_ACCEPT;
-	if (fixed_ifindex(pkt, pkt->daddr) == RENET_ROUTE_LOCAL)
+	if (renet_packet_device_to(pkt, pkt->daddr) == RENET_ROUTE_LOCAL)
 		return deliver(pkt, state);
 	if (comes_from_rack(pkt))
 		return NF_ACCEPT;
@@ -261,11 +242,11 @@ static noinline unsigned int receive_tunnel(struct renet_packet *pkt,
 	if (!renet_tunnel_read(pkt, &origin, &returned) ||
 	    !renet_packet_in_prefix(pkt) ||
 	    (returned && !renet_packet_from_self(pkt))) {
-		relay_outcome(pkt, NULL, RENET_TUNNEL_REFUSED);
+		renet_outcome(pkt, NULL, RENET_TUNNEL_REFUSED);
 		return NF_DROP;
 	}
 	if (returned) {
-		relay_outcome(pkt, NULL, RENET_TUNNEL_RETURNED);
+		renet_outcome(pkt, NULL, RENET_TUNNEL_RETURNED);
 		relay_scrub(pkt->skb);
 		renet_xmit_fixed(pkt);
 		return NF_STOLEN;

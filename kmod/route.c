@@ -73,14 +73,13 @@ void renet_route_read(struct renet_route *route, struct dst_entry *dst,
 				     &to->v6);
 }
 
-void __renet_route_refresh(struct renet_route *route, struct net *net,
-			   const struct renet_addr *from,
-			   const struct renet_addr *to)
+void renet_route_refresh(struct renet_route *route, struct net *net,
+			 const struct renet_addr *from,
+			 const struct renet_addr *to)
 {
 	struct dst_entry *dst = renet_route_get(net, from, to);
 
 	route->ifindex = 0;
-	route->header.generation = 0;
 	if (dst) {
 		renet_route_read(route, dst, to);
 		dst_release(dst);
@@ -127,12 +126,15 @@ int __renet_route_device(struct renet_route_slot *slot, struct net *net,
 	u32 stamp = renet_route_stamp(net, family);
 	int ifindex = family == AF_INET ? route_device_v4(net, to.v4) :
 					  route_device_v6(net, &to.v6);
+	bool second;
 
-	if (slot->stamp != stamp || slot->ifindex != ifindex ||
-	    !renet_key_eq(slot->block, block))
+	if (slot->stamp != stamp || !renet_key_eq(slot->block, block))
 		*slot = (struct renet_route_slot){ .block = block,
-						   .stamp = stamp,
-						   .ifindex = ifindex };
-	slot->known |= renet_route_bit(addr);
+						   .stamp = stamp };
+	second = slot->known[0] && slot->ifindex[0] != ifindex;
+	if (slot->ifindex[second] != ifindex)
+		slot->known[second] = 0;
+	slot->ifindex[second] = ifindex;
+	slot->known[second] |= renet_route_bit(addr);
 	return ifindex;
 }

@@ -10,31 +10,11 @@
 #include <net/dst.h>
 
 #include "addr.h"
-#include "header.h"
-
-enum renet_hop_type {
-	RENET_HOP_LINK, /* to a neighbour on the device */
-	RENET_HOP_FIXED, /* likewise, as the packet's own route says */
-	RENET_HOP_TUNNEL, /* to a tunnel endpoint */
-	RENET_HOP_RETURN, /* through the tunnel, back to the packet's origin */
-};
-
-/* A packet's next step. */
-struct renet_hop {
-	struct net_device *dev;
-	const struct renet_addr *via;
-	struct renet_header *header; /* only of a RENET_HOP_LINK */
-	u32 mtu; /* what packets are cut to, where that is allowed */
-	u32 limit; /* the largest packet that gets across uncut */
-	enum renet_hop_type type;
-};
 
 struct renet_route {
-	u32 stamp;
 	u32 ifindex; /* 0 if there is no route */
 	u32 mtu;
 	struct renet_addr via;
-	struct renet_header header;
 };
 
 #define RENET_ROUTE_CACHE_BITS 9
@@ -43,15 +23,18 @@ struct renet_route {
 #define RENET_ROUTE_NONE 0
 #define RENET_ROUTE_LOCAL (-1) /* also broadcast, multicast and anycast */
 
-/* Members tend to have consecutive addresses, so a slot is for a block. */
+/*
+ * Members tend to have consecutive addresses, so a slot is for a block. It has
+ * room for two answers, as a block may hold this host's rack or own addresses.
+ */
 #define RENET_ROUTE_BLOCK 64
 
 struct renet_route_cache {
 	struct renet_route_slot {
 		struct renet_key block;
-		u64 known; /* a bit for each address that has this @ifindex */
+		u64 known[2]; /* a bit for each address with that answer */
+		int ifindex[2];
 		u32 stamp;
-		int ifindex;
 	} slots[1 << RENET_ROUTE_CACHE_BITS];
 };
 
@@ -76,24 +59,11 @@ struct dst_entry *renet_route_get(struct net *net,
 				  const struct renet_addr *to);
 void renet_route_read(struct renet_route *route, struct dst_entry *dst,
 		      const struct renet_addr *to);
-void __renet_route_refresh(struct renet_route *route, struct net *net,
-			   const struct renet_addr *from,
-			   const struct renet_addr *to);
+void renet_route_refresh(struct renet_route *route, struct net *net,
+			 const struct renet_addr *from,
+			 const struct renet_addr *to);
 int __renet_route_device(struct renet_route_slot *slot, struct net *net,
 			 u8 family, struct renet_key addr);
-
-static inline void renet_route_refresh(struct renet_route *route,
-				       struct net *net,
-				       const struct renet_addr *from,
-				       const struct renet_addr *to)
-{
-	u32 stamp = renet_route_stamp(net, to->family);
-
-	if (unlikely(route->stamp != stamp)) {
-		route->stamp = stamp;
-		__renet_route_refresh(route, net, from, to);
-	}
-}
 
 static inline struct renet_key renet_route_block(struct renet_key addr)
 {
@@ -114,11 +84,14 @@ static inline int renet_route_device(struct renet_route_cache __percpu *cache,
 	u32 at = renet_key_hash(block) >> (64 - RENET_ROUTE_CACHE_BITS);
 	struct renet_route_slot *slot = &this_cpu_ptr(cache)->slots[at];
 
-	if (unlikely(slot->stamp != renet_route_stamp(net, family) ||
-		     !renet_key_eq(slot->block, block) ||
-		     !(slot->known & renet_route_bit(addr))))
-		return __renet_route_device(slot, net, family, addr);
-	return slot->ifindex;
+	if (likely(slot->stamp == renet_route_stamp(net, family) &&
+		   renet_key_eq(slot->block, block))) {
+		if (likely(slot->known[0] & renet_route_bit(addr)))
+			return slot->ifindex[0];
+		if (slot->known[1] & renet_route_bit(addr))
+			return slot->ifindex[1];
+	}
+	return __renet_route_device(slot, net, family, addr);
 }
 
 #endif

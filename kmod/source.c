@@ -3,7 +3,6 @@
 #include <linux/bpf-cgroup.h>
 
 #include "hooks.h"
-#include "trace.h"
 #include "tunnel.h"
 #include "xmit.h"
 
@@ -95,8 +94,7 @@ static unsigned int source_steer(struct renet_packet *pkt,
 		renet_report(pkt, false);
 		outcome = source_decide(pkt, &hop, &link);
 	}
-	renet_count(pkt->network, outcome);
-	trace_renet_decision(pkt, link, outcome);
+	renet_outcome(pkt, link, outcome);
 	if (outcome == RENET_SOURCE_LINK)
 		return source_steal(pkt, &hop, state);
 	if (outcome == RENET_SOURCE_TOO_BIG)

@@ -26,7 +26,7 @@ const struct renet_counter_info renet_counters[RENET_COUNTER_COUNT] = {
 	[RENET_RELAY_HANDED_BACK] = { "relay_handed_back",
 		"Packets of other hosts given back to the previous hop because the link to their destination was down." },
 	[RENET_RELAY_ESCAPE] = { "relay_escape",
-		"Packets of other hosts that went on over the fixed network because they had the escape TTL." },
+		"Packets that went on over the fixed network because they had the escape TTL." },
 	[RENET_RELAY_TOO_BIG] = { "relay_too_big",
 		"Packets of other hosts that went on over the fixed network because they did not fit their link." },
 	[RENET_RELAY_EXEMPT] = { "relay_exempt",

@@ -6,7 +6,7 @@
 #include <linux/u64_stats_sync.h>
 
 enum renet_counter {
-	/* Outcomes: a packet that the module looks at has exactly one. */
+	/* Outcomes: one for each packet steered, relayed or delivered. */
 	RENET_SOURCE_LINK,
 	RENET_SOURCE_NO_ENTRY,
 	RENET_SOURCE_LINK_DOWN,

@@ -86,9 +86,7 @@ u32 renet_tunnel_inner_mtu(const struct renet_config *config, u32 outer_mtu)
 	u32 overhead = sizeof(struct udphdr) + sizeof(struct genevehdr) +
 		       sizeof(struct renet_option) + ETH_HLEN;
 
-	overhead += config->tunnel.endpoint.family == AF_INET ?
-			    sizeof(struct iphdr) :
-			    sizeof(struct ipv6hdr);
+	overhead += renet_ip_header_len(config->tunnel.endpoint.family);
 	return clamp_t(u32, outer_mtu, overhead + 1, IP_MAX_MTU) - overhead;
 }
 

@@ -160,8 +160,7 @@ static void fragment_segments(const struct renet_packet *pkt,
 static noinline void xmit_oversize(struct renet_packet *pkt,
 				   const struct renet_hop *hop)
 {
-	u32 mtu = max_t(u32, hop->mtu,
-			pkt->family == AF_INET ? IPV4_MIN_MTU : IPV6_MIN_MTU);
+	u32 mtu = max(hop->mtu, renet_min_mtu(pkt->family));
 
 	if (hop_is_tunnel(hop) && renet_tunnel_can_resegment(pkt, hop->mtu)) {
 		if (renet_tunnel_resegment(pkt, hop->mtu))

@@ -20,7 +20,7 @@ enum {
 
 static void add_options(struct rig *rig, struct sk_buff *skb)
 {
-	u8 *next = skb->data + rig_header_len(rig);
+	u8 *next = skb->data + renet_ip_header_len(rig->family);
 
 	if (rig->family == AF_INET) {
 		ip_hdr(skb)->ihl = 15;
@@ -38,7 +38,8 @@ static void add_options(struct rig *rig, struct sk_buff *skb)
 
 static void make_later_fragment(struct rig *rig, struct sk_buff *skb)
 {
-	struct frag_hdr *frag = (void *)skb->data + rig_header_len(rig);
+	struct frag_hdr *frag =
+		(void *)skb->data + renet_ip_header_len(rig->family);
 
 	if (rig->family == AF_INET) {
 		ip_hdr(skb)->frag_off = htons(1);
@@ -109,7 +110,7 @@ static u64 outcomes(const struct rig *rig)
 	       rig_count(rig, RENET_PROBES_IGNORED);
 }
 
-/* A stolen packet is counted once; an accepted one is as it was. */
+/* A stolen packet is counted; an accepted one is as it was. */
 static unsigned int run_hook(struct rig *rig, struct sk_buff *skb, bool source)
 {
 	const struct nf_hook_ops *ops = &rig->network->hooks[source];
@@ -146,8 +147,9 @@ static void try_length(struct rig *rig, bool source, int shape,
 {
 	struct sk_buff *skb =
 		packet_of_shape(rig, source ? SELF : SOURCE, shape);
-	unsigned int header = rig->family == AF_INET ? ip_hdrlen(skb) :
-						       rig_header_len(rig);
+	unsigned int header = rig->family == AF_INET ?
+				      ip_hdrlen(skb) :
+				      renet_ip_header_len(rig->family);
 	unsigned int verdict;
 
 	rig_arrive(skb, rig->link);
@@ -169,8 +171,8 @@ static void try_length(struct rig *rig, bool source, int shape,
 static void every_truncation_is_survived(struct kunit *test)
 {
 	struct rig *rig = test->priv;
-	unsigned int whole = rig_header_len(rig) + sizeof(struct udphdr) +
-			     sizeof(struct renet_probe);
+	unsigned int whole = renet_ip_header_len(rig->family) +
+			     sizeof(struct udphdr) + sizeof(struct renet_probe);
 	unsigned int len;
 	int shape;
 
@@ -190,12 +192,13 @@ static void control_port_is_found_behind_options(struct kunit *test)
 	struct sk_buff *skb = PACKET(rig, .src = SELF, .protocol = IPPROTO_TCP);
 	unsigned int options = rig->family == AF_INET ? MAX_IPOPTLEN : 32;
 	struct udphdr *ports =
-		(void *)skb->data + rig_header_len(rig) + options;
+		(void *)skb->data + renet_ip_header_len(rig->family) + options;
 
 	add_options(rig, skb);
 	ports->source = htons(CONTROL_PORT);
 	scatter(rig, skb,
-		rig->family == AF_INET ? ip_hdrlen(skb) : rig_header_len(rig));
+		rig->family == AF_INET ? ip_hdrlen(skb) :
+					 renet_ip_header_len(rig->family));
 	KUNIT_EXPECT_EQ(test, run_hook(rig, skb, true), NF_ACCEPT);
 	KUNIT_EXPECT_EQ(test, rig_count(rig, RENET_SOURCE_EXEMPT), 1);
 }
@@ -222,7 +225,7 @@ static void random_damage_is_survived(struct kunit *test)
 		rig_arrive(skb, rig->link);
 		skb_trim(skb, LEN - prandom_u32_state(&rnd) % 30);
 		if (dice & BIT(20))
-			scatter(rig, skb, rig_header_len(rig));
+			scatter(rig, skb, renet_ip_header_len(rig->family));
 		stolen += run_hook(rig, skb, source) == NF_STOLEN;
 		rig_forget(rig);
 	}

@@ -7,7 +7,8 @@
 
 static struct renet_probe *probe_in(const struct rig *rig, struct sk_buff *skb)
 {
-	return (void *)skb->data + rig_header_len(rig) + sizeof(struct udphdr);
+	return (void *)skb->data + renet_ip_header_len(rig->family) +
+	       sizeof(struct udphdr);
 }
 
 static struct sk_buff *probe_from(struct rig *rig, u32 prober, u8 ttl,

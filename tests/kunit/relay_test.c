@@ -10,7 +10,8 @@
 static u32 expect_error(struct rig *rig, u8 type_v4, u8 type_v6)
 {
 	const struct sk_buff *skb = rig_peek(rig, rig->fixed, 0);
-	const struct icmp6hdr *icmp = (void *)skb->data + rig_header_len(rig);
+	const struct icmp6hdr *icmp =
+		(void *)skb->data + renet_ip_header_len(rig->family);
 	struct renet_addr source = rig_addr(rig, SOURCE);
 
 	if (rig->family == AF_INET) {

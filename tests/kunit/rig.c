@@ -235,12 +235,6 @@ void rig_exit(struct kunit *test)
 	rtnl_unlock();
 }
 
-unsigned int rig_header_len(const struct rig *rig)
-{
-	return rig->family == AF_INET ? sizeof(struct iphdr) :
-					sizeof(struct ipv6hdr);
-}
-
 u64 rig_count(const struct rig *rig, enum renet_counter counter)
 {
 	return renet_stats_read(rig->network->stats, counter);
@@ -281,7 +275,8 @@ static void write_network_header(const struct rig *rig, struct sk_buff *skb,
 static void write_transport_header(const struct rig *rig, struct sk_buff *skb,
 				   const struct sketch *sketch)
 {
-	unsigned int headers = rig_header_len(rig) + sizeof(struct tcphdr);
+	unsigned int headers =
+		renet_ip_header_len(rig->family) + sizeof(struct tcphdr);
 
 	if (sketch->protocol == IPPROTO_ICMP) {
 		udp_hdr(skb)->source = htons(sketch->port);
@@ -290,7 +285,8 @@ static void write_transport_header(const struct rig *rig, struct sk_buff *skb,
 	udp_hdr(skb)->source = htons(1024);
 	udp_hdr(skb)->dest = htons(sketch->port ?: 9);
 	if (sketch->protocol == IPPROTO_UDP)
-		udp_hdr(skb)->len = htons(skb->len - rig_header_len(rig));
+		udp_hdr(skb)->len =
+			htons(skb->len - renet_ip_header_len(rig->family));
 	else
 		tcp_hdr(skb)->doff = sizeof(struct tcphdr) / 4;
 	if (!sketch->segment)
@@ -300,7 +296,7 @@ static void write_transport_header(const struct rig *rig, struct sk_buff *skb,
 	skb_shinfo(skb)->gso_size = sketch->segment - headers;
 	skb_shinfo(skb)->gso_segs =
 		DIV_ROUND_UP(skb->len - headers, sketch->segment - headers);
-	skb_partial_csum_set(skb, rig_header_len(rig),
+	skb_partial_csum_set(skb, renet_ip_header_len(rig->family),
 			     offsetof(struct tcphdr, check));
 }
 
@@ -315,7 +311,7 @@ struct sk_buff *rig_packet(struct rig *rig, struct sketch sketch)
 	skb_reserve(skb, NET_SKB_PAD);
 	skb_put_zero(skb, len);
 	skb_reset_network_header(skb);
-	skb_set_transport_header(skb, rig_header_len(rig));
+	skb_set_transport_header(skb, renet_ip_header_len(rig->family));
 	write_network_header(rig, skb, &sketch);
 	write_transport_header(rig, skb, &sketch);
 	skb->ignore_df = sketch.fragmentable && sketch.src == SELF;

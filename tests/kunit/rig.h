@@ -53,12 +53,11 @@ void rig_suite_exit(struct kunit_suite *suite);
 int rig_init(struct kunit *test);
 void rig_exit(struct kunit *test);
 
-/* A copy of the settings, for rig_configure() to take over. */
+/* The default settings, for rig_configure() to take over. */
 struct renet_config *rig_config(struct rig *rig);
 void rig_configure(struct rig *rig, struct renet_config *config);
 void rig_install(struct rig *rig, const struct row *rows);
 struct renet_addr rig_addr(const struct rig *rig, u32 host);
-unsigned int rig_header_len(const struct rig *rig);
 u64 rig_count(const struct rig *rig, enum renet_counter counter);
 
 struct sk_buff *rig_packet(struct rig *rig, struct sketch sketch);

@@ -9,13 +9,14 @@ struct kernel_config kernel_defaults(struct prefix prefix, struct addr address)
 		.prefix = prefix,
 		.address = address,
 		.key_len = addr_bits(prefix.addr.family),
-		.max_links = 24,
-		.max_entries = 96,
-		.escape_ttl = 32,
-		.report_interval = 100,
-		.report_rate = 1000,
-		.probe_interval = 200,
-		.probe_misses = 3,
+		.max_links = RENET_DEFAULT_MAX_LINKS,
+		.max_entries = RENET_DEFAULT_ENTRIES_PER_LINK *
+			       RENET_DEFAULT_MAX_LINKS,
+		.escape_ttl = RENET_DEFAULT_ESCAPE_TTL,
+		.report_interval = RENET_DEFAULT_REPORT_INTERVAL,
+		.report_rate = RENET_DEFAULT_REPORT_RATE,
+		.probe_interval = RENET_DEFAULT_PROBE_INTERVAL,
+		.probe_misses = RENET_DEFAULT_PROBE_MISSES,
 	};
 }
 

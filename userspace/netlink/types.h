@@ -4,6 +4,7 @@
 #define RENET_NETLINK_TYPES_H
 
 #include "common/addr.h"
+#include "defaults.h"
 
 /* The default UDP ports: a host in two networks needs two devices. */
 #define TUNNEL_PORT_IPV4 6081

@@ -82,7 +82,7 @@ static int read_numbers(const struct cli *cli, struct kernel_config *c,
 			return -EINVAL;
 	c->control_port = control_port;
 	if (cli_flag(cli, "max-links") && !cli_flag(cli, "max-entries"))
-		c->max_entries = 4 * c->max_links;
+		c->max_entries = RENET_DEFAULT_ENTRIES_PER_LINK * c->max_links;
 	return 0;
 }
 

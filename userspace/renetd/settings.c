@@ -6,6 +6,11 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "defaults.h"
+
+#define TEXT(number) #number
+#define TEXT_OF(macro) TEXT(macro)
+
 #define HOUR 3600000
 #define HELP_COLUMN 26
 
@@ -314,15 +319,20 @@ const struct setting settings[] = {
 	  NUMBER(max_members, 1, 1000000), .fallback = "16384", .live = true },
 
 	{ "escape-ttl", "TTL", "relays hand over to the fixed network at it",
-	  NUMBER(escape_ttl, 2, 255), .fallback = "32", .live = true },
+	  NUMBER(escape_ttl, 2, 255),
+	  .fallback = TEXT_OF(RENET_DEFAULT_ESCAPE_TTL), .live = true },
 	{ "report-interval", "MS", "between the reports of one pair",
-	  NUMBER(report_interval, 0, HOUR), .fallback = "100", .live = true },
+	  NUMBER(report_interval, 0, HOUR),
+	  .fallback = TEXT_OF(RENET_DEFAULT_REPORT_INTERVAL), .live = true },
 	{ "report-rate", "N", "reports per second and CPU",
-	  NUMBER(report_rate, 0, 1000000), .fallback = "1000", .live = true },
+	  NUMBER(report_rate, 0, 1000000),
+	  .fallback = TEXT_OF(RENET_DEFAULT_REPORT_RATE), .live = true },
 	{ "probe-interval", "MS", "between the probes of a link; 0 is none",
-	  NUMBER(probe_interval, 0, HOUR), .fallback = "200", .live = true },
+	  NUMBER(probe_interval, 0, HOUR),
+	  .fallback = TEXT_OF(RENET_DEFAULT_PROBE_INTERVAL), .live = true },
 	{ "probe-misses", "N", "lost probes that take a link down",
-	  NUMBER(probe_misses, 1, 255), .fallback = "3", .live = true },
+	  NUMBER(probe_misses, 1, 255),
+	  .fallback = TEXT_OF(RENET_DEFAULT_PROBE_MISSES), .live = true },
 	{ "timeout", "MS", "of a silent control connection",
 	  NUMBER(timeout, 100, HOUR), .fallback = "3000", .live = true },
 	{ "grace", "MS", "how long a table outlives its coordinator",

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The settings' defaults, for the module and its tools alike. */
+#ifndef RENET_DEFAULTS_H
+#define RENET_DEFAULTS_H
+
+#define RENET_DEFAULT_MAX_LINKS 24
+#define RENET_DEFAULT_ENTRIES_PER_LINK 4
+#define RENET_DEFAULT_ESCAPE_TTL 32
+#define RENET_DEFAULT_REPORT_INTERVAL 100
+#define RENET_DEFAULT_REPORT_RATE 1000
+#define RENET_DEFAULT_PROBE_INTERVAL 200
+#define RENET_DEFAULT_PROBE_MISSES 3
+
+#endif
