@@ -183,6 +183,13 @@ static void the_pace_ends_with_the_load(void **state)
 	assert_int_equal(sent[MSG_REPORTS], 15000);
 }
 
+static void a_longer_timeout_is_told_at_once(void **state)
+{
+	options.timeout *= 10;
+	run(5000, 0);
+	assert_int_equal(coordinator_value(coordinator, "timeouts"), 0);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, start, stop)
 
 int main(void)
@@ -192,6 +199,7 @@ int main(void)
 		TEST(a_heavy_load_is_gathered_and_none_is_lost),
 		TEST(a_quiet_host_reports_at_once),
 		TEST(the_pace_ends_with_the_load),
+		TEST(a_longer_timeout_is_told_at_once),
 	};
 
 	log_set_level(LOG_QUIET);

@@ -123,6 +123,7 @@ void agent_connected(struct agent *a, uint64_t now)
 	/* What the coordinator is told must stay true until it replaces it. */
 	a->owned = a->owned && a->stored;
 	a->epoch = hello->epoch = MAX(hello->epoch, a->epoch);
+	a->told_timeout = hello->timeout;
 	a->state = AGENT_GREETING;
 	a->heard = now;
 	send_message(a, &m, now);
@@ -333,6 +334,8 @@ static void try_connect(struct agent *a, uint64_t now)
 
 static uint64_t ping_time(const struct agent *a)
 {
+	if (a->told_timeout != a->options->timeout)
+		return 0;
 	return MAX(MIN(a->heard, a->sent), a->pinged) + a->options->timeout / 3;
 }
 
@@ -350,6 +353,7 @@ static void keep_connection(struct agent *a, uint64_t now)
 			     &(struct message){ MSG_PING, .number = timeout },
 			     now);
 		a->pinged = now;
+		a->told_timeout = timeout;
 	}
 }
 

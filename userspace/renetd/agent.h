@@ -71,6 +71,7 @@ struct agent {
 	uint64_t heard;
 	uint64_t sent;
 	uint64_t pinged;
+	unsigned int told_timeout; /* the one that the coordinator goes by */
 	uint64_t due; /* of the next attempt, or the end of a leave */
 	uint64_t renew_at;
 	uint64_t grace_ends; /* 0 when there is nothing to expire */
