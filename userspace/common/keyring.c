@@ -121,7 +121,7 @@ static int read_private(const char *path, int fd, char **text,
 	if (fstat(fd, &st))
 		return error_set(err, errno, "cannot read %s: %s", path,
 				 strerror(errno));
-	if (S_ISREG(st.st_mode) && st.st_mode & (S_IROTH | S_IWOTH | S_IWGRP))
+	if (S_ISREG(st.st_mode) && st.st_mode & KEY_UNSAFE_MODES)
 		return error_set(err, EPERM,
 				 "the key file %s is %s; run: chmod 600 %s",
 				 path,

@@ -17,8 +17,8 @@ static int run_genkey(struct cli *cli, struct error *err)
 	if (ret)
 		return ret;
 	if (!fstat(STDOUT_FILENO, &file) && S_ISREG(file.st_mode) &&
-	    file.st_mode & S_IRWXO)
-		warnx("other users can read this file, so renetd will refuse it; run \"chmod 600\" on it");
+	    file.st_mode & KEY_UNSAFE_MODES)
+		warnx("other users can read this file or write it, so renetd will refuse it; run \"chmod 600\" on it");
 	if (cli->json)
 		output_json(json_pack("{s:s}", "key", key));
 	else

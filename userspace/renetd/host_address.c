@@ -106,10 +106,6 @@ static int given_address(struct nl_cache *all, const char *flag,
 static int member_address(struct nl_cache *all, const struct options *o,
 			  struct addr known, struct local *l, struct error *err)
 {
-	if (o->address.family && !prefix_contains(o->network, o->address))
-		return error_set(err, EINVAL, "--address %s is not in %s",
-				 addr_text(o->address).s,
-				 prefix_text(o->network).s);
 	if (o->address.family)
 		return given_address(all, "address", o->address, l, err);
 	*l = local_find(all, known);
@@ -214,12 +210,6 @@ static int endpoint_address(struct host *h, struct nl_cache *all,
 			    const struct options *o, struct local *l,
 			    struct error *err)
 {
-	if (o->endpoint.family && o->endpoint.family != h->family &&
-	    o->links != LINKS_TUNNEL)
-		return error_set(
-			err, EAFNOSUPPORT,
-			"--endpoint %s is not of the network's address family; that needs --links tunnel",
-			addr_text(o->endpoint).s);
 	if (o->endpoint.family)
 		return given_address(all, "endpoint", o->endpoint, l, err);
 	if (has_racks(o) && o->links != LINKS_CIRCUIT)

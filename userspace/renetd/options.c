@@ -313,6 +313,12 @@ static int finish_links(struct loader *l)
 	if (o->links == LINKS_CIRCUIT && !*o->switch_driver)
 		return refuse(l, NAMES("links", "port"),
 			      "circuit links need a switch-driver");
+	if (o->endpoint.family && o->links != LINKS_TUNNEL &&
+	    o->endpoint.family != o->network.addr.family)
+		return refuse(
+			l, NAMES("endpoint", "links"),
+			"endpoint %s is not of the network's address family; that needs tunnel links",
+			addr_text(o->endpoint).s);
 	return 0;
 }
 

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "defaults.h"
+#include "renetd/circuits.h"
 
 #define TEXT(number) #number
 #define TEXT_OF(macro) TEXT(macro)
@@ -201,6 +202,10 @@ static int parse_port(const struct setting *s, const char *value,
 		return refuse_value(
 			s,
 			"one DEVICE or DEVICE=LABEL, of up to 15 and 63 characters without blanks",
+			value, err);
+	if (label && !circuit_label_ok(port.label))
+		return refuse_value(
+			s, "a device with a label of " CIRCUIT_LABEL_RULE,
 			value, err);
 	for (unsigned int i = 0; i < o->port_count; i++) {
 		if (!strcmp(port.device, o->ports[i].device) ||
