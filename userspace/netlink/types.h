@@ -6,9 +6,25 @@
 #include "common/addr.h"
 #include "defaults.h"
 
-/* The default UDP ports: a host in two networks needs two devices. */
-#define TUNNEL_PORT_IPV4 6081
-#define TUNNEL_PORT_IPV6 6082
+/* A host in two networks needs two devices. */
+static inline uint16_t tunnel_default_port(int family)
+{
+	return family == AF_INET ? 6081 : 6082;
+}
+
+/* The ms after which a link that has fallen silent is down. */
+static inline uint64_t probe_dead_time(unsigned int interval,
+				       unsigned int misses)
+{
+	return (misses + 1ULL) * interval;
+}
+
+/* One interval more, for the probe that was reflected a moment ago. */
+static inline uint64_t probe_drain_time(unsigned int interval,
+					unsigned int misses)
+{
+	return probe_dead_time(interval, misses) + interval;
+}
 
 struct kernel_tunnel {
 	unsigned int ifindex; /* 0 for no tunnel */

@@ -162,8 +162,7 @@ static int read_tunnel(const struct cli *cli, struct kernel_config *config,
 	if (!tunnel->endpoint.family)
 		tunnel->endpoint = config->address;
 	if (!port)
-		port = cli->family == AF_INET ? TUNNEL_PORT_IPV4 :
-						TUNNEL_PORT_IPV6;
+		port = tunnel_default_port(cli->family);
 	if ((endpoint && addr_parse(endpoint, &tunnel->endpoint, err)) ||
 	    cli_number(cli, "tunnel-port", 1, UINT16_MAX, &port, err))
 		return -EINVAL;

@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <err.h>
 #include <time.h>
 
 #include "renetctl/command.h"
 #include "renetctl/output.h"
 
-/* The extra interval is for the probe that was reflected a moment ago. */
 static int drain(struct cli *cli, struct error *err)
 {
 	struct kernel_config config = cli->status.config;
-	long wait = (config.probe_misses + 2L) * config.probe_interval;
+	long wait = (long)probe_drain_time(config.probe_interval,
+					   config.probe_misses);
 	int ret;
 
+	if (!config.probe_interval)
+		warnx("probes are off, so neighbours will go on sending until their entries are removed");
 	config.drain = true;
 	ret = kernel_configure(cli->kernel, &config, err);
 	if (!ret)

@@ -283,7 +283,8 @@ static void say_goodbye(struct agent *a, uint64_t now)
 void agent_leave(struct agent *a, uint64_t now)
 {
 	const struct options *o = a->options;
-	uint64_t drain = (uint64_t)o->probe_interval * (o->probe_misses + 3);
+	uint64_t drain = probe_drain_time(o->probe_interval, o->probe_misses) +
+			 o->probe_interval;
 
 	if (a->state >= AGENT_LEAVING)
 		return;

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "netlink/types.h"
 #include "renetd/circuits_state.h"
 
 #define RETRY_FIRST_MS 100
@@ -42,7 +43,7 @@ static struct wait wait_for_expiry(const struct circuits *c)
 	const struct options *o = c->options;
 
 	return wait_for((uint64_t)o->timeout + o->grace + CIRCUITS_DRAIN_MS +
-			(o->probe_misses + 1ULL) * o->probe_interval);
+			probe_drain_time(o->probe_interval, o->probe_misses));
 }
 
 void circuits_enqueue(struct circuits *c, struct port_owner *m)

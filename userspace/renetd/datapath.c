@@ -150,11 +150,10 @@ static int add_route(struct datapath *d, struct kernel_table *batch,
 	*entry = route->entry;
 	if (entry->link == RENET_FIXED)
 		return 0;
-	for (entry->link = 0; entry->link < batch->link_count; entry->link++) {
-		if (renet_key_eq(batch->links[entry->link].neighbour,
-				 route->neighbour))
-			return 0;
-	}
+	entry->link = kernel_table_find_link(batch, route->neighbour);
+	if (entry->link != RENET_FIXED)
+		return 0;
+	entry->link = batch->link_count;
 	link = &batch->links[batch->link_count++];
 	link->neighbour = route->neighbour;
 	link->nexthop = route->nexthop;
@@ -196,11 +195,7 @@ int datapath_store(struct datapath *d, const struct routes *table,
 
 	if (changes && routes_one_tree(changes))
 		owner = &changes->at[0].entry.owner;
-	/* A reset carries no epoch, so it cannot be a coordinator's first act. */
-	if (changes && !table->count)
-		ret = kernel_reset(d->kernel, err);
-	else
-		ret = send_batch(d, table, owner, epoch, err);
+	ret = send_batch(d, table, owner, epoch, err);
 	if (ret)
 		return ret;
 	d->generation++;
@@ -237,6 +232,8 @@ int datapath_renew(struct datapath *d, struct error *err)
 	ret = ret ?: kernel_get(d->kernel, &status, err);
 	if (ret)
 		return ret;
+	/* Somebody else may have been first to configure a new module. */
+	d->reloaded |= status.generation < d->generation;
 	changed = status.generation != d->generation ||
 		  status.entries != d->entries;
 	d->generation = status.generation;

@@ -290,8 +290,7 @@ static int finish_addresses(struct loader *l)
 			      o->network.len + 1, bits,
 			      prefix_text(o->network).s);
 	if (!o->tunnel_port)
-		o->tunnel_port = family == AF_INET ? TUNNEL_PORT_IPV4 :
-						     TUNNEL_PORT_IPV6;
+		o->tunnel_port = tunnel_default_port(family);
 	return 0;
 }
 
@@ -358,7 +357,7 @@ static int finish_policy(struct loader *l)
 static int check_times(struct loader *l)
 {
 	const struct options *o = l->o;
-	unsigned int dead = (o->probe_misses + 1) * o->probe_interval;
+	unsigned int dead = probe_dead_time(o->probe_interval, o->probe_misses);
 
 	if (o->grace < o->timeout)
 		return refuse(l, NAMES("grace", "timeout"),
