@@ -88,9 +88,15 @@ tunnel() {
 	ctl 1 configure --network "$NETWORK" --tunnel t0 --cookie 1
 	rules 1 drop 'udp dport 6081 accept'
 	is_healthy 1
-	ip -n h1 link set eth0 mtu 1400
+	ip -n h1 link set eth0 mtu 1300
 	rules 1 accept 'udp dport 6000-7000 drop'
-	finds 1 'warning +mtu .*1318.*failure +firewall .*udp port 6081'
+	finds 1 'warning +mtu .*1218.*failure +firewall .*udp port 6081'
+	ctl 1 unconfigure
+	ip -n h1 address add 10.77.0.9/16 dev lo
+	make_key "$TMP/key"
+	finds 1 'failure +address .*10.77.0.9' -- --network "$NETWORK" \
+		--coordinator "${A[1]}" --key-file "$TMP/key"
+	ctl 1 configure --network "$NETWORK" --address "${A[1]}"
 	ip -n h1 address flush eth0
 	finds 1 '"check": "address",[^}]*"result": "failure"' --json
 }

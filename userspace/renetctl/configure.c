@@ -40,13 +40,13 @@ static int read_address(struct cli *cli, struct kernel_config *config,
 			struct error *err)
 {
 	const char *text = cli_flag(cli, "address");
-	unsigned int count, ifindex;
+	unsigned int count;
 
 	if (text)
 		return cli_address(cli, text, &config->address, err);
 	if (prefix_contains(config->prefix, config->address))
 		return 0;
-	count = device_find_address(config->prefix, &config->address, &ifindex);
+	count = device_find_address(config->prefix, &config->address);
 	if (count != 1)
 		return error_set(
 			err, EADDRNOTAVAIL,

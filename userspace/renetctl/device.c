@@ -40,8 +40,7 @@ int device_parse(const char *name, unsigned int *ifindex, struct error *err)
 	return 0;
 }
 
-unsigned int device_find_address(struct prefix prefix, struct addr *found,
-				 unsigned int *ifindex)
+unsigned int device_find_address(struct prefix prefix, struct addr *found)
 {
 	struct ifaddrs *all, *one;
 	unsigned int count = 0;
@@ -57,7 +56,6 @@ unsigned int device_find_address(struct prefix prefix, struct addr *found,
 		if (!prefix_contains(prefix, a) || count++)
 			continue;
 		*found = a;
-		*ifindex = if_nametoindex(one->ifa_name);
 	}
 	freeifaddrs(all);
 	return count;

@@ -15,11 +15,7 @@ struct device_name {
 struct device_name device_name(unsigned int ifindex);
 int device_parse(const char *name, unsigned int *ifindex, struct error *err);
 
-/*
- * Counts this host's addresses inside @prefix, and gives the first and its
- * device.
- */
-unsigned int device_find_address(struct prefix prefix, struct addr *found,
-				 unsigned int *ifindex);
+/* Counts this host's addresses inside @prefix, and gives the first. */
+unsigned int device_find_address(struct prefix prefix, struct addr *found);
 
 #endif

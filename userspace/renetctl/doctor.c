@@ -107,7 +107,7 @@ static void learn_from_module(struct doctor *d)
 	d->network = config->prefix;
 	d->control_port = config->control_port ?: d->control_port;
 	d->tunnel_port = config->tunnel.port;
-	kernel_dump(d->cli->kernel, &d->table, &ignored);
+	d->table_hidden = kernel_dump(d->cli->kernel, &d->table, &ignored);
 }
 
 static int learn(struct doctor *d, struct error *err)

@@ -19,7 +19,8 @@ struct doctor {
 	json_t *findings;
 	const char *check; /* the one that runs now */
 	bool loaded;
-	bool configured; /* @cli has a status, and @table is filled in */
+	bool configured; /* @cli has a status */
+	bool table_hidden; /* from this user, so that @table is empty */
 	struct kernel_table table;
 	bool has_options;
 	struct options options;

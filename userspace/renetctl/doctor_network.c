@@ -94,24 +94,52 @@ static bool skip_without_network(struct doctor *d)
 	return !d->network.addr.family;
 }
 
+static bool skip_without_table(struct doctor *d)
+{
+	if (d->table_hidden)
+		doctor_say(d, VERDICT_SKIPPED, "needs root, to read the links");
+	return d->table_hidden;
+}
+
+/* Of several addresses, renetd may find none to be the best. */
+static bool renetd_cannot_choose(const struct doctor *d, struct addr *own,
+				 struct error *why)
+{
+	struct options o = d->options;
+	struct host *host;
+
+	o.port_count = 0;
+	if (host_open(&o, (struct addr){ 0 }, &host, why))
+		return true;
+	*own = host_identity(host)->address;
+	host_close(host);
+	return false;
+}
+
 void doctor_check_address(struct doctor *d)
 {
 	struct addr own = d->configured ? d->cli->status.config.address :
 					  d->options.address;
 	struct addr_text network = prefix_text(d->network);
-	unsigned int ifindex;
+	unsigned int count = 1;
+	struct error why;
 
 	if (skip_without_network(d))
 		return;
+	if (!own.family)
+		count = device_find_address(d->network, &own);
 	if (own.family && !host_has_address(own)) {
 		doctor_say(d, VERDICT_FAILURE, "no device of this host has %s",
 			   addr_text(own).s);
 		doctor_fix(d, "add it with \"ip address add\"");
-	} else if (!own.family &&
-		   !device_find_address(d->network, &own, &ifindex)) {
+	} else if (!count) {
 		doctor_say(d, VERDICT_FAILURE, "this host has no address in %s",
 			   network.s);
 		doctor_fix(d, "give it one, or correct the network setting");
+	} else if (count > 1 && d->has_options &&
+		   renetd_cannot_choose(d, &own, &why)) {
+		doctor_say(d, VERDICT_FAILURE, "%s", why.text);
+		doctor_fix(d, "name one with the address setting");
 	} else if (!fixed_device(d)) {
 		doctor_say(d, VERDICT_FAILURE,
 			   "the fixed network has no route to %s", network.s);
@@ -204,6 +232,8 @@ void doctor_check_rp_filter(struct doctor *d)
 			   "concerns only IPv4 links outside a tunnel");
 		return;
 	}
+	if (skip_without_table(d))
+		return;
 	for (i = 0; i < d->table.link_count; i++)
 		ways[i] = host_route_device(neighbour(d, i));
 	for (i = 0; i < d->table.link_count; i++) {
@@ -216,23 +246,26 @@ void doctor_check_rp_filter(struct doctor *d)
 	doctor_say(d, VERDICT_OK, "drops nothing that comes over a link");
 }
 
-static bool tunnel_too_large(struct doctor *d, const struct kernel_tunnel *t)
+/* The module goes by the underlay's MTU, and not by the tunnel device's. */
+static void check_tunnel_mtu(struct doctor *d, const struct kernel_tunnel *t)
 {
 	unsigned int underlay = d->table.link_count ? link_device(d, 0) : 0;
-	int mtu = device_mtu(t->ifindex), room;
+	int overhead = host_tunnel_overhead(t->endpoint.family), room;
 
 	if (!underlay || underlay == t->ifindex)
 		underlay = fixed_device(d);
-	room = device_mtu(underlay) - host_tunnel_overhead(t->endpoint.family);
-	if (room <= 0 || mtu <= room)
-		return false;
+	room = device_mtu(underlay) - overhead;
+	if (room <= 0) {
+		doctor_say(d, VERDICT_SKIPPED, "found no device to measure");
+		return;
+	}
 	doctor_say(
-		d, VERDICT_WARNING,
-		"%s has an MTU of %d, but packets of over %d bytes must be fragmented to fit through %s",
-		device_name(t->ifindex).s, mtu, room, device_name(underlay).s);
-	doctor_fix(d, "run \"ip link set %s mtu %d\"",
-		   device_name(t->ifindex).s, room);
-	return true;
+		d, room < IPV6_LEAST_MTU ? VERDICT_WARNING : VERDICT_OK,
+		"packets of over %d bytes are cut up to fit the tunnel through %s",
+		room, device_name(underlay).s);
+	if (room < IPV6_LEAST_MTU)
+		doctor_fix(d, "give the fixed network an MTU of at least %d",
+			   IPV6_LEAST_MTU + overhead);
 }
 
 static bool device_too_small(struct doctor *d, unsigned int ifindex, int wanted)
@@ -276,11 +309,14 @@ void doctor_check_mtu(struct doctor *d)
 
 	if (skip_without_network(d))
 		return;
-	mtu = device_mtu(tunnel->ifindex ?: fixed_device(d));
+	if (tunnel->ifindex) {
+		check_tunnel_mtu(d, tunnel);
+		return;
+	}
+	mtu = device_mtu(fixed_device(d));
 	if (!mtu)
 		doctor_say(d, VERDICT_SKIPPED, "found no device to measure");
-	else if (tunnel->ifindex ? !tunnel_too_large(d, tunnel) :
-				   !link_too_small(d, mtu))
+	else if (!link_too_small(d, mtu) && !skip_without_table(d))
 		doctor_say(d, VERDICT_OK,
 			   "this host's links take packets of %d bytes", mtu);
 }

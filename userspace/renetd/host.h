@@ -6,6 +6,8 @@
 #include "netlink/types.h"
 #include "renetd/circuits.h"
 
+#define IPV6_LEAST_MTU 1280
+
 struct host;
 
 struct host_identity {

@@ -6,7 +6,6 @@
 
 #include "renetd/host_state.h"
 
-#define IPV6_LEAST_MTU 1280
 #define UDP_HEADER_SIZE 8
 #define GENEVE_HEADER_SIZE 8
 
