@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/mix.h"
 #include "common/util.h"
 
 #define FIRST_ROOM 256
@@ -19,9 +20,7 @@ struct demand {
 
 static uint32_t *slot_of(const struct demand *d, uint32_t src, uint32_t dst)
 {
-	uint64_t hash = ((uint64_t)src << 32 | dst) * 0x9e3779b97f4a7c15ULL;
-	size_t mask = 2 * d->room - 1;
-	size_t i = (hash ^ hash >> 32) * 0xd6e8feb86659fd93ULL >> 32;
+	size_t i = mix_bits((uint64_t)src << 32 | dst), mask = 2 * d->room - 1;
 
 	for (;; i++) {
 		uint32_t *slot = &d->slots[i & mask];

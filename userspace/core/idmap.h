@@ -3,6 +3,7 @@
 #ifndef RENET_CORE_IDMAP_H
 #define RENET_CORE_IDMAP_H
 
+#include "common/mix.h"
 #include "common/util.h"
 
 struct idmap_slot {
@@ -29,9 +30,7 @@ static inline uint64_t idmap_key(uint32_t a, uint32_t b)
 
 static inline uint32_t idmap_home(const struct idmap *map, uint64_t key)
 {
-	uint64_t hash = key * 0x9e3779b97f4a7c15ULL;
-
-	return ((hash ^ hash >> 32) * 0xd6e8feb86659fd93ULL) >> 32 & map->mask;
+	return mix_bits(key) & map->mask;
 }
 
 /* The slot that holds @key, or else the free one where it belongs. */

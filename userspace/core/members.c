@@ -7,24 +7,15 @@
 
 #include "core/model.h"
 
-static uint64_t key_hash(struct renet_key key)
+static uint32_t priority(const struct net *net, uint32_t node)
 {
-	uint64_t hash = key.hi * 0x9e3779b97f4a7c15ULL + key.lo;
-
-	hash = (hash ^ hash >> 32) * 0xd6e8feb86659fd93ULL;
-	hash = (hash ^ hash >> 32) * 0xd6e8feb86659fd93ULL;
-	return hash ^ hash >> 32;
-}
-
-static uint64_t priority(const struct net *net, uint32_t node)
-{
-	return key_hash(net->nodes[node].key);
+	return mix_key(net->nodes[node].key);
 }
 
 /* What points to the member with @key, or else the end of its chain. */
 static uint32_t *chain_place(const struct net *net, struct renet_key key)
 {
-	uint32_t *place = &net->buckets[key_hash(key) & (2 * net->room - 1)];
+	uint32_t *place = &net->buckets[mix_key(key) & (2 * net->room - 1)];
 
 	while (*place != NODE_NONE &&
 	       !renet_key_eq(net->nodes[*place].key, key))
@@ -103,7 +94,7 @@ void members_insert(struct net *net, uint32_t node)
 {
 	struct member_index *m = net->members;
 	uint32_t *ends[2] = { &m[node].child[0], &m[node].child[1] };
-	uint64_t own = priority(net, node);
+	uint32_t own = priority(net, node);
 	uint32_t *place = &net->treap;
 
 	chain_insert(net, node);

@@ -118,6 +118,9 @@ int32_t tables_rank(const struct net *net, struct renet_key key);
 /* Adds the entry, or replaces the one with @tag. */
 void tables_set(struct net *net, uint32_t node, uint32_t tag,
 		const struct renet_entry *entry);
+/* Likewise, a pair entry at @node that sends from @src to @dst by way of @to. */
+void tables_set_pair(struct net *net, uint32_t node, uint32_t tag, uint32_t src,
+		     uint32_t dst, uint32_t to);
 /*
  * The index of the entry with @tag, which is added if there is none. The caller
  * may write its range and link in place for as long as it has that index.

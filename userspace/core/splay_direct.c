@@ -7,16 +7,8 @@
 /* Sends what goes from @pos's owner to its partner from @at to @to. */
 static void steer(struct splay *s, uint32_t pos, uint32_t at, uint32_t to)
 {
-	const struct position *p = &s->positions[pos];
-
-	tables_set(s->net, at, position_tag(pos, POS_PAIR),
-		   &(struct renet_entry){
-			   .kind = RENET_KIND_PAIR,
-			   .owner = s->net->nodes[p->owner].key,
-			   .first = p->key,
-			   .last = p->key,
-			   .link = to,
-		   });
+	tables_set_pair(s->net, at, position_tag(pos, POS_PAIR),
+			s->positions[pos].owner, position_partner(s, pos), to);
 }
 
 static void wire(struct splay *s, uint32_t pos, uint32_t host)
@@ -93,7 +85,7 @@ void virtual_root_use(struct splay *s, uint32_t pos)
 		dequeue(&owner->virtual_roots, pos);
 		dequeue(&host->virtual_roots, pos);
 	} else {
-		if (!params->virtual_roots || host->ports >= params->degree)
+		if (host->ports >= params->degree)
 			return;
 		if (owner->virtual_roots.count == params->virtual_roots)
 			virtual_root_withdraw(s, owner->virtual_roots.at[0]);

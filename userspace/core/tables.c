@@ -118,6 +118,19 @@ void tables_set(struct net *net, uint32_t node, uint32_t tag,
 		  tables_rank(net, entry->last));
 }
 
+void tables_set_pair(struct net *net, uint32_t node, uint32_t tag, uint32_t src,
+		     uint32_t dst, uint32_t to)
+{
+	tables_set(net, node, tag,
+		   &(struct renet_entry){
+			   .kind = RENET_KIND_PAIR,
+			   .owner = net->nodes[src].key,
+			   .first = net->nodes[dst].key,
+			   .last = net->nodes[dst].key,
+			   .link = to,
+		   });
+}
+
 unsigned int tables_claim(struct net *net, uint32_t node, uint32_t tag,
 			  enum renet_kind kind, uint32_t owner)
 {

@@ -165,16 +165,8 @@ void route_displace(struct weighted *w, uint32_t node, uint32_t tag,
 
 static void steer(struct weighted *w, uint32_t half, uint32_t at, uint32_t to)
 {
-	struct renet_key dst = w->net->nodes[half_node(w, half ^ 1)].key;
-
-	tables_set(w->net, at, make_tag(TAG_ROUTE, half),
-		   &(struct renet_entry){
-			   .kind = RENET_KIND_PAIR,
-			   .owner = w->net->nodes[half_node(w, half)].key,
-			   .first = dst,
-			   .last = dst,
-			   .link = to,
-		   });
+	tables_set_pair(w->net, at, make_tag(TAG_ROUTE, half),
+			half_node(w, half), half_node(w, half ^ 1), to);
 }
 
 bool route_install(struct weighted *w, uint32_t pair,

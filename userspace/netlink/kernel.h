@@ -38,7 +38,7 @@ int kernel_remove_tree(struct kernel *k, struct renet_key owner,
 		       struct error *err);
 int kernel_reset(struct kernel *k, struct error *err);
 
-/* The caller frees @table->links and @table->entries. */
+/* The caller ends with kernel_table_release(). */
 int kernel_dump(struct kernel *k, struct kernel_table *table,
 		struct error *err);
 void kernel_table_release(struct kernel_table *table);

@@ -106,10 +106,8 @@ struct nl_msg *request_alloc(struct kernel *k, enum renet_cmd cmd,
 {
 	size_t room = SETTINGS_ROOM + (size_t)items * ITEM_ROOM;
 	int flags = cmd == RENET_CMD_DUMP ? NLM_F_DUMP : 0;
-	struct nl_msg *msg = nlmsg_alloc_size(room);
+	struct nl_msg *msg = xcheck(nlmsg_alloc_size(room));
 
-	if (!msg)
-		errx(EXIT_FAILURE, "out of memory");
 	make_send_room(k, room);
 	genlmsg_put(msg, NL_AUTO_PORT, NL_AUTO_SEQ, k->id, 0, flags, cmd,
 		    RENET_FAMILY_VERSION);
@@ -186,8 +184,7 @@ static int exchange(struct kernel *k, struct nl_msg *msg, struct answer *a)
 	return ret ?: a->code ?: a->parse_code;
 }
 
-static int explain(struct kernel *k, int code, const char *text,
-		   struct error *err)
+static int explain(int code, const char *text, struct error *err)
 {
 	if (code == EPERM)
 		return error_set(
@@ -195,9 +192,6 @@ static int explain(struct kernel *k, int code, const char *text,
 			"permission denied; run this as root, or with CAP_NET_ADMIN");
 	if (*text)
 		return error_set(err, code, "the module refuses: %s", text);
-	if (code == ENOENT)
-		return error_set(err, code, "no IPv%d network is configured",
-				 k->family == AF_INET ? 4 : 6);
 	if (code == EMSGSIZE)
 		return error_set(
 			err, code,
@@ -220,7 +214,7 @@ int request_send(struct kernel *k, struct nl_msg *msg, reply_fn fn, void *arg,
 		ret = exchange(k, msg, &a);
 	}
 	if (ret)
-		explain(k, -ret, a.text, err);
+		explain(-ret, a.text, err);
 out:
 	nlmsg_free(msg);
 	return ret;

@@ -5,22 +5,14 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "common/status.h"
 #include "renetctl/output.h"
 
 #define READ_SIZE 65536
 #define MAX_ANSWER (1UL << 30)
-
-long long clock_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
-}
 
 static int silent(struct error *err)
 {
@@ -122,7 +114,7 @@ void ask_end(struct answers *a)
 static int fill(struct answers *a, long long deadline, struct error *err)
 {
 	struct pollfd wait = { .fd = a->fd, .events = POLLIN };
-	long long left = deadline - clock_ms();
+	long long left = deadline - clock_ms(CLOCK_MONOTONIC);
 	ssize_t got;
 
 	if (poll(&wait, 1, (int)MAX(left, 0)) <= 0)
@@ -166,7 +158,7 @@ static int parse_answer(const char *line, size_t size, json_t **answer,
 
 int ask_next(struct answers *a, int timeout, json_t **answer, struct error *err)
 {
-	long long deadline = clock_ms() + timeout;
+	long long deadline = clock_ms(CLOCK_MONOTONIC) + timeout;
 	char *line, *end = NULL;
 	size_t searched = 0;
 	int ret;

@@ -39,7 +39,4 @@ static inline json_t *ask_query(const char *name)
 	return json_pack("{s:s}", "query", name);
 }
 
-/* Milliseconds on a clock that never steps. */
-long long clock_ms(void);
-
 #endif

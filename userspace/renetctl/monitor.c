@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "renetctl/feed.h"
 #include "renetctl/output.h"
 
@@ -55,11 +56,12 @@ static int follow(struct monitor *m, struct feed *feed, int signals,
 {
 	struct pollfd fds[] = { { feed->fd, POLLIN, 0 },
 				{ signals, POLLIN, 0 } };
-	long long end = clock_ms() + 1000LL * m->duration;
+	long long end = clock_ms(CLOCK_MONOTONIC) + 1000LL * m->duration;
 	int ret = 0;
 
 	while (!ret) {
-		long long left = m->duration ? end - clock_ms() : INT_MAX;
+		long long left = m->duration ? end - clock_ms(CLOCK_MONOTONIC) :
+					       INT_MAX;
 
 		if (fflush(m->out))
 			return cannot_write(m, err);

@@ -3,40 +3,20 @@
 #include <errno.h>
 #include <string.h>
 
+#include "common/series.h"
 #include "renetctl/ask.h"
 #include "renetctl/output.h"
-
-/* The coordinator's answer has these beside its counters, with no sentence. */
-static const struct {
-	const char *name;
-	const char *help;
-} figures[] = {
-	{ "members", "Hosts in the network now." },
-	{ "connected", "Members that have a control connection now." },
-	{ "unsettled", "Members whose table or circuits are still changing." },
-	{ "pairs", "Pairs that the policy holds now." },
-	{ "links", "Links in the network now." },
-	{ "requests", "Reports that the policy has served." },
-	{ "hops", "The route lengths of all requests, added up." },
-	{ "fixed_network", "Requests that ended on the fixed network." },
-	{ "link_changes", "Links added or removed." },
-	{ "resets", "Times that the network was full and started afresh." },
-	{ "max_degree", "The most links that a host has had." },
-	{ "max_entries", "The most entries that a host has had." },
-	{ "epoch", "The term of this coordinator; a later one has a higher." },
-};
 
 static json_t *network_figures(const json_t *network)
 {
 	json_t *array = json_array();
-	size_t i;
 
-	for (i = 0; i < ARRAY_SIZE(figures); i++)
-		json_array_append_new(
-			array,
-			json_pack("{s:s, s:I, s:s}", "name", figures[i].name,
-				  "value", member_int(network, figures[i].name),
-				  "help", figures[i].help));
+	for (const struct series *s = network_series; s->key; s++)
+		json_array_append_new(array,
+				      json_pack("{s:s, s:I, s:s}", "name",
+						s->key, "value",
+						member_int(network, s->key),
+						"help", s->help));
 	return array;
 }
 

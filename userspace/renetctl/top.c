@@ -10,6 +10,7 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "renetctl/output.h"
 
 #define PAIRS_SHOWN 100
@@ -107,7 +108,7 @@ static int sample_take(struct top *t, struct top_sample *s, struct error *err)
 		&s->problem) == -ESRCH)
 		error_set(&s->problem, ESRCH,
 			  "renetd is not running; this is one host's view");
-	s->time = clock_ms();
+	s->time = clock_ms(CLOCK_MONOTONIC);
 	ret = kernel_get(cli->kernel, &cli->status, err);
 	if (!ret)
 		ret = kernel_counters(cli->kernel, &s->counters, err);
@@ -154,7 +155,7 @@ static void wait_until(struct top *t, long long end)
 {
 	long long left;
 
-	while (!t->quit && (left = end - clock_ms()) > 0) {
+	while (!t->quit && (left = end - clock_ms(CLOCK_MONOTONIC)) > 0) {
 		struct pollfd fds[] = {
 			{ t->feed.fd, POLLIN, 0 },
 			{ t->signals, POLLIN, 0 },

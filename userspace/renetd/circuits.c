@@ -82,8 +82,7 @@ static struct port *port_get(struct circuits *c, const char *label)
 	p = xcalloc(1, sizeof(*p));
 	snprintf(p->id.label, sizeof(p->id.label), "%s", label);
 	p->drain = wait_for_expiry(c);
-	if (!tsearch(p, &c->ports, label_cmp))
-		abort();
+	xcheck(tsearch(p, &c->ports, label_cmp));
 	return p;
 }
 

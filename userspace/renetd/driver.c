@@ -15,6 +15,7 @@
 
 #include "renetd/driver_reply.h"
 #include "renetd/log.h"
+#include "renetd/loop.h"
 
 #define SILENCE_MS 10000
 #define START_MS 60000 /* it may have to log in to the switch */
@@ -62,13 +63,6 @@ struct driver {
 	size_t list_room;
 };
 
-static void arm(struct event *timer, unsigned int ms)
-{
-	struct timeval tv = { ms / 1000, ms % 1000 * 1000L };
-
-	evtimer_add(timer, &tv);
-}
-
 static void forget_list(struct driver *d)
 {
 	free(d->list);
@@ -101,7 +95,7 @@ static void fail(struct driver *d, const char *why)
 		 d->restart_ms);
 	circuits_pause(d->circuits);
 	hang_up(d);
-	arm(d->next, d->restart_ms);
+	loop_schedule(d->next, d->restart_ms, 0);
 }
 
 static void request(struct driver *d, const char *text)
@@ -109,7 +103,7 @@ static void request(struct driver *d, const char *text)
 	evbuffer_add_printf(bufferevent_get_output(d->requests), "%u %s\n",
 			    ++d->last_id, text);
 	if (!evtimer_pending(d->silence, NULL))
-		arm(d->silence, SILENCE_MS);
+		loop_schedule(d->silence, SILENCE_MS, 0);
 }
 
 static void list_when_quiet(struct driver *d)
@@ -157,7 +151,7 @@ static int take_list(struct driver *d, const struct driver_reply *reply,
 	circuits_sync(d->circuits, d->list, d->list_count);
 	forget_list(d);
 	d->state = DRIVER_SERVING;
-	arm(d->next, RELIST_MS);
+	loop_schedule(d->next, RELIST_MS, 0);
 	return 0;
 }
 
@@ -201,8 +195,9 @@ static int take(struct driver *d, const struct driver_reply *reply,
 		return error_set(err, EPROTO,
 				 "it answered request %u, which is not open",
 				 reply->id);
-	arm(d->silence,
-	    reply->kind == DRIVER_WAIT ? reply->wait_ms : SILENCE_MS);
+	loop_schedule(d->silence,
+		      reply->kind == DRIVER_WAIT ? reply->wait_ms : SILENCE_MS,
+		      0);
 	if (reply->kind == DRIVER_WAIT)
 		return 0;
 	if (reply->kind == DRIVER_CIRCUIT)
@@ -330,7 +325,7 @@ static void restart(struct driver *d)
 
 	/* Two drivers must never work on the switch at once. */
 	if (d->pid && !waitpid(d->pid, NULL, WNOHANG)) {
-		arm(d->next, RESTART_FIRST_MS);
+		loop_schedule(d->next, RESTART_FIRST_MS, 0);
 		return;
 	}
 	d->pid = 0;
@@ -345,7 +340,7 @@ static void restart(struct driver *d)
 	d->state = DRIVER_GREETING;
 	d->last_id = 0;
 	snprintf(hello, sizeof(hello), "hello %u", DRIVER_VERSION);
-	arm(d->silence, START_MS);
+	loop_schedule(d->silence, START_MS, 0);
 	request(d, hello);
 }
 
@@ -389,10 +384,8 @@ struct driver *driver_start(struct event_base *base, const char *command,
 	d->circuits = c;
 	d->wake = wake;
 	d->arg = arg;
-	d->silence = evtimer_new(base, on_silence, d);
-	d->next = evtimer_new(base, on_next, d);
-	if (!d->silence || !d->next)
-		abort();
+	d->silence = xcheck(evtimer_new(base, on_silence, d));
+	d->next = xcheck(evtimer_new(base, on_next, d));
 	restart(d);
 	return d;
 }

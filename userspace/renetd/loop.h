@@ -4,16 +4,8 @@
 #define RENET_RENETD_LOOP_H
 
 #include <event2/event.h>
-#include <stdint.h>
-#include <time.h>
 
-static inline uint64_t clock_ms(clockid_t clock)
-{
-	struct timespec ts;
-
-	clock_gettime(clock, &ts);
-	return (uint64_t)ts.tv_sec * 1000 + ts.tv_nsec / 1000000;
-}
+#include "common/clock.h"
 
 static inline uint64_t loop_now(void)
 {

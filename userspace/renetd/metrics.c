@@ -52,9 +52,8 @@ static struct bufferevent *client_accept(struct event_base *base, void *arg)
 	struct client *c = &m->clients[m->next++ % MAX_CLIENTS];
 
 	client_drop(c);
-	c->connection = bufferevent_socket_new(base, -1, BEV_OPT_CLOSE_ON_FREE);
-	if (!c->connection)
-		return NULL;
+	c->connection =
+		xcheck(bufferevent_socket_new(base, -1, BEV_OPT_CLOSE_ON_FREE));
 	bufferevent_incref(c->connection);
 	bufferevent_setwatermark(c->connection, EV_READ, 0, MAX_REQUEST + 1);
 	evtimer_add(c->deadline, &lifetime);
@@ -75,23 +74,19 @@ static void scrape(struct evhttp_request *request, void *arg)
 	evhttp_send_reply(request, HTTP_OK, "OK", NULL);
 }
 
-static bool start_http(struct metrics *m, struct event_base *base)
+static void start_http(struct metrics *m, struct event_base *base)
 {
 	for (unsigned int i = 0; i < MAX_CLIENTS; i++) {
 		struct client *c = &m->clients[i];
 
-		c->deadline = evtimer_new(base, client_expire, c);
-		if (!c->deadline)
-			return false;
+		c->deadline = xcheck(evtimer_new(base, client_expire, c));
 	}
-	m->http = evhttp_new(base);
-	if (!m->http)
-		return false;
+	m->http = xcheck(evhttp_new(base));
 	evhttp_set_allowed_methods(m->http, EVHTTP_REQ_GET);
 	evhttp_set_max_headers_size(m->http, MAX_REQUEST);
 	evhttp_set_max_body_size(m->http, 0);
 	evhttp_set_bevcb(m->http, client_accept, m);
-	return !evhttp_set_cb(m->http, "/metrics", scrape, m);
+	evhttp_set_cb(m->http, "/metrics", scrape, m);
 }
 
 int metrics_open(struct event_base *base, struct addr address, uint16_t port,
@@ -114,12 +109,8 @@ int metrics_open(struct event_base *base, struct addr address, uint16_t port,
 	fresh = xcalloc(1, sizeof(*fresh));
 	fresh->status = status;
 	fresh->arg = arg;
-	if (!start_http(fresh, base) ||
-	    !evhttp_bind_listener(fresh->http, listener)) {
-		evconnlistener_free(listener);
-		metrics_close(fresh);
-		return error_set(err, ENOMEM, "no memory to serve metrics");
-	}
+	start_http(fresh, base);
+	xcheck(evhttp_bind_listener(fresh->http, listener));
 	*m = fresh;
 	return 0;
 }
@@ -130,10 +121,8 @@ void metrics_close(struct metrics *m)
 		return;
 	for (unsigned int i = 0; i < MAX_CLIENTS; i++) {
 		client_drop(&m->clients[i]);
-		if (m->clients[i].deadline)
-			event_free(m->clients[i].deadline);
+		event_free(m->clients[i].deadline);
 	}
-	if (m->http)
-		evhttp_free(m->http);
+	evhttp_free(m->http);
 	free(m);
 }

@@ -1,17 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The status object in Prometheus's text format. */
+#include "common/series.h"
 #include "renetd/metrics.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
-
-/* A name that ends in _total is a counter's. */
-struct series {
-	const char *key;
-	const char *name;
-	const char *help;
-};
 
 static const struct series host_series[] = {
 	{ "degree", "degree", "The most links that a host may have." }, { 0 }
@@ -23,27 +17,6 @@ static const struct series table_series[] = {
 	{ "links_up", "table_links_up", "Links of this host that are up." },
 	{ "generation", "table_changes_total",
 	  "Batches applied to the table." },
-	{ 0 }
-};
-
-static const struct series network_series[] = {
-	{ "epoch", "network_epoch", "The epoch of this coordinator." },
-	{ "members", "network_members", "Members of the network." },
-	{ "connected", "network_members_connected",
-	  "Members whose agent is connected." },
-	{ "unsettled", "network_members_unsettled",
-	  "Members with table changes or circuits under way." },
-	{ "pairs", "network_pairs", "Pairs that the policy holds." },
-	{ "links", "network_links", "Links in the network." },
-	{ "max_degree", "network_max_degree", "The largest degree seen." },
-	{ "max_entries", "network_max_entries", "The largest table seen." },
-	{ "requests", "network_requests_total", "Requests served." },
-	{ "hops", "network_hops_total", "Hops, summed over the requests." },
-	{ "fixed_network", "network_fixed_requests_total",
-	  "Requests that ended on the fixed network." },
-	{ "link_changes", "network_link_changes_total",
-	  "Links added or removed." },
-	{ "resets", "network_resets_total", "Resets of the whole network." },
 	{ 0 }
 };
 

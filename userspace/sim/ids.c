@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "common/addr.h"
+#include "common/mix.h"
 
 struct ids {
 	struct id *list;
@@ -151,8 +152,7 @@ char *id_name(const struct id *id)
 
 static uint32_t *slot_of(const struct ids *ids, const struct id *id)
 {
-	uint64_t hash = (id->value.hi * 0xd6e8feb86659fd93ULL) ^ id->value.lo;
-	size_t i = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15ULL >> 32;
+	size_t i = mix_key(id->value);
 	size_t mask = 2 * (size_t)ids->room - 1;
 
 	for (;; i++) {

@@ -4,8 +4,9 @@
 #include <inttypes.h>
 #include <stdbool.h>
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
+
+#include "common/clock.h"
 
 #define QUIET_MS 500
 #define PERIOD_MS 200
@@ -15,11 +16,8 @@ static bool shown;
 
 void progress_show(const char *stage, uint64_t done, uint64_t total)
 {
-	struct timespec ts;
-	uint64_t now;
+	uint64_t now = clock_ms(CLOCK_MONOTONIC_COARSE);
 
-	clock_gettime(CLOCK_MONOTONIC_COARSE, &ts);
-	now = ts.tv_sec * 1000ULL + ts.tv_nsec / 1000000;
 	if (!due)
 		due = now + QUIET_MS;
 	if (now < due)

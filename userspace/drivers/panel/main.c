@@ -9,9 +9,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "drivers/panel/patch.h"
 #include "version.h"
 
@@ -44,14 +44,6 @@ struct session {
 	size_t used;
 };
 
-static int64_t now_ms(void)
-{
-	struct timespec ts;
-
-	clock_gettime(CLOCK_MONOTONIC, &ts);
-	return ts.tv_sec * 1000LL + ts.tv_nsec / 1000000;
-}
-
 static void answer(const struct request *r, int ret, const struct error *why)
 {
 	if (ret)
@@ -70,7 +62,7 @@ static void connect_later(struct session *s, const struct request *r)
 	struct request *copy = xcalloc(1, sizeof(*copy));
 
 	*copy = *r;
-	copy->due = now_ms() + s->delay;
+	copy->due = clock_ms(CLOCK_MONOTONIC) + s->delay;
 	STAILQ_INSERT_TAIL(&s->dark, copy, next);
 }
 
@@ -103,7 +95,7 @@ static int connect_due(struct session *s)
 {
 	while (!STAILQ_EMPTY(&s->dark)) {
 		struct request *r = STAILQ_FIRST(&s->dark);
-		int left = (int)(r->due - now_ms());
+		int left = (int)(r->due - clock_ms(CLOCK_MONOTONIC));
 		struct error why;
 
 		if (left > SLACK_MS / 2)

@@ -129,10 +129,8 @@ static int add_ingress(struct panel *p, int ifindex)
 
 static struct rtnl_cls *filter_alloc(int ifindex)
 {
-	struct rtnl_cls *filter = rtnl_cls_alloc();
+	struct rtnl_cls *filter = xcheck(rtnl_cls_alloc());
 
-	if (!filter)
-		abort();
 	rtnl_tc_set_ifindex(TC_CAST(filter), ifindex);
 	rtnl_tc_set_parent(TC_CAST(filter), INGRESS);
 	rtnl_tc_set_kind(TC_CAST(filter), "matchall");
@@ -153,11 +151,9 @@ static int unpatch(struct panel *p, int ifindex)
 static int patch(struct panel *p, int from, int to)
 {
 	struct rtnl_cls *filter = filter_alloc(from);
-	struct rtnl_act *action = rtnl_act_alloc();
+	struct rtnl_act *action = xcheck(rtnl_act_alloc());
 	int ret;
 
-	if (!action)
-		abort();
 	rtnl_tc_set_kind(TC_CAST(action), "mirred");
 	rtnl_mirred_set_action(action, TCA_EGRESS_REDIR);
 	rtnl_mirred_set_policy(action, TC_ACT_STOLEN);
