@@ -20,7 +20,7 @@ MODULE_DIR = $(DESTDIR)$(SRCDIR)/renet-$(VERSION)
 
 # Only an installation into the running system involves DKMS and systemd.
 LIVE = $(if $(DESTDIR),,$(filter /usr /usr/local,$(PREFIX)))
-DKMS_MODULE := userspace/service/dkms-module
+DKMS_MODULE := userspace/dkms-module
 HAVE_RST2MAN := $(shell command -v $(or $(RST2MAN),rst2man))
 
 # $(call install_unit,FILE,NAME): a unit that reads /etc/renet/NAME.conf.

@@ -2,6 +2,7 @@
 /* A configuration is refused with a reason and no effect, or is usable. */
 #include "fuzz.h"
 #include "renetd/options.h"
+#include "renetd/settings.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -17,6 +18,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	assert(o.params.degree && o.params.degree <= RENET_MAX_LINKS);
 	assert(o.params.max_entries <= RENET_MAX_ENTRIES);
 	assert(o.port_count <= RENET_MAX_PORTS);
-	assert(!options_needs_restart(&o, &o));
+	assert(!settings_need_restart(&o, &o));
 	return 0;
 }

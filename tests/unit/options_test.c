@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "renetd/options.h"
+#include "renetd/settings.h"
 #include "sample.h"
 
 #define BASE "network = 10.0.0.0/16\ncoordinator = 10.0.0.1\nkey-file = /k\n"
@@ -215,7 +216,7 @@ static void only_some_changes_need_a_restart(void **state)
 		snprintf(flags, sizeof(flags), "--%s %s", cases[i][0],
 			 cases[i][1]);
 		assert_int_equal(load(BASE, flags), 0);
-		assert_contains(options_needs_restart(&old, &o) ?: "none",
+		assert_contains(settings_need_restart(&old, &o) ?: "none",
 				cases[i][0]);
 	}
 	assert_int_equal(
@@ -226,7 +227,7 @@ static void only_some_changes_need_a_restart(void **state)
 		     "grace = 900\nmetrics = 1\n",
 		     "--key-file other"),
 		0);
-	assert_null(options_needs_restart(&old, &o));
+	assert_null(settings_need_restart(&old, &o));
 }
 
 int main(void)

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <iconv.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -14,8 +15,10 @@
 #define NO_BREAK_SPACE "\xc2\xa0"
 
 /* Without a mark, the zero half of the first character gives UTF-16 away. */
-static const char *wide_encoding(const uint8_t *data, size_t size)
+const char *wide_encoding(const void *start, size_t size)
 {
+	const uint8_t *data = start;
+
 	if (size >= 4 && !memcmp(data, "\xff\xfe\0\0", 4))
 		return "UTF-32LE";
 	if (size >= 4 && !memcmp(data, "\0\0\xfe\xff", 4))
@@ -104,7 +107,7 @@ int text_decode(const char *name, const void *data, size_t size, char **text,
 	return 0;
 }
 
-static ssize_t read_up_to(int fd, char *data, size_t room)
+ssize_t read_up_to(int fd, char *data, size_t room)
 {
 	size_t size = 0;
 
@@ -172,4 +175,39 @@ char *text_next_line(char **rest)
 		end--;
 	*end = '\0';
 	return line;
+}
+
+/* The length of the printable UTF-8 character at @p, or 0. */
+static size_t printable(const uint8_t *p, size_t left)
+{
+	static const uint32_t least[] = { 0, 0, 0xa0, 0x800, 0x10000 };
+	size_t len = *p >= 0xf0 ? 4 : *p >= 0xe0 ? 3 : 2;
+	uint32_t c = *p & (0x7f >> len);
+
+	if (*p < 0xc0 || *p > 0xf4 || len > left)
+		return *p >= ' ' && *p < 0x7f;
+	for (size_t i = 1; i < len; i++) {
+		if ((p[i] & 0xc0) != 0x80)
+			return 0;
+		c = c << 6 | (p[i] & 0x3f);
+	}
+	if (c < least[len] || c > 0x10ffff || (c >= 0xd800 && c < 0xe000))
+		return 0;
+	return len;
+}
+
+char *printable_copy(const char *text, size_t len)
+{
+	char *name = xcalloc(len + 1, 4), *to = name;
+
+	for (size_t i = 0; i < len;) {
+		size_t width = printable((const uint8_t *)text + i, len - i);
+
+		if (width)
+			to = mempcpy(to, text + i, width);
+		else
+			to += snprintf(to, 5, "\\x%02x", (uint8_t)text[i++]);
+		i += width;
+	}
+	return name;
 }

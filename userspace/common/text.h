@@ -22,4 +22,11 @@ int text_load(const char *path, size_t limit, char **text, struct error *err);
  */
 char *text_next_line(char **rest);
 
+/* Printable UTF-8, in which other bytes read \xNN. The caller frees it. */
+char *printable_copy(const char *text, size_t len);
+/* The name of the UTF-16 or UTF-32 that a file begins with, or NULL. */
+const char *wide_encoding(const void *start, size_t size);
+/* Fills @room unless the file ends first. The length, or a negative errno. */
+ssize_t read_up_to(int fd, char *data, size_t room);
+
 #endif

@@ -61,10 +61,4 @@ int kernel_reports_read(struct kernel_reports *r,
 			void (*fn)(const struct kernel_report *, void *),
 			void *arg);
 
-#define KERNEL_ENROL_KEY \
-	"enrol DKMS's key with \"mokutil --import /var/lib/dkms/mok.pub\", reboot and confirm it"
-
-/* What makes this kernel refuse modules that it cannot verify, or NULL. */
-const char *kernel_signature_enforcer(void);
-
 #endif

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/signature.h"
+
 #define SETTINGS_ROOM 2048
 #define ITEM_ROOM 96
 #define REPLY_ROOM 65536
@@ -22,12 +24,12 @@ struct answer {
 
 static int not_loaded(struct error *err)
 {
-	const char *enforcer = kernel_signature_enforcer();
+	const char *enforcer = signature_enforcer();
 
 	if (enforcer)
 		return error_set(
 			err, ENOPKG,
-			"the renet module is not loaded, and %s demands a trusted signature; " KERNEL_ENROL_KEY,
+			"the renet module is not loaded, and %s demands a trusted signature; " SIGNATURE_ENROL_KEY,
 			enforcer);
 	return error_set(
 		err, ENOPKG,

@@ -9,6 +9,7 @@
 
 #include "common/clock.h"
 #include "common/status.h"
+#include "renetctl/answer.h"
 #include "renetctl/output.h"
 
 #define READ_SIZE 65536

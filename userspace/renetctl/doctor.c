@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "common/status.h"
+#include "renetctl/answer.h"
 #include "renetctl/ask.h"
 #include "renetctl/output.h"
 

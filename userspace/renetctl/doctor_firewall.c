@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "netlink/rtnl.h"
 #include "renetctl/doctor.h"
 #include "renetctl/output.h"
-#include "renetd/host.h"
 
 struct question {
 	bool input;
@@ -136,8 +136,8 @@ static int count_objections(struct doctor *d, const char *rules)
 	if (control)
 		count += objects(d, rules,
 				 (struct question){
-					 host_has_address(d->coordinator),
-					 "tcp", d->control_port });
+					 route_is_local(d->coordinator), "tcp",
+					 d->control_port });
 	if (d->tunnel_port) {
 		count += objects(d, rules,
 				 (struct question){ true, "udp",

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/utsname.h>
 
+#include "common/signature.h"
 #include "renetctl/doctor.h"
 #include "version.h"
 
@@ -70,27 +71,27 @@ static void check_signer(struct doctor *d, const char *why)
 			   why);
 		doctor_fix(
 			d,
-			"once DKMS has built and signed it, " KERNEL_ENROL_KEY);
+			"once DKMS has built and signed it, " SIGNATURE_ENROL_KEY);
 	} else if (!*signer) {
 		doctor_say(d, VERDICT_FAILURE,
 			   "%s demands a signed module, and this one is not",
 			   why);
 		doctor_fix(
 			d,
-			"have DKMS build it, which signs it; then " KERNEL_ENROL_KEY);
+			"have DKMS build it, which signs it; then " SIGNATURE_ENROL_KEY);
 	} else {
 		doctor_say(
 			d, VERDICT_FAILURE,
 			"%s demands a trusted signature, and the key \"%s\" may not be enrolled",
 			why, signer);
-		doctor_fix(d, KERNEL_ENROL_KEY);
+		doctor_fix(d, SIGNATURE_ENROL_KEY);
 	}
 	free(signer);
 }
 
 void doctor_check_signature(struct doctor *d)
 {
-	const char *why = kernel_signature_enforcer();
+	const char *why = signature_enforcer();
 
 	if (!why)
 		doctor_say(d, VERDICT_OK, "this kernel demands none");

@@ -4,6 +4,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "netlink/rtnl.h"
 #include "renetctl/device.h"
 #include "renetctl/doctor.h"
 #include "renetctl/output.h"
@@ -55,8 +56,8 @@ static unsigned int link_device(const struct doctor *d, unsigned int i)
 
 	if (link->ifindex)
 		return link->ifindex;
-	return host_route_device(link->nexthop.family ? link->nexthop :
-							neighbour(d, i));
+	return route_device(link->nexthop.family ? link->nexthop :
+						   neighbour(d, i));
 }
 
 /* The device of the fixed network: the way to some other member, or 0. */
@@ -72,8 +73,8 @@ static unsigned int fixed_device(const struct doctor *d)
 	unsigned int i, ifindex = 0;
 
 	for (i = 0; !ifindex && i < ARRAY_SIZE(peers); i++)
-		if (peers[i].family && !host_has_address(peers[i]))
-			ifindex = host_route_device(peers[i]);
+		if (peers[i].family && !route_is_local(peers[i]))
+			ifindex = route_device(peers[i]);
 	return ifindex;
 }
 
@@ -128,7 +129,7 @@ void doctor_check_address(struct doctor *d)
 		return;
 	if (!own.family)
 		count = device_find_address(d->network, &own);
-	if (own.family && !host_has_address(own)) {
+	if (own.family && !route_is_local(own)) {
 		doctor_say(d, VERDICT_FAILURE, "no device of this host has %s",
 			   addr_text(own).s);
 		doctor_fix(d, "add it with \"ip address add\"");
@@ -235,7 +236,7 @@ void doctor_check_rp_filter(struct doctor *d)
 	if (skip_without_table(d))
 		return;
 	for (i = 0; i < d->table.link_count; i++)
-		ways[i] = host_route_device(neighbour(d, i));
+		ways[i] = route_device(neighbour(d, i));
 	for (i = 0; i < d->table.link_count; i++) {
 		unsigned int ifindex = link_device(d, i);
 

@@ -5,10 +5,11 @@
 #include <unistd.h>
 
 #include "common/keyring.h"
+#include "netlink/rtnl.h"
+#include "renetctl/answer.h"
 #include "renetctl/doctor.h"
 #include "renetctl/output.h"
 #include "renetctl/show.h"
-#include "renetd/host.h"
 
 #define CONNECT_SECONDS 2
 
@@ -177,7 +178,7 @@ void doctor_check_coordinator(struct doctor *d)
 			   addr_text(d->coordinator).s);
 	else if (!d->coordinator.family || !d->control_port)
 		doctor_say(d, VERDICT_SKIPPED, "needs renetd's settings");
-	else if (!d->renetd && host_has_address(d->coordinator))
+	else if (!d->renetd && route_is_local(d->coordinator))
 		doctor_say(d, VERDICT_SKIPPED,
 			   "this host is the coordinator once renetd runs");
 	else

@@ -7,6 +7,7 @@
 #include <sys/signalfd.h>
 #include <time.h>
 
+#include "renetctl/answer.h"
 #include "renetctl/output.h"
 
 /* A quiet network sends nothing, so another query shows that the way is open. */

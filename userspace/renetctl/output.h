@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the commands share for printing, and for reading renetd's answers. */
+/* What the commands share for printing. */
 #ifndef RENET_RENETCTL_OUTPUT_H
 #define RENET_RENETCTL_OUTPUT_H
 
@@ -26,16 +26,6 @@ const char *style(enum style which);
 
 /* Prints and releases @value. */
 void output_json(json_t *value);
-
-/* A member that is missing or of another type reads as "-", 0 or false. */
-const char *member_text(const json_t *object, const char *key);
-long long member_int(const json_t *object, const char *key);
-double member_real(const json_t *object, const char *key);
-bool member_true(const json_t *object, const char *key);
-
-/* Whatever is not an address reads as "-", so these need no escaping. */
-struct addr_text value_address(const json_t *value);
-struct addr_text member_address(const json_t *object, const char *key);
 
 /* One indented line of a section, as in wg(8). */
 void output_field(const char *name, const char *fmt, ...) __printf(2, 3);

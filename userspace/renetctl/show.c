@@ -2,8 +2,10 @@
 #include "renetctl/show.h"
 
 #include <errno.h>
+#include <string.h>
 #include <inttypes.h>
 
+#include "renetctl/answer.h"
 #include "renetctl/ask.h"
 #include "renetctl/device.h"
 #include "renetctl/output.h"
@@ -128,6 +130,32 @@ static void print_module(const struct kernel_status *s)
 	print_devices(c);
 	output_field("escape", "at TTL %u", c->escape_ttl);
 	print_timers(c);
+}
+
+void show_renetd(const json_t *status)
+{
+	const json_t *network = json_object_get(status, "coordinator");
+	const char *state = member_text(status, "state");
+	bool joined = !strcmp(state, "joined");
+
+	printf("%srenetd:%s %s%s%s\n", style(STYLE_BOLD), style(STYLE_PLAIN),
+	       style(joined ? STYLE_GOOD : STYLE_WARN), state,
+	       style(STYLE_PLAIN));
+	output_field("version", "%s", member_text(status, "version"));
+	output_field("policy", "%s, degree %lld, %s links",
+		     member_text(status, "policy"),
+		     member_int(status, "degree"),
+		     member_text(status, "links"));
+	output_field("coordinator", "%s%s",
+		     member_text(status, "coordinator_address"),
+		     json_is_object(network) ? " (this host)" : "");
+	if (json_is_object(network))
+		output_field("members", "%lld, %lld connected",
+			     member_int(network, "members"),
+			     member_int(network, "connected"));
+	if (json_is_string(json_object_get(status, "last_error")))
+		output_field("last error", "%s",
+			     member_text(status, "last_error"));
 }
 
 /* Anyone may see the module's state, so renetd's is a bonus. */

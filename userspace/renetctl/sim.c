@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "renetctl/command.h"
+#include "renetctl/heap.h"
 #include "renetctl/output.h"
-#include "sim/heap.h"
 #include "sim/study.h"
 
 static int read_params(const struct cli *cli, struct params *p,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/series.h"
+#include "renetctl/answer.h"
 #include "renetctl/ask.h"
 #include "renetctl/output.h"
 

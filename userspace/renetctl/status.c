@@ -3,35 +3,10 @@
 #include <limits.h>
 #include <string.h>
 
+#include "renetctl/answer.h"
 #include "renetctl/ask.h"
 #include "renetctl/output.h"
 #include "renetctl/show.h"
-
-void show_renetd(const json_t *status)
-{
-	const json_t *network = json_object_get(status, "coordinator");
-	const char *state = member_text(status, "state");
-	bool joined = !strcmp(state, "joined");
-
-	printf("%srenetd:%s %s%s%s\n", style(STYLE_BOLD), style(STYLE_PLAIN),
-	       style(joined ? STYLE_GOOD : STYLE_WARN), state,
-	       style(STYLE_PLAIN));
-	output_field("version", "%s", member_text(status, "version"));
-	output_field("policy", "%s, degree %lld, %s links",
-		     member_text(status, "policy"),
-		     member_int(status, "degree"),
-		     member_text(status, "links"));
-	output_field("coordinator", "%s%s",
-		     member_text(status, "coordinator_address"),
-		     json_is_object(network) ? " (this host)" : "");
-	if (json_is_object(network))
-		output_field("members", "%lld, %lld connected",
-			     member_int(network, "members"),
-			     member_int(network, "connected"));
-	if (json_is_string(json_object_get(status, "last_error")))
-		output_field("last error", "%s",
-			     member_text(status, "last_error"));
-}
 
 static int run_status(struct cli *cli, struct error *err)
 {

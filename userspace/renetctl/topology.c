@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
 
+#include "renetctl/answer.h"
 #include "renetctl/ask.h"
 #include "renetctl/output.h"
 #include "renetctl/render.h"

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "renetctl/answer.h"
 #include "renetctl/output.h"
 #include "renetctl/render.h"
 

@@ -93,7 +93,7 @@ struct agent *agent_alloc(const struct options *options,
 			  uint64_t now);
 void agent_release(struct agent *a);
 
-/* Call it after any other call, and by the time that it returns. */
+/* Call it after any other call but those for queries, and by the time that it returns. */
 uint64_t agent_run(struct agent *a, uint64_t now);
 
 void agent_connected(struct agent *a, uint64_t now);

@@ -4,8 +4,10 @@
 #include <errno.h>
 #include <string.h>
 
+#include "netlink/rtnl.h"
 #include "renetd/log.h"
 #include "renetd/loop.h"
+#include "renetd/settings.h"
 
 /* How often to look whether the coordinator's address has come or gone. */
 #define ROLE_TIME 500
@@ -14,7 +16,7 @@
 static int update_role(struct daemon *d, struct error *err)
 {
 	struct addr address = d->options.coordinator;
-	bool ours = host_has_address(address);
+	bool ours = route_is_local(address);
 	int ret;
 
 	if (ours && !d->server) {
@@ -136,7 +138,7 @@ static int apply(struct daemon *d, const struct options *options,
 int daemon_reload(struct daemon *d, const struct options *options,
 		  const struct keyring *ring, struct error *err)
 {
-	const char *setting = options_needs_restart(&d->options, options);
+	const char *setting = settings_need_restart(&d->options, options);
 	struct options old_options = d->options;
 	struct keyring old_ring = d->ring;
 	struct error ignored;

@@ -30,7 +30,7 @@ int datapath_configure(struct datapath *d, struct error *err);
 /* Leaves nothing of the network on this host. */
 void datapath_unconfigure(struct datapath *d);
 
-/* As in agent_ops. */
+/* As in agent_host_ops. */
 int datapath_load(struct datapath *d, struct routes *table, uint64_t *epoch,
 		  struct error *err);
 int datapath_store(struct datapath *d, const struct routes *table,

@@ -38,10 +38,6 @@ int host_use_circuit(struct host *h, unsigned int port,
 void host_undo(struct host *h);
 void host_close(struct host *h);
 
-/* Whether this namespace has the address now. */
-bool host_has_address(struct addr a);
-/* The ifindex that a packet to @dst leaves by, or 0 if there is no route. */
-int host_route_device(struct addr dst);
 /* The bytes that a tunnel link adds to a packet. */
 int host_tunnel_overhead(int underlay_family);
 

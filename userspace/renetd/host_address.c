@@ -22,7 +22,7 @@ static struct local local_from_nl(struct nl_object *object)
 	struct rtnl_addr *a = (struct rtnl_addr *)object;
 
 	return (struct local){
-		.addr = host_addr_from_nl(rtnl_addr_get_local(a)),
+		.addr = addr_from_nl(rtnl_addr_get_local(a)),
 		.ifindex = rtnl_addr_get_ifindex(a),
 		.len = rtnl_addr_get_prefixlen(a),
 		.flags = rtnl_addr_get_flags(a),
@@ -126,7 +126,7 @@ static struct addr route_gateway(struct rtnl_route *route)
 {
 	struct rtnl_nexthop *hop = rtnl_route_nexthop_n(route, 0);
 
-	return host_addr_from_nl(hop ? rtnl_route_nh_get_gateway(hop) : NULL);
+	return addr_from_nl(hop ? rtnl_route_nh_get_gateway(hop) : NULL);
 }
 
 static struct addr routed_rack(struct host *h, const struct options *o)
@@ -139,7 +139,7 @@ static struct addr routed_rack(struct host *h, const struct options *o)
 	for (struct nl_object *i = nl_cache_get_first(routes);
 	     i && !found.family; i = nl_cache_get_next(i)) {
 		struct rtnl_route *route = (struct rtnl_route *)i;
-		struct addr dst = host_addr_from_nl(rtnl_route_get_dst(route));
+		struct addr dst = addr_from_nl(rtnl_route_get_dst(route));
 
 		if (route_gateway(route).family &&
 		    in_other_rack(o, h->id.address, dst))
@@ -153,7 +153,7 @@ static struct addr some_other_rack(struct host *h, const struct options *o)
 {
 	struct addr own = h->id.address, a = o->coordinator;
 
-	if (in_other_rack(o, own, a) && !host_has_address(a))
+	if (in_other_rack(o, own, a) && !route_is_local(a))
 		return a;
 	a = routed_rack(h, o);
 	if (a.family)
@@ -182,8 +182,7 @@ static int rack_endpoint(struct host *h, struct nl_cache *all,
 			 const struct options *o, struct local *l,
 			 struct error *err)
 {
-	struct rtnl_route *route =
-		host_route_to(h->sock, some_other_rack(h, o));
+	struct rtnl_route *route = route_lookup(h->sock, some_other_rack(h, o));
 	struct rtnl_nexthop *hop = route ? rtnl_route_nexthop_n(route, 0) :
 					   NULL;
 
@@ -192,7 +191,7 @@ static int rack_endpoint(struct host *h, struct nl_cache *all,
 		int ifindex = rtnl_route_nh_get_ifindex(hop);
 		struct nl_addr *source = rtnl_route_get_pref_src(route);
 
-		*l = local_find(all, host_addr_from_nl(source));
+		*l = local_find(all, addr_from_nl(source));
 		/* The route may prefer the gateway's address in its rack. */
 		if (addr_eq(l->addr, h->id.address) || !l->global)
 			*l = device_address(all, ifindex, h->family);

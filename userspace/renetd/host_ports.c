@@ -89,7 +89,7 @@ static int open_port(struct host *h, unsigned int index,
 static void adopt_neighbour(struct nl_object *object, void *arg)
 {
 	struct rtnl_neigh *n = (struct rtnl_neigh *)object;
-	struct addr dst = host_addr_from_nl(rtnl_neigh_get_dst(n));
+	struct addr dst = addr_from_nl(rtnl_neigh_get_dst(n));
 	struct nl_addr *mac = rtnl_neigh_get_lladdr(n);
 	struct host *h = arg;
 
@@ -131,7 +131,7 @@ int host_ports_open(struct host *h, const struct options *o, struct error *err)
 static int write_neighbour(struct host *h, const struct host_port *p, bool add)
 {
 	struct nl_addr *mac = nl_addr_build(AF_LLC, p->far_mac, ETH_ALEN);
-	struct nl_addr *dst = host_nl_addr(p->nexthop);
+	struct nl_addr *dst = addr_to_nl(p->nexthop);
 	struct rtnl_neigh *n = rtnl_neigh_alloc();
 	int ret = -NLE_NOMEM;
 

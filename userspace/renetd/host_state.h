@@ -3,10 +3,9 @@
 #ifndef RENET_RENETD_HOST_STATE_H
 #define RENET_RENETD_HOST_STATE_H
 
-#include <netlink/netlink.h>
 #include <netlink/route/link.h>
-#include <netlink/route/route.h>
 
+#include "netlink/rtnl.h"
 #include "renetd/host.h"
 
 struct host_port {
@@ -29,13 +28,9 @@ struct host {
 	struct host_port ports[RENET_MAX_PORTS];
 };
 
-struct nl_addr *host_nl_addr(struct addr a);
-struct addr host_addr_from_nl(const struct nl_addr *a);
 /* Words a libnl error as "cannot <fmt>: <cause>". */
 int host_nl_error(struct error *err, int nl_error, const char *fmt, ...)
 	__printf(3, 4);
-/* The route that a packet to @dst would take, or NULL. */
-struct rtnl_route *host_route_to(struct nl_sock *sock, struct addr dst);
 int host_set_up(struct host *h, struct rtnl_link *link, bool up);
 
 int host_find_addresses(struct host *h, const struct options *o,

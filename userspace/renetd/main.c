@@ -9,6 +9,7 @@
 #include "renetd/daemon.h"
 #include "renetd/log.h"
 #include "renetd/loop.h"
+#include "renetd/settings.h"
 #include "version.h"
 
 /* Restarting does not mend bad settings, so a service manager should not. */
@@ -106,7 +107,7 @@ int main(int argc, char **argv)
 	if (options_load(o, argc, argv, &err))
 		errx(EXIT_SETTINGS, "%s", err.text);
 	if (o->help) {
-		options_print_help();
+		settings_print_help();
 		return EXIT_SUCCESS;
 	}
 	if (o->version) {

@@ -67,10 +67,5 @@ int options_load(struct options *o, int argc, char **argv, struct error *err);
 /* As options_load() with no flags, from the bytes of a file called @name. */
 int options_parse(struct options *o, const char *name, const void *data,
 		  size_t size, struct error *err);
-void options_print_help(void);
-/* The name of a setting that differs and needs a restart, or NULL. */
-const char *options_needs_restart(const struct options *old,
-				  const struct options *fresh);
-const char *link_mode_name(enum link_mode mode);
 
 #endif

@@ -376,7 +376,7 @@ int setting_apply(const struct setting *s, const char *value, struct options *o,
 	return s->type->parse(s, value, o, err);
 }
 
-const char *options_needs_restart(const struct options *old,
+const char *settings_need_restart(const struct options *old,
 				  const struct options *fresh)
 {
 	for (size_t i = 0; i < SETTING_COUNT; i++) {
@@ -398,7 +398,7 @@ static void print_flag(const struct setting *s)
 	putchar('\n');
 }
 
-void options_print_help(void)
+void settings_print_help(void)
 {
 	static const struct setting actions[] = {
 		{ "config", "FILE", .help = "settings, as NAME = VALUE",

@@ -27,5 +27,10 @@ extern const struct setting settings[SETTING_COUNT];
 const struct setting *setting_find(const char *name);
 int setting_apply(const struct setting *s, const char *value, struct options *o,
 		  struct error *err);
+void settings_print_help(void);
+/* The name of a setting that differs and needs a restart, or NULL. */
+const char *settings_need_restart(const struct options *old,
+				  const struct options *fresh);
+const char *link_mode_name(enum link_mode mode);
 
 #endif

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "renetd/settings.h"
+
 void terms_format(const struct options *o, char text[PROTO_SETTINGS_SIZE])
 {
 	snprintf(

@@ -9,6 +9,7 @@
 
 #include "common/addr.h"
 #include "common/mix.h"
+#include "common/text.h"
 
 struct ids {
 	struct id *list;
@@ -93,41 +94,6 @@ bool id_equal(const struct id *a, const struct id *b)
 {
 	return a->kind == b->kind && renet_key_eq(a->value, b->value) &&
 	       (a->kind != ID_TEXT || !memcmp(a->text, b->text, a->value.lo));
-}
-
-/* The length of the printable UTF-8 character at @p, or 0. */
-static size_t printable(const uint8_t *p, size_t left)
-{
-	static const uint32_t least[] = { 0, 0, 0xa0, 0x800, 0x10000 };
-	size_t len = *p >= 0xf0 ? 4 : *p >= 0xe0 ? 3 : 2;
-	uint32_t c = *p & (0x7f >> len);
-
-	if (*p < 0xc0 || *p > 0xf4 || len > left)
-		return *p >= ' ' && *p < 0x7f;
-	for (size_t i = 1; i < len; i++) {
-		if ((p[i] & 0xc0) != 0x80)
-			return 0;
-		c = c << 6 | (p[i] & 0x3f);
-	}
-	if (c < least[len] || c > 0x10ffff || (c >= 0xd800 && c < 0xe000))
-		return 0;
-	return len;
-}
-
-char *printable_copy(const char *text, size_t len)
-{
-	char *name = xcalloc(len + 1, 4), *to = name;
-
-	for (size_t i = 0; i < len;) {
-		size_t width = printable((const uint8_t *)text + i, len - i);
-
-		if (width)
-			to = mempcpy(to, text + i, width);
-		else
-			to += snprintf(to, 5, "\\x%02x", (uint8_t)text[i++]);
-		i += width;
-	}
-	return name;
 }
 
 char *id_name(const struct id *id)

@@ -29,8 +29,7 @@ struct id {
 /* An id of text points into @f. */
 struct id id_parse(struct field f);
 bool id_equal(const struct id *a, const struct id *b);
-/* Printable UTF-8, in which other bytes read \xNN. The caller frees both. */
-char *printable_copy(const char *text, size_t len);
+/* Printable. The caller frees it. */
 char *id_name(const struct id *id);
 
 struct ids *ids_alloc(void);

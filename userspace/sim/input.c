@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/text.h"
 #include "sim/row.h"
 #include "sim/unpack.h"
 
@@ -109,22 +110,6 @@ ssize_t input_read(struct input *in, void *to, size_t len)
 	memcpy(to, in->pos, len);
 	in->pos += len;
 	return len;
-}
-
-/* By its byte-order mark, or by the zeros that ASCII has in it. */
-static const char *wide_encoding(const char *p, size_t len)
-{
-	if (len < 4)
-		return NULL;
-	if (!memcmp(p, "\xff\xfe\0\0", 4))
-		return "UTF-32LE";
-	if (!memcmp(p, "\0\0\xfe\xff", 4))
-		return "UTF-32BE";
-	if (!memcmp(p, "\xff\xfe", 2) || (p[0] && !p[1] && p[2] && !p[3]))
-		return "UTF-16LE";
-	if (!memcmp(p, "\xfe\xff", 2) || (!p[0] && p[1] && !p[2] && p[3]))
-		return "UTF-16BE";
-	return NULL;
 }
 
 int input_begin_text(struct input *in)

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/text.h"
 #include "sim/figures.h"
 #include "sim/ids.h"
 #include "version.h"

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/text.h"
 #include "sim/loader.h"
 #include "sim/progress.h"
 #include "sim/spool.h"

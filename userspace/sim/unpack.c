@@ -9,6 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/text.h"
 #include "sim/library.h"
 
 /* Every packed form has other bytes than text within this many. */

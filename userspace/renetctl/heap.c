@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/heap.h"
+#include "renetctl/heap.h"
 
 #include <malloc.h>
 #include <stdint.h>

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "common/signature.h"
+
 #include <string.h>
 
 #include "common/sysfile.h"
-#include "netlink/kernel.h"
 
 #define SECURE_BOOT "SecureBoot-8be4df61-93ca-11d2-aa0d-00e098032b8c"
 
-const char *kernel_signature_enforcer(void)
+const char *signature_enforcer(void)
 {
 	struct sysfile_line lockdown =
 		sysfile_read("/sys/kernel/security/lockdown");
