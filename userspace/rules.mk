@@ -4,8 +4,8 @@ PACKAGES := libnl-genl-3.0 libnl-route-3.0 libevent openssl \
 	    jansson inih libarchive libpcap libsystemd
 
 # For userspace/sim/library.h.
-soname = $(shell readelf -d $$($(PKG_CONFIG) --variable=libdir $1)/$1.so | \
-		 sed -n 's/.*SONAME.*\[\(.*\)]/\1/p')
+soname = $(or $(shell readelf -d $$($(PKG_CONFIG) --variable=libdir $1)/$1.so | \
+		 sed -n 's/.*SONAME.*\[\(.*\)]/\1/p'),$1.so)
 
 CFLAGS ?= -O2 -g
 USER_CPPFLAGS = -D_GNU_SOURCE -Iuserspace -Ikmod -Ikmod/uapi \

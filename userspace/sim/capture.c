@@ -14,7 +14,7 @@
 #define NO_ETHERTYPE (-1)
 #define ETHERTYPE_QINQ 0x88a8
 
-#define LIB(name) library_function(s->library, name)
+#define LIB(s, name) library_function((s)->library, name)
 
 static const struct framing {
 	int link_type;
@@ -99,21 +99,21 @@ static bool read_ends(const uint8_t *ip, size_t len, struct named_request *r)
 static const struct framing *find_framing(struct loader *l, pcap_t *pcap,
 					  const struct stream *s)
 {
-	int link_type = LIB(pcap_datalink)(pcap);
+	int link_type = LIB(s, pcap_datalink)(pcap);
 
 	for (size_t i = 0; i < ARRAY_SIZE(framings); i++)
 		if (framings[i].link_type == link_type)
 			return &framings[i];
 	error_set(l->err, ENOTSUP,
 		  "has link type %s; capture on Ethernet or on \"any\"",
-		  LIB(pcap_datalink_val_to_description_or_dlt)(link_type));
+		  LIB(s, pcap_datalink_val_to_description_or_dlt)(link_type));
 	return NULL;
 }
 
 static int read_packets(struct loader *l, pcap_t *pcap, const struct stream *s)
 {
 	const struct framing *framing = find_framing(l, pcap, s);
-	typeof(pcap_next_ex) *next = LIB(pcap_next_ex);
+	typeof(pcap_next_ex) *next = LIB(s, pcap_next_ex);
 	const char *weight = l->options->weight;
 	bool bytes = weight && !strcasecmp(weight, "bytes");
 	struct pcap_pkthdr *header;
@@ -145,7 +145,7 @@ static int read_packets(struct loader *l, pcap_t *pcap, const struct stream *s)
 		return -EIO;
 	if (ret != PCAP_ERROR_BREAK)
 		return error_set(l->err, EINVAL, "packet %" PRIu64 ": %s",
-				 number, LIB(pcap_geterr)(pcap));
+				 number, LIB(s, pcap_geterr)(pcap));
 	return 0;
 }
 
@@ -166,14 +166,14 @@ static int read_stream(struct loader *l, struct stream *s)
 	pcap_t *pcap;
 	int ret;
 
-	pcap = LIB(pcap_fopen_offline)(file, cause);
+	pcap = LIB(s, pcap_fopen_offline)(file, cause);
 	if (!pcap) {
 		fclose(file);
 		return s->failed ? -EIO :
 				   error_set(l->err, EINVAL, "%s", cause);
 	}
 	ret = read_packets(l, pcap, s);
-	LIB(pcap_close)(pcap);
+	LIB(s, pcap_close)(pcap);
 	return ret;
 }
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Libraries that are loaded when a trace needs them. libarchive and libpcap
+ * Libraries that are loaded for traces that are not plain text. libarchive and libpcap
  * bring in many more, which would double the time that every renetctl
  * command takes to start.
  */

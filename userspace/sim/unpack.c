@@ -7,40 +7,39 @@
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "common/text.h"
 #include "sim/library.h"
 
-/* Every packed form has other bytes than text within this many. */
-#define TELLTALE_SIZE 512
-
-#define LIB(name) library_function(u->library, name)
+#define LIB(u, name) library_function((u)->library, name)
 
 struct unpacker {
 	int fd;
 	struct error *err;
 	void *library;
-	struct archive *archive; /* NULL for plain text */
-	bool ended;
+	struct archive *archive; /* NULL unless the file is packed */
+	bool archive_ended;
+	bool file_ended;
 	size_t unread; /* of the first block */
 	char block[UNPACK_BLOCK_SIZE];
 };
 
 static ssize_t read_file(struct unpacker *u, char *block)
 {
-	ssize_t len = (ssize_t)u->unread, ret = 1;
+	ssize_t len = (ssize_t)u->unread;
 
 	if (len) {
 		u->unread = 0;
 		memmove(block, u->block, len);
 		return len;
 	}
-	for (; ret && len < UNPACK_BLOCK_SIZE; len += ret) {
-		ret = read(u->fd, block + len, UNPACK_BLOCK_SIZE - len);
-		if (ret < 0)
-			return error_set(u->err, errno, "cannot be read: %m");
-	}
+	if (u->file_ended)
+		return 0;
+	len = read_up_to(u->fd, block, UNPACK_BLOCK_SIZE);
+	if (len < 0)
+		return error_set(u->err, (int)-len, "cannot be read: %s",
+				 strerror((int)-len));
+	u->file_ended = len < UNPACK_BLOCK_SIZE;
 	return len;
 }
 
@@ -52,13 +51,14 @@ static la_ssize_t feed(struct archive *archive, void *arg, const void **block)
 	*block = u->block;
 	if (len >= 0)
 		return len;
-	LIB(archive_set_error)(archive, (int)-len, "%s", strerror((int)-len));
+	LIB(u, archive_set_error)
+	(archive, (int)-len, "%s", strerror((int)-len));
 	return ARCHIVE_FATAL;
 }
 
 static int archive_failure(struct unpacker *u)
 {
-	const char *cause = LIB(archive_error_string)(u->archive);
+	const char *cause = LIB(u, archive_error_string)(u->archive);
 
 	return error_set(u->err, EIO, "cannot be unpacked: %s",
 			 cause ? cause : "it is damaged or cut short");
@@ -82,14 +82,17 @@ static int next_file(struct unpacker *u)
 	int ret;
 
 	do {
-		ret = LIB(archive_read_next_header)(u->archive, &entry);
-		u->ended = ret == ARCHIVE_EOF;
-		if (u->ended)
+		ret = LIB(u, archive_read_next_header)(u->archive, &entry);
+		u->archive_ended = ret == ARCHIVE_EOF;
+		if (u->archive_ended)
 			return 0;
 		if (ret != ARCHIVE_OK && ret != ARCHIVE_WARN)
 			return archive_failure(u);
-		path = LIB(archive_entry_pathname)(entry) ?: "";
-	} while (LIB(archive_entry_filetype)(entry) != AE_IFREG ||
+		/* The name that gzip keeps is no reason to skip its one file. */
+		if (LIB(u, archive_format)(u->archive) == ARCHIVE_FORMAT_RAW)
+			return 1;
+		path = LIB(u, archive_entry_pathname)(entry) ?: "";
+	} while (LIB(u, archive_entry_filetype)(entry) != AE_IFREG ||
 		 *basename(path) == '.');
 
 	if (is_of_spreadsheet(path))
@@ -105,28 +108,32 @@ static int open_archive(struct unpacker *u)
 	u->library = library_load(LIBARCHIVE_SONAME, u->err);
 	if (!u->library)
 		return -ENOENT;
-	a = u->archive = xcheck(LIB(archive_read_new)());
+	a = u->archive = xcheck(LIB(u, archive_read_new)());
 	/* Not "all", which would run external programs for rare formats. */
-	LIB(archive_read_support_filter_gzip)(a);
-	LIB(archive_read_support_filter_bzip2)(a);
-	LIB(archive_read_support_filter_xz)(a);
-	LIB(archive_read_support_filter_zstd)(a);
-	LIB(archive_read_support_format_zip)(a);
-	LIB(archive_read_support_format_tar)(a);
-	LIB(archive_read_support_format_raw)(a);
-	LIB(archive_read_support_format_empty)(a);
-	if (LIB(archive_read_open)(a, u, NULL, feed, NULL) != ARCHIVE_OK)
+	LIB(u, archive_read_support_filter_gzip)(a);
+	LIB(u, archive_read_support_filter_bzip2)(a);
+	LIB(u, archive_read_support_filter_xz)(a);
+	LIB(u, archive_read_support_filter_zstd)(a);
+	LIB(u, archive_read_support_format_zip)(a);
+	LIB(u, archive_read_support_format_tar)(a);
+	LIB(u, archive_read_support_format_raw)(a);
+	LIB(u, archive_read_support_format_empty)(a);
+	if (LIB(u, archive_read_open)(a, u, NULL, feed, NULL) != ARCHIVE_OK)
 		return archive_failure(u);
 	return next_file(u);
 }
 
-static bool is_ascii_text(const char *p, size_t len)
+/* The headers of xz, zip and tar have a NUL; libarchive passes on the rest. */
+static bool may_be_packed(const char *p, size_t len)
 {
-	for (size_t i = 0; i < len; i++)
-		if ((p[i] < ' ' || p[i] > '~') && p[i] != '\t' &&
-		    p[i] != '\n' && p[i] != '\r')
-			return false;
-	return true;
+	static const char *const magics[] = { "\x1f\x8b", "BZh",
+					      "\x28\xb5\x2f\xfd" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(magics); i++)
+		if (len >= strlen(magics[i]) &&
+		    !memcmp(p, magics[i], strlen(magics[i])))
+			return true;
+	return memchr(p, '\0', len);
 }
 
 struct unpacker *unpacker_alloc(int fd, struct error *err)
@@ -139,7 +146,7 @@ struct unpacker *unpacker_alloc(int fd, struct error *err)
 	ret = read_file(u, u->block);
 	if (ret > 0) {
 		u->unread = ret;
-		if (!is_ascii_text(u->block, MIN(ret, TELLTALE_SIZE)))
+		if (may_be_packed(u->block, ret))
 			ret = open_archive(u);
 	}
 	if (ret >= 0)
@@ -151,7 +158,7 @@ struct unpacker *unpacker_alloc(int fd, struct error *err)
 void unpacker_release(struct unpacker *u)
 {
 	if (u->archive)
-		LIB(archive_read_free)(u->archive);
+		LIB(u, archive_read_free)(u->archive);
 	free(u);
 }
 
@@ -161,9 +168,9 @@ ssize_t unpacker_read(struct unpacker *u, char *block)
 
 	if (!u->archive)
 		return read_file(u, block);
-	if (u->ended)
+	if (u->archive_ended)
 		return 0;
-	ret = LIB(archive_read_data)(u->archive, block, UNPACK_BLOCK_SIZE);
+	ret = LIB(u, archive_read_data)(u->archive, block, UNPACK_BLOCK_SIZE);
 	if (ret)
 		return ret < 0 ? archive_failure(u) : ret;
 	ret = next_file(u);
