@@ -6,7 +6,8 @@ Live networks
 ``make bench BENCH=live`` measures two things.
 
 The first is the time from a new pair's first packet to its first packet over a
-link, with default settings and a delay added by netem between all hosts. Its
+link, with a delay added by netem between all hosts. Settings are the defaults,
+but ``weighted`` has degree 4, where no backbone carries the pair at once. The
 peer is a round trip from the same host to the coordinator over the control
 connection. Two round trips are the least that the design allows: one for the
 report and the table change, one for the new link's first probe. Until then the

@@ -126,7 +126,7 @@ as_renet() {
 }
 
 as_forward() {
-	on "$1" sysctl -qw net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1
+	forward_on "$1"
 	lines "${ROUTES[@]}" | ip_on "$1"
 }
 
@@ -254,7 +254,7 @@ tcp() {
 	# Probes of the links that only fill the tables end here.
 	lines "link add sink address $MAC type dummy" "link set sink master br0 up" | ip_on fixed
 	for i in 5 6 7 8; do
-		on $i sysctl -qw net.ipv4.ip_forward=1 net.ipv4.conf.{all,eth0}.{send,accept}_redirects=0
+		forward_on $i net.ipv4.conf.{all,eth0}.{send,accept}_redirects=0
 		((i >= 7)) || ip -n h$i route add "${A[8]}" via "${A[i + 1]}"
 		((i <= 6)) || ip -n h$i route add "${A[5]}" via "${A[i - 1]}"
 	done

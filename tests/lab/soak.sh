@@ -111,6 +111,8 @@ soak() {
 		faults=$((faults + 1))
 	done
 	flow_stop tcp
+	flow_stop others
+	expect sent '>' 0 corrupt == 0 duplicates == 0
 	flow_stop udp
 	printf '%-16s %s\n' seconds $SECONDS faults $faults \
 		"packets sent" "${R[sent]}" "packets lost" "${R[lost]}" \

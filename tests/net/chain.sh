@@ -101,10 +101,6 @@ routed_up() {
 		"type filter hook forward priority 0; policy drop" "${rules[@]}" "}; }"
 }
 
-forward_on() {
-	on "$1" sysctl -qw net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1 "${@:2}"
-}
-
 # Port pN leads to hN.
 circuits_up() {
 	local i j port setup=()

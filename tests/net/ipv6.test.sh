@@ -28,7 +28,7 @@ both_families_work() {
 	measure udp -6 --count 5 "${STAR[@]}"
 	expect_no_loss
 	expect hops_min == 1 hops_max '>' 1
-	assert_eq "$(fixed_packets)" 0 "the count of data on the fixed network"
+	none_on_the_fixed_network || fail "data took the fixed network"
 
 	kill -CONT "${ipv6_daemons[0]}"
 	flow_start ipv6 udp -6 --interval 30000 "${STAR[@]}"

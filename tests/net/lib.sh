@@ -8,7 +8,6 @@ A=() A4=() A6=() PID=() DAEMON_FLAGS=()
 HOSTS=0 FAMILY=4 COORDINATOR=''
 NETWORK4=10.77.0.0/16 NETWORK6=fd77::/64
 PATIENCE=${RENET_PATIENCE:-60}
-SKIPPED=77
 
 # Verdicts
 
@@ -25,11 +24,6 @@ backtrace() {
 		[[ ${BASH_SOURCE[i]} == */net/case ]] ||
 			echo "  in ${FUNCNAME[i]}, ${BASH_SOURCE[i]##*/}:${BASH_LINENO[i - 1]}"
 	done >&2
-}
-
-skip() {
-	echo "$*"
-	exit $SKIPPED
 }
 
 # assert_eq ACTUAL EXPECTED [WHAT]
@@ -128,6 +122,16 @@ hosts_up() {
 
 ports_forward() {
 	[[ $(bridge -n fixed link show) != *"state disabled"* ]]
+}
+
+# forward_on HOST [SYSCTL=VALUE...]
+forward_on() {
+	on "$1" sysctl -qw net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1 "${@:2}"
+}
+
+# isolate on|off HOST HOST: the two no longer hear each other, but all others.
+isolate() {
+	printf "link set h%s type bridge_slave isolated $1\n" "$2" "$3" | ip_on fixed
 }
 
 # Duplicate detection would only delay, and namespaces share these limits.

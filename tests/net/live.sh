@@ -59,11 +59,6 @@ plug() {
 	ip -n fixed link set "h$1" master br0
 }
 
-# isolate on|off HOST HOST: the two no longer hear each other, but all others.
-isolate() {
-	printf "link set h%s type bridge_slave isolated $1\n" "$2" "$3" | ip_on fixed
-}
-
 # add_sink HOST: its packets for the empty half of the prefix cause no ARP.
 add_sink() {
 	ip_on "$1" <<-END

@@ -24,13 +24,12 @@ chain_deeper_than_the_escape() {
 cut_link_is_bypassed() {
 	PROBES=()
 	chain_up direct "$1"
-	ip_do fixed "link set h3 type bridge_slave isolated on" \
-		"link set h4 type bridge_slave isolated on"
+	isolate on 3 4
 	wait_for counter_reaches 3 link_downs 1
 	measure udp --count 5 --interval 1000 "$THERE"
 	expect_no_loss
 	expect_counters 3 relay_handed_back == 5
-	ip -n fixed link set h3 type bridge_slave isolated off
+	isolate off 3 4
 	wait_for chain_works
 }
 

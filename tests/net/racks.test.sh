@@ -23,7 +23,7 @@ racks_up() {
 	done
 	printf '%s\n' "${cables[@]}" | ip -batch -
 	for ((i = 1; i <= HOSTS; i++)); do
-		set_sysctl $i net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1
+		forward_on $i
 		ip_on $i <<-END
 			link set rack up
 			addr add ${A[i]}/$KEY_LENGTH dev rack

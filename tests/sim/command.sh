@@ -76,6 +76,12 @@ only_the_order_of_ids_matters() {
 	diff <(sim t.csv --json) <(sim - --json <t.gz)
 }
 
+gzip_keeps_a_name_that_does_not_matter() {
+	gen grid --nodes 100 >.hidden.csv
+	gzip -c .hidden.csv >t.gz
+	diff <(sim .hidden.csv --json) <(sim t.gz --json)
+}
+
 patterns_have_their_shape() {
 	gen grid --nodes 100 | sim - --json |
 		holds '.nodes == 100 and .requests == 10000 and .pairs == 180'
@@ -159,7 +165,7 @@ memory_does_not_grow_with_requests() {
 
 	few=$(peak_kib 200000)
 	many=$(peak_kib 2000000)
-	((few > 0 && many < few + 5000))
+	((few > 0 && many > 0 && many < few + 5000))
 }
 
 progress_shows_on_a_terminal_only() {
@@ -175,6 +181,7 @@ status=0
 for name in costs_follow_the_definition windows_add_up \
 	a_recording_is_read_with_its_weights a_sweep_equals_separate_runs \
 	only_the_order_of_ids_matters patterns_have_their_shape \
+	gzip_keeps_a_name_that_does_not_matter \
 	a_seed_fixes_the_trace the_report_keeps_ids_as_text mistakes_are_named \
 	memory_does_not_grow_with_requests progress_shows_on_a_terminal_only; do
 	(set -ex -o pipefail; $name) >log 2>&1

@@ -1,27 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The most that the weighted policy, with its defaults, may cost on public traces. */
-#include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <unistd.h>
-
 #include "model_rig.h"
 #include "sim/run.h"
+#include "traces.h"
 
 static const struct target {
 	const char *file;
 	double at_24;
 	double at_8; /* 0 if there is no target */
-	double expander; /* at degree 24; 0 where it is cheaper */
 } targets[] = {
-	{ "projector-1024.txt", 1.85, 2.15, 2.51 },
-	{ "microsoft-100.csv", 1.30, 1.61, 1.78 },
-	{ "hpc-544.csv.xz", 1.05, 1.40, 2.28 },
-	{ "email-eu.csv.xz", 1.80, 3.0, 2.55 },
-	{ "pfabric-100.csv", 2.23, 0, 1.78 },
-	{ "facebook-b-100.csv", 4.3, 0, 0 },
-	{ "facebook-10000.csv.xz", 11.0, 0, 0 },
-	{ "star-4096.csv.xz", 6.0, 0, 2.89 },
+	{ "projector-1024.txt", 1.47, 2.15 },
+	{ "microsoft-100.csv", 1.18, 1.61 },
+	{ "hpc-544.csv.xz", 1.05, 1.27 },
+	{ "email-eu.csv.xz", 1.80, 3.0 },
+	{ "pfabric-100.csv", 1.44, 0 },
+	{ "facebook-b-100.csv", 1.96, 0 },
+	{ "facebook-10000.csv.xz", 4.09, 0 },
+	{ "star-4096.csv.xz", 2.30, 0 },
 };
 
 static void check(const struct trace *t, unsigned int degree, double most)
@@ -40,19 +35,9 @@ static void check(const struct trace *t, unsigned int degree, double most)
 static void reaches_its_target(void **state)
 {
 	const struct target *target = *state;
-	char path[PATH_MAX];
-	struct error err;
-	struct trace *t;
+	struct trace *t = trace_public(target->file);
 
-	snprintf(path, sizeof(path), "%s/%s",
-		 getenv("RENET_TRACES") ?: "../shared/traces", target->file);
-	if (access(path, F_OK)) {
-		print_message("%s is absent; set RENET_TRACES\n", path);
-		skip();
-	}
-	t = trace_load(path, &(struct trace_options){ 0 }, &err);
-	assert_non_null(t);
-	check(t, 24, MIN(target->at_24, target->expander ?: target->at_24));
+	check(t, 24, target->at_24);
 	if (target->at_8)
 		check(t, 8, target->at_8);
 	trace_release(t);

@@ -1,10 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The splay policy at c = 1 on public traces, against an independent model. */
-#include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <unistd.h>
-
 #include "sim/baselines.h"
 #include "sim/study.h"
 #include "traces.h"
@@ -29,24 +24,6 @@ static const struct reference {
 	/* clang-format on */
 };
 
-static struct trace *load(const char *file)
-{
-	struct error err;
-	char path[PATH_MAX];
-	struct trace *t;
-
-	snprintf(path, sizeof(path), "%s/%s",
-		 getenv("RENET_TRACES") ?: "../shared/traces", file);
-	if (access(path, F_OK)) {
-		print_message("%s is absent; set RENET_TRACES\n", path);
-		skip();
-	}
-	t = trace_load(path, &(struct trace_options){ 0 }, &err);
-	if (!t || *t->warning.text)
-		fail_msg("%s", t ? t->warning.text : err.text);
-	return t;
-}
-
 static void check_baselines(const struct trace *t, const struct reference *ref)
 {
 	struct cost c = expander_serve(t, 24, 1);
@@ -61,7 +38,7 @@ static void check_baselines(const struct trace *t, const struct reference *ref)
 static void matches_the_reference(void **state)
 {
 	const struct reference *ref = *state;
-	struct trace *t = load(ref->file);
+	struct trace *t = trace_public(ref->file);
 	struct study s = { .trace = t };
 	const struct cost *c = &s.main.run.cost;
 	struct error err;

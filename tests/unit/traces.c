@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "traces.h"
 
+#include <unistd.h>
+#include <limits.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -99,4 +101,22 @@ void assert_near(double value, double expected, double tolerance)
 	if (!(fabs(value - expected) <= tolerance))
 		fail_msg("%.6f is not within %g of %.6f", value, tolerance,
 			 expected);
+}
+
+struct trace *trace_public(const char *file)
+{
+	struct error err;
+	char path[PATH_MAX];
+	struct trace *t;
+
+	snprintf(path, sizeof(path), "%s/%s",
+		 getenv("RENET_TRACES") ?: "../shared/traces", file);
+	if (access(path, F_OK)) {
+		print_message("%s is absent; set RENET_TRACES\n", path);
+		skip();
+	}
+	t = trace_load(path, &(struct trace_options){ 0 }, &err);
+	if (!t || *t->warning.text)
+		fail_msg("%s", t ? t->warning.text : err.text);
+	return t;
 }

@@ -12,6 +12,8 @@ struct trace *trace_from_bytes(const void *data, size_t size,
 			       const struct trace_options *options,
 			       struct error *err);
 struct trace *trace_from_text(const char *text);
+/* One of $RENET_TRACES; skips the test if it is absent. */
+struct trace *trace_public(const char *file);
 struct trace *trace_generated(struct generator_options options);
 
 /* Checks and releases @t. @requests reads "a>b c>d", or "a>b*3" if weighted. */

@@ -26,17 +26,6 @@ static struct net *join_all(const struct params *params, uint32_t nodes)
 	return net;
 }
 
-static uint64_t *count_traffic(const struct trace *t)
-{
-	uint64_t *traffic = xcalloc(t->nodes, sizeof(*traffic));
-
-	for (uint32_t i = 0; i < t->nr_edges; i++) {
-		traffic[t->edges[i].src] += t->edges[i].count;
-		traffic[t->edges[i].dst] += t->edges[i].count;
-	}
-	return traffic;
-}
-
 /* Trees come and go, so keep the fullest one that the busiest owner has had. */
 static void look_for_tree(struct player *p)
 {
@@ -110,7 +99,7 @@ void run_trace(struct run *run, const struct trace *t, uint64_t window,
 		.trace = t,
 		.cursor = trace_cursor_alloc(t),
 		.net = join_all(&run->params, t->nodes),
-		.traffic = find_tree ? count_traffic(t) : NULL,
+		.traffic = find_tree ? trace_node_traffic(t) : NULL,
 	};
 
 	run->windows = xcalloc(nr_windows, sizeof(*run->windows));

@@ -181,6 +181,17 @@ char *trace_node_name(const struct trace *t, uint32_t node)
 	return id_name(ids_get(t->ids, node));
 }
 
+uint64_t *trace_node_traffic(const struct trace *t)
+{
+	uint64_t *traffic = xcalloc(t->nodes, sizeof(*traffic));
+
+	for (uint32_t i = 0; i < t->nr_edges; i++) {
+		traffic[t->edges[i].src] += t->edges[i].count;
+		traffic[t->edges[i].dst] += t->edges[i].count;
+	}
+	return traffic;
+}
+
 struct trace_cursor *trace_cursor_alloc(const struct trace *t)
 {
 	struct trace_cursor *c = xcalloc(1, sizeof(*c));

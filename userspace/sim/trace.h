@@ -77,6 +77,8 @@ void trace_release(struct trace *t);
 
 /* The node's id as printable UTF-8. The caller frees it. */
 char *trace_node_name(const struct trace *t, uint32_t node);
+/* For each node, the requests that it is an end of. The caller frees them. */
+uint64_t *trace_node_traffic(const struct trace *t);
 
 /* Any number of cursors may be open on one trace. */
 struct trace_cursor *trace_cursor_alloc(const struct trace *t);

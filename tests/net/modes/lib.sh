@@ -65,11 +65,12 @@ take_count() {
 
 # Data packets on the fixed network since the last call.
 fixed_packets() {
-	if [[ $WATCHED ]]; then
-		take_count "$WATCHED" netdev watch
-	else
-		echo 0
-	fi
+	take_count "${WATCHED:?nothing is watched}" netdev watch
+}
+
+# Direct links are on the fixed network; there, the hops and counters must do.
+none_on_the_fixed_network() {
+	[[ ! $WATCHED ]] || (($(fixed_packets) == 0))
 }
 
 # ports_up COUNT: p0... on each host, cabled to hNp0... in the namespace "switch".
@@ -116,7 +117,7 @@ router_up() {
 			route add ::/0 via fd77:0:0:$i::1
 		END
 	done
-	set_sysctl router net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1
+	forward_on router
 	on router nft -f - <<-END
 		table inet guard {
 			chain forward {
@@ -156,10 +157,10 @@ star_is_on_links() {
 	expect_no_loss
 	settle "1-${#PID[@]}"
 	kill -STOP "${PID[1]}"
-	fixed_packets >/dev/null
+	[[ ! $WATCHED ]] || fixed_packets >/dev/null
 	measure udp --count 5 --interval 1000 "${STAR[@]}"
 	expect_no_loss
-	((R[hops_max] > ONE_LINK && !R[path_changes] && !$(fixed_packets))) && return
+	((R[hops_max] > ONE_LINK && !R[path_changes])) && none_on_the_fixed_network && return
 	thaw
 	return 1
 }
@@ -171,7 +172,7 @@ assert_links_carry_star() {
 	expect hops_min == "$ONE_LINK"
 	STAR_HOPS=${R[hops_max]}
 	measure tcp --bytes 200000 "${STAR[@]}"
-	assert_eq "$(fixed_packets)" 0 "the count of data on the fixed network"
+	none_on_the_fixed_network || fail "data took the fixed network"
 	await 2 'kernel.source_link>=5'
 	assert_counted relay_link
 }

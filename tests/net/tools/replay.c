@@ -49,17 +49,11 @@ static int by_falling_load(const void *a, const void *b, void *load)
 /* Hosts keep the order of the nodes' ids, since that shapes the trees. */
 static uint32_t *place_nodes(const struct trace *t, uint32_t hosts)
 {
-	struct trace_cursor *cursor = trace_cursor_alloc(t);
 	uint32_t *host_of = xcalloc(t->nodes, sizeof(*host_of));
 	uint32_t *order = xcalloc(t->nodes, sizeof(*order));
-	uint64_t *load = xcalloc(t->nodes, sizeof(*load));
+	uint64_t *load = trace_node_traffic(t);
 	uint32_t i, next = 0;
-	struct request r;
 
-	while (trace_next(cursor, &r)) {
-		load[r.src]++;
-		load[r.dst]++;
-	}
 	for (i = 0; i < t->nodes; i++)
 		order[i] = i;
 	qsort_r(order, t->nodes, sizeof(*order), by_falling_load, load);
@@ -67,7 +61,6 @@ static uint32_t *place_nodes(const struct trace *t, uint32_t hosts)
 		host_of[order[i]] = NODE_NONE;
 	for (i = 0; i < t->nodes; i++)
 		host_of[i] = host_of[i] ?: next++;
-	trace_cursor_release(cursor);
 	free(order);
 	free(load);
 	return host_of;
