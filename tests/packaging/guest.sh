@@ -55,6 +55,11 @@ stock_kernel() {
 	once "$CACHE/prometheus" unpack prometheus
 	"$CACHE/prometheus/usr/bin/promtool" check metrics <"$TMP/metrics1"
 	"$CACHE/prometheus/usr/bin/promtool" check metrics <"$TMP/metrics2"
+	sed -n '/^Queries/,$ s/^    \(.*\)/  - { record: query, expr: "\1" }/p' \
+		"$ROOT/Documentation/metrics.rst" |
+		sed '1i groups:\n- name: manual\n  rules:' >"$TMP/rules"
+	assert_match "$("$CACHE/prometheus/usr/bin/promtool" check rules --lint=none "$TMP/rules")" \
+		'SUCCESS: [1-9]'
 	while read -r name; do
 		grep -q "^${name//NAME/[a-z_]*}[ {]" "$TMP/metrics1" ||
 			fail "the manual has $name, but the coordinator does not"
