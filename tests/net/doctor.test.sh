@@ -92,10 +92,10 @@ tunnel() {
 	rules 1 accept 'udp dport 6000-7000 drop'
 	finds 1 'warning +mtu .*1218.*failure +firewall .*udp port 6081'
 	ctl 1 unconfigure
-	ip -n h1 address add 10.77.0.9/16 dev lo
+	ip -n h1 address add 10.77.1.9/24 dev eth0
 	make_key "$TMP/key"
-	finds 1 'failure +address .*10.77.0.9' -- --network "$NETWORK" \
-		--coordinator "${A[1]}" --key-file "$TMP/key"
+	finds 1 'failure +address .*10.77.1.9' -- --network "$NETWORK" \
+		--coordinator 10.77.0.2 --key-file "$TMP/key"
 	ctl 1 configure --network "$NETWORK" --address "${A[1]}"
 	ip -n h1 address flush eth0
 	finds 1 '"check": "address",[^}]*"result": "failure"' --json

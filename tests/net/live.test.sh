@@ -5,6 +5,11 @@
 # shellcheck source=tests/net/live.sh
 . "$ROOT/tests/net/live.sh"
 
+a_flow_is_relayed() {
+	measure udp --count 10 --interval 30000 "${FLOWS[@]}"
+	((R[hops_max] > 1 && !R[path_changes]))
+}
+
 # Other pairs keep filling the network, so that it resets again and again.
 no_loss_while_adjusting() {
 	local changes
@@ -13,9 +18,11 @@ no_loss_while_adjusting() {
 	network_up --policy "$1" --degree "$3" "${PATIENT[@]}"
 	FLOWS=(2-{3..7} 3-2)
 	run_traffic
+	# Beside the bulk flow, a tree would save too little to be built.
+	[[ $1 == splay ]] || wait_for a_flow_is_relayed
+	changes=$(value 1 coordinator.link_changes)
 	flow_start bulk tcp --rate 500000 4-2
 	flow_start noise udp --seed 1 --interval 20000 8-{1..7} 1-{3..7}
-	changes=$(value 1 coordinator.link_changes)
 	if [[ $1 == splay ]]; then
 		await 1 "coordinator.link_changes>$((changes + 200))" 'coordinator.resets>=5'
 	else
