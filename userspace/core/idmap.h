@@ -33,6 +33,12 @@ static inline uint32_t idmap_home(const struct idmap *map, uint64_t key)
 	return mix_bits(key) & map->mask;
 }
 
+static inline void idmap_prefetch(const struct idmap *map, uint32_t a,
+				  uint32_t b)
+{
+	__builtin_prefetch(&map->slots[idmap_home(map, idmap_key(a, b))]);
+}
+
 /* The slot that holds @key, or else the free one where it belongs. */
 static inline struct idmap_slot *idmap_probe(const struct idmap *map,
 					     uint64_t key)

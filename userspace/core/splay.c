@@ -259,11 +259,14 @@ static struct net_route splay_request(struct net *net, uint32_t u, uint32_t v,
 				      uint64_t weight)
 {
 	struct splay *s = net->state;
-	uint32_t pair = find_pair(s, u, v);
-	struct net_route route = net_walk(net, u, v, NULL, 0);
+	struct net_route route;
+	uint32_t pair;
 
+	idmap_prefetch(&s->pairs, u, v);
+	route = net_walk(net, u, v, NULL, 0);
 	if (!net_may_adjust(net))
 		return route;
+	pair = find_pair(s, u, v);
 	if (pair == POS_NONE)
 		pair = add_route(s, u, v);
 	adjust(s, pair);

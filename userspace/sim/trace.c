@@ -214,6 +214,8 @@ bool trace_next(struct trace_cursor *c, struct request *request)
 		return false;
 	c->left--;
 	request->pair = spool_read(&c->reader);
+	if (!c->trace->weighted && c->reader.pos < c->reader.end)
+		__builtin_prefetch(&c->trace->pairs[*c->reader.pos]);
 	request->src = c->trace->pairs[request->pair].src;
 	request->dst = c->trace->pairs[request->pair].dst;
 	request->weight = 1;
