@@ -25,6 +25,7 @@ struct member_host {
 static struct member_host *hosts;
 static struct options options;
 static struct coordinator *coordinator;
+static bool scattered; /* so that tables never rest */
 static uint64_t now, offered, sent[MSG_PACE + 1];
 
 static int host_connect(void *arg, struct error *err)
@@ -79,7 +80,8 @@ static void deliver(struct member_host *h, struct writer *queue)
 
 static void report(unsigned int src)
 {
-	struct kernel_report r = { .dst = loopback_address(src ^ 1).key,
+	unsigned int dst = scattered ? random() % HOSTS : src ^ 1;
+	struct kernel_report r = { .dst = loopback_address(dst).key,
 				   .packets = 1 };
 
 	agent_report(hosts[src].agent, &r, now);
@@ -121,6 +123,7 @@ static int start(void **state)
 			 0);
 	now = 1000000;
 	offered = 0;
+	scattered = false;
 	coordinator = coordinator_alloc(&options, &ops, NULL);
 	hosts = xcalloc(HOSTS, sizeof(*hosts));
 	for (unsigned int i = 0; i < HOSTS; i++) {
@@ -167,6 +170,16 @@ static void a_heavy_load_is_gathered_and_none_is_lost(void **state)
 	assert_int_equal(coordinator_value(coordinator, "requests"), offered);
 }
 
+static void updates_are_paced_too_and_all_arrive(void **state)
+{
+	scattered = true;
+	run(2000, 100);
+	run(1000, 100);
+	assert_in_range(sent[MSG_ACK], 5000, 10100);
+	run(500, 0);
+	assert_int_equal(coordinator_value(coordinator, "unsettled"), 0);
+}
+
 static void a_quiet_host_reports_at_once(void **state)
 {
 	run(2000, 100);
@@ -197,6 +210,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(a_light_load_is_not_held_back),
 		TEST(a_heavy_load_is_gathered_and_none_is_lost),
+		TEST(updates_are_paced_too_and_all_arrive),
 		TEST(a_quiet_host_reports_at_once),
 		TEST(the_pace_ends_with_the_load),
 		TEST(a_longer_timeout_is_told_at_once),

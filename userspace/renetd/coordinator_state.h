@@ -11,6 +11,11 @@
 /* A peer with this much unwritten is sent nothing that it can do without. */
 #define BACKLOG_LIMIT (256U << 10)
 #define PEER_MONITORS 4
+/*
+ * A message costs as much as several reports. A busy coordinator aims at this
+ * many a second of reports, and as many of updates.
+ */
+#define MESSAGE_RATE 10000
 
 /* One authenticated connection. */
 struct peer {
@@ -81,6 +86,7 @@ struct coordinator {
 	bool busy; /* messages have come since the last flush */
 	uint64_t busy_since;
 	unsigned int pace;
+	uint64_t flushed;
 	uint64_t pace_since;
 	uint64_t pace_reports; /* the count of reports then */
 	uint64_t change_credit; /* link changes allowed in all, times 1000 */

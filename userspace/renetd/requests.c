@@ -6,12 +6,8 @@
 #define PEER_REPORT_RATE 20000
 /* A round of messages that has lasted this long sheds its other reports. */
 #define ROUND_TIME 250
-/*
- * A message costs as much as several reports. Above the first rate, of reports
- * a second, agents are asked to gather theirs into the second, of messages.
- */
+/* Above this many reports a second, agents are asked to gather theirs. */
 #define BUSY_RATE 20000
-#define MESSAGE_RATE 10000
 
 /* Weighed by bytes, one unit is a full-size packet. */
 #define BYTES_PER_UNIT 1500

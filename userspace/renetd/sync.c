@@ -167,18 +167,21 @@ void sync_collect(struct coordinator *c)
 
 uint64_t sync_flush(struct coordinator *c, uint64_t now)
 {
-	uint64_t due = UINT64_MAX;
+	uint64_t due = UINT64_MAX, left = UPDATES_PER_FLUSH;
 
+	if (c->pace)
+		left = MIN(left, (now - c->flushed) * MESSAGE_RATE / 1000);
+	c->flushed = now;
 	if (c->rebuild_until)
 		return due;
 	sync_collect(c);
 	if (c->circuits)
 		due = circuits_run(c->circuits, now);
-	for (int i = 0; i < UPDATES_PER_FLUSH && !TAILQ_EMPTY(&c->queue); i++) {
+	for (; left && !TAILQ_EMPTY(&c->queue); left--) {
 		struct member *m = TAILQ_FIRST(&c->queue);
 
 		sync_unqueue(c, m);
 		send_update(c, m);
 	}
-	return TAILQ_EMPTY(&c->queue) ? due : now;
+	return TAILQ_EMPTY(&c->queue) ? due : MIN(due, now + !!c->pace);
 }
