@@ -16,14 +16,16 @@ static
 ReNet
   The default policy, starting with no circuit; a new one takes 10 ms.
 
-============= ====== ====== ====== ========= ============
-Fixed network off    static ReNet  ReNet/off ReNet/static
-============= ====== ====== ====== ========= ============
-250           3,091  21,110 31,511 10.19     1.49
-1,000         12,479 21,145 31,696 2.53      1.49
-============= ====== ====== ====== ========= ============
+============= ==== ====== ====== ====== ========= ============
+Fixed network Seed off    static ReNet  ReNet/off ReNet/static
+============= ==== ====== ====== ====== ========= ============
+250           1    3,016  21,014 32,035 10.62     1.52
+250           2    2,928  19,610 28,258 9.65      1.44
+1,000         1    12,403 20,970 32,991 2.65      1.57
+1,000         2    11,932 19,509 28,372 2.37      1.45
+============= ==== ====== ====== ====== ========= ============
 
-Rates are in kbit/s, from one run with ``RENET_SEEDS=1``.
+Rates are in kbit/s.
 The figure is the sum of all connections' goodput over 6 seconds, beginning 6
 seconds after they start. It says nothing about fairness between them. The gain
 over "off" grows with the ratio of a port's rate to the fixed network's; the gain

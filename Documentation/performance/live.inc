@@ -16,12 +16,14 @@ pair's packets take the fixed network.
 ======== ============= ========== =========== ================
 Policy   One-way delay Round trip To the link Ratio (range)
 ======== ============= ========== =========== ================
-weighted 5 ms          14.1 ms    34.2 ms     2.35 (1.72-3.18)
-weighted 25 ms         54.0 ms    107.9 ms    1.99 (1.93-2.16)
-splay    5 ms          13.3 ms    25.5 ms     1.89 (1.84-2.39)
-splay    25 ms         53.6 ms    109.0 ms    2.03 (1.97-2.15)
+weighted 5 ms          12.6 ms    24.0 ms     1.91 (1.82-2.24)
+weighted 25 ms         52.6 ms    104.6 ms    1.98 (1.97-2.03)
+splay    5 ms          12.6 ms    24.8 ms     1.98 (1.82-2.11)
+splay    25 ms         52.8 ms    104.3 ms    1.97 (1.95-2.00)
 ======== ============= ========== =========== ================
 
 The second is ``tests/lab/replay`` with 256 hosts in one guest, each with its own
 ``renetd``, on the first 20,000 requests among the busiest nodes of
-``projector-1024``.
+``projector-1024``. At 200 packets a second none was lost. The coordinator served
+18,653 requests with 2,413 link changes, and 66 of them ended on the fixed
+network. By their TTLs, packets took 1.09 hops on average.

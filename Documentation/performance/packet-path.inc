@@ -16,9 +16,9 @@ ratios, with their quartiles. Tables are full, with 4Δ entries.
   ======================= ======== ========= =================
   Table                   Δ = 24   Δ = 192   Ratio
   ======================= ======== ========= =================
-  positions in many trees 17.1 ns  20.6 ns   1.19 (1.18-1.22)
-  one owner's ranges      20.3 ns  20.5 ns   1.01 (0.98-1.05)
-  ranges for any source   14.2 ns  14.4 ns   1.02 (0.96-1.04)
+  positions in many trees 18.4 ns  21.6 ns   1.17 (1.17-1.18)
+  one owner's ranges      19.9 ns  20.1 ns   1.00 (0.99-1.01)
+  ranges for any source   14.2 ns  14.2 ns   1.01 (0.99-1.02)
   ======================= ======== ========= =================
 
 ``relay``
@@ -26,40 +26,52 @@ ratios, with their quartiles. Tables are full, with 4Δ entries.
   and 82-byte ones in IPv6, of 1,024 pairs, and a dummy device counts what comes
   out. The peers are ``ip_forward`` with the same table as static routes, an
   nftables flowtable on top of those, and Open vSwitch's datapath with one mask.
-  The generator shares the CPU, which pulls every ratio toward 1.
+  The generator shares the CPU, which pulls every ratio toward 1: in a profile,
+  the module's own functions are under a fifth of a packet's time. A relayed
+  packet allocates nothing, takes no lock and writes only to per-CPU memory.
 
   ========= ==== ================ ================ ================
   Family, Δ Mpps ``ip_forward``   flowtable        Open vSwitch
   ========= ==== ================ ================ ================
-  IPv4, 24  1.15 1.05 (1.03-1.13) 1.05 (1.00-1.15) 1.35 (1.33-1.47)
-  IPv4, 192 0.98 1.06 (1.03-1.08) 1.03 (0.97-1.07) 1.32 (1.25-1.36)
-  IPv6, 24  0.86 1.12 (1.08-1.23) 1.07 (1.03-1.10) 1.33 (1.23-1.41)
-  IPv6, 192 0.96 1.18 (1.15-1.25) 1.04 (1.01-1.11) 1.27 (1.20-1.35)
+  IPv4, 24  2.75 1.12 (1.09-1.15) 1.06 (1.02-1.10) 1.50 (1.47-1.52)
+  IPv4, 192 2.50 1.12 (1.07-1.15) 1.02 (0.97-1.09) 1.46 (1.39-1.48)
+  IPv6, 24  1.62 1.15 (1.10-1.62) 1.07 (0.98-1.20) 1.52 (1.14-1.77)
+  IPv6, 192 1.43 1.32 (1.14-1.46) 1.09 (0.94-1.16) 1.40 (1.17-1.57)
   ========= ==== ================ ================ ================
 
 ``tcp``
   One stream over one link, outside the prefix, and over three hops, with reports
   on. The peers are twin namespaces in which the module has no hooks, with static
-  routes for the three hops. Every stream runs at about 1.4 Gbit/s.
+  routes for the three hops. Streams run at 1.8 to 2.5 Gbit/s, and nearly all of
+  their time goes to copying and system calls. The reports' readers share that
+  CPU; in the last column they are stopped, and the reports stay in the queue.
 
-  === ================ ================ ================
-  Δ   One link         Outside          Three hops
-  === ================ ================ ================
-  24  0.97 (0.93-0.99) 0.98 (0.94-1.03) 0.98 (0.94-1.00)
-  192 1.00 (0.93-1.06) 0.99 (0.97-1.08) 0.99 (0.91-1.03)
-  === ================ ================ ================
+  === ================= ================= ================= =================
+  Δ   One link          Outside           Three hops        The same, unread
+  === ================= ================= ================= =================
+  24  0.990 (0.98-1.00) 0.994 (0.98-1.01) 1.001 (0.98-1.01) 0.993 (0.98-1.00)
+  192 0.979 (0.97-1.00) 0.993 (0.98-1.01) 0.986 (0.94-1.03) 0.990 (0.98-1.00)
+  === ================= ================= ================= =================
 
 ``adjusting``
   One stream among 12 hosts of degree 4 whose other traffic shifts, beside the
   same with the coordinator stopped. The stream is held to 200 Mbit/s, since here
-  all daemons share its CPU. Over 24 link changes the ratio is 0.99 (0.97-1.01).
+  all daemons share its CPU. Over 24 link changes the ratio is 1.00 (1.00-1.00).
 
 ``reordering``
   Numbered UDP while its route changes between one hop and three, of 10 ms each.
-  At a packet each ms, 40 changes reordered 202 of 26,348 packets and lost none.
-  With the tables still, none of 2,872 was reordered.
+  At a packet each ms, 40 changes reordered 207 of 18,509 packets and lost none.
+  With the tables still, none of 2,984 was reordered.
 
 ``memory``
-  What a host with a full table adds to ``/proc/meminfo``, after it has relayed
-  to destinations among *n* hosts. Nothing in the module is sized by *n*; its
-  caches and counters are per CPU.
+  What a host with a full table and one CPU adds to ``/proc/meminfo``, after it
+  has relayed to destinations among *n* hosts; the mean of eight hosts. Nothing
+  in the module is sized by *n*. Its caches and counters are per CPU, and the
+  kernel grows that memory in chunks, which blurs the figures by some KiB.
+
+  === ========= =============
+  Δ   n = 1,024 n = 1,048,576
+  === ========= =============
+  24  88 KiB    95 KiB
+  192 225 KiB   223 KiB
+  === ========= =============

@@ -7,17 +7,21 @@ Simulator
 24, with parsing and without baselines, in CPU time. The peer is ``awk``, which
 only counts the distinct rows of the same file. The figures are medians.
 
-======================= ======== ===== =========== =========== ===== ===
+======================= ======== ===== =========== =========== ===== =====
 Trace                   Program  CPU s Range       Mrequests/s × awk MiB
-======================= ======== ===== =========== =========== ===== ===
-projector-1024          awk      0.019 0.014-0.027 5.26        1.00  3
-projector-1024          splay    0.080 0.059-0.085 1.25        4.21  13
-projector-1024          weighted 0.053 0.049-0.080 1.89        2.79  19
-the same, 20 times over awk      0.172 0.111-0.176 11.63       1.00  3
-the same, 20 times over splay    1.074 0.813-1.091 1.86        6.24  13
-the same, 20 times over weighted 0.687 0.453-0.694 2.91        3.99  19
-======================= ======== ===== =========== =========== ===== ===
+======================= ======== ===== =========== =========== ===== =====
+projector-1024          awk      0.013 0.011-0.019 7.69        1.00  3
+projector-1024          splay    0.047 0.045-0.070 2.13        3.62  8
+projector-1024          weighted 0.046 0.030-0.050 2.17        3.54  15
+the same, 20 times over awk      0.159 0.102-0.164 12.58       1.00  3
+the same, 20 times over splay    0.722 0.711-0.783 2.77        4.54  9
+the same, 20 times over weighted 0.447 0.302-0.466 4.47        2.81  15
+1M nodes, 20M requests  awk      37    one run     0.53        1.00  334
+1M nodes, 20M requests  splay    103   one run     0.19        2.76  1,340
+1M nodes, 20M requests  weighted 176   one run     0.11        4.70  2,234
+======================= ======== ===== =========== =========== ===== =====
 
-About a fifth of the short run goes to starting the process and loading its
-libraries. The benchmark also compares one million requests with ten million,
-and serves 20 million requests among a million nodes.
+About 7 ms of a run go to starting the process. The large trace is ``renetctl gen
+sparse`` with 4 million pairs. On a small one of that pattern, ten million
+requests take 10.9 (9.4-11.0) times as long as one million under ``splay``, and
+9.5 (8.7-10.0) times under ``weighted``.
