@@ -27,8 +27,9 @@ ratios, with their quartiles. Tables are full, with 4Δ entries.
   out. The peers are ``ip_forward`` with the same table as static routes, an
   nftables flowtable on top of those, and Open vSwitch's datapath with one mask.
   The generator shares the CPU, which pulls every ratio toward 1: in a profile,
-  the module's own functions are under a fifth of a packet's time. A relayed
-  packet allocates nothing, takes no lock and writes only to per-CPU memory.
+  the module's own functions are under a fifth of a packet's time. To relay a
+  packet the module takes no lock, writes only to it and to per-CPU memory, and
+  allocates nothing, unless a tap or a mirror shares the packet's header.
 
   ========= ==== ================ ================ ================
   Family, Δ Mpps ``ip_forward``   flowtable        Open vSwitch
