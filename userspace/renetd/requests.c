@@ -57,13 +57,17 @@ static unsigned int admit(struct peer *peer, unsigned int count, uint64_t now)
 	return count;
 }
 
-/* Saying it again now spares the agent a PING before its next reports. */
+/*
+ * Saying it again spares the agent a PING before its next reports. One that
+ * ignores the pace is not answered every time.
+ */
 static void tell_pace(struct peer *peer, uint64_t now)
 {
-	unsigned int quiet = peer->timeout / 4,
-		     pace = MIN(peer->c->pace, quiet);
+	unsigned int quiet = peer->timeout / 4;
+	unsigned int pace = MIN(peer->c->pace, quiet);
+	uint64_t again = peer->paced + MAX(quiet - pace, pace * 3 / 4);
 
-	if (pace == peer->pace && (!pace || now + pace < peer->paced + quiet))
+	if (pace == peer->pace && (!pace || now < again))
 		return;
 	if (peer->c->ops->backlog(peer->conn))
 		return;

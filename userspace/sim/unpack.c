@@ -46,14 +46,13 @@ static ssize_t read_file(struct unpacker *u, char *block)
 static la_ssize_t feed(struct archive *archive, void *arg, const void **block)
 {
 	struct unpacker *u = arg;
+	typeof(archive_set_error) *set_error = LIB(u, archive_set_error);
 	ssize_t len = read_file(u, u->block);
 
 	*block = u->block;
-	if (len >= 0)
-		return len;
-	LIB(u, archive_set_error)
-	(archive, (int)-len, "%s", strerror((int)-len));
-	return ARCHIVE_FATAL;
+	if (len < 0)
+		set_error(archive, (int)-len, "%s", strerror((int)-len));
+	return len < 0 ? ARCHIVE_FATAL : len;
 }
 
 static int archive_failure(struct unpacker *u)
