@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash disable=SC2034
+# shellcheck shell=bash disable=SC2034,SC2154
 # A network at work: hosts come and go, and the topology never rests.
 
 # shellcheck source=tests/net/live.sh
