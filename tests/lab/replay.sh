@@ -34,6 +34,6 @@ replay_trace() {
 	for name in members requests fixed_network link_changes resets max_degree; do
 		printf '%-28s %s\n' "coordinator's $name" "$(value 1 "coordinator.$name")"
 	done
-	((!R[lost])) || explain_losses
-	expect lost == 0
+	((!R[lost] && !R[late])) || explain_losses
+	expect lost == 0 late == 0
 }
