@@ -2,6 +2,7 @@
 # The commands that install what they need. Each installs first and then calls
 # make again, since pkg-config is asked as the rules are read.
 PARALLEL = $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
+WAITING = +tests/waiting-for '$1' $(MAKE) -s $(PARALLEL)
 export B
 
 CHECKS += test-packaging
@@ -13,9 +14,10 @@ test-all: EXTRA_JOBS := kunit:uml
 
 test test-all:
 	@tests/install-packages test
+	@tests/vm/accel >/dev/null
 	@tests/vm/fastest >/dev/null
 	@tests/vm/kernel image debug >/dev/null
-	@$(MAKE) -s $(PARALLEL) guest-programs unit-programs
+	@$(call WAITING,the tests to build) guest-programs unit-programs
 	@tests/run kunit:debug net $(sort $(CHECKS:%=make:%)) $(EXTRA_JOBS) \
 		$(UNIT_PROGRAMS:$(B)/unit/%=unit:%)
 
@@ -42,7 +44,7 @@ soak:
 BENCH ?= $(basename $(notdir $(wildcard tests/bench/*.bench)))
 bench:
 	@tests/install-packages bench
-	@$(MAKE) -s $(PARALLEL) guest-programs
+	@$(call WAITING,the tools to build) guest-programs
 	@status=0; for name in $(BENCH); do \
 		echo "== $$name"; tests/bench/$$name.bench || status=1; echo; \
 	done; exit $$status

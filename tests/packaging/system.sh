@@ -27,14 +27,15 @@ new_system() {
 }
 
 boot_system() {
-	local accel=(-accel tcg -cpu qemu64)
+	local accel=(-accel tcg -cpu qemu64) chosen
 	local append="root=/dev/vda rw console=ttyS0 quiet panic=-1 no_timer_check"
 
 	append+=" mitigations=off systemd.unit=trial.service"
 	# udev would take most of the time, and ReNet does not use it.
 	append+=$(printf ' systemd.mask=systemd-udev%s' -trigger.service d.service \
 		d-{control,kernel}.socket)
-	[[ ! -w /dev/kvm ]] || accel=(-accel kvm -cpu host)
+	chosen=$("$ROOT/tests/vm/accel")
+	[[ $chosen == tcg ]] || accel=(-accel kvm -cpu host)
 	install "$ROOT/tests/packaging/trial" "$SYSTEM/root"
 	cp "$ROOT/tests/packaging/trial.service" "$SYSTEM/etc/systemd/system"
 	mke2fs -q -t ext4 -d "$SYSTEM" "$TMP/disk" 4G

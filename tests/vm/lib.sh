@@ -6,6 +6,7 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
 BUILD=$(cd "$ROOT" && realpath -m "${B:-build}")
 CACHE=${RENET_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/renet}
 JOBS=${RENET_JOBS:-$(nproc)}
+NOTE_SECONDS=${RENET_NOTE_SECONDS:-20}
 PATH=$PATH:/usr/sbin:/sbin
 export RENET_TRACES=${RENET_TRACES:-${ROOT%/*}/shared/traces}
 
@@ -21,6 +22,31 @@ die() {
 	exit 125
 }
 
+# every SECONDS REPORTER ARGUMENT COMMAND...: calls REPORTER ARGUMENT that often,
+# for as long as COMMAND runs.
+every() {
+	local stop status
+
+	exec {stop}> >(
+		SECONDS=0
+		until read -rt "$1" || (($? <= 128)); do "$2" "$3"; done >&2
+	)
+	"${@:4}"
+	status=$?
+	echo >&$stop
+	exec {stop}>&-
+	return $status
+}
+
+note_waiting() {
+	note "waiting for $1, $SECONDS s"
+}
+
+# waiting_for WHAT COMMAND...: for a command that may be silent for long.
+waiting_for() {
+	every "$NOTE_SECONDS" note_waiting "$@"
+}
+
 # locked FILE COMMAND...
 locked() {
 	mkdir -p "${1%/*}"
@@ -32,7 +58,7 @@ locked() {
 
 # once DIRECTORY FUNCTION ARG...: has FUNCTION fill a directory, all or nothing.
 once() {
-	[[ -d $1 ]] || locked "$1.lock" fill "$@" >&2
+	[[ -d $1 ]] || waiting_for "${1##*/}" locked "$1.lock" fill "$@" >&2
 }
 
 fill() {
