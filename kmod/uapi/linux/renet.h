@@ -26,6 +26,12 @@
  * While probing is on, a link starts down, comes up when its neighbour
  * reflects a probe, and goes down after RENET_A_PROBE_MISSES silent intervals.
  * An entry whose link is down points to the fixed network.
+ *
+ * Every key of the prefix counts as a member's unless the network is configured
+ * with RENET_A_MEMBERS_ONLY. Then RENET_CMD_MEMBERS names the members, at first
+ * none, and a packet from or to any other key is left to the stack. A relay
+ * must know a key before any source steers to or from it, and for as long, so a
+ * key that comes or goes passes through RENET_A_RUN_RELAY_ONLY on all hosts.
  */
 #ifndef _UAPI_LINUX_RENET_H
 #define _UAPI_LINUX_RENET_H
@@ -39,6 +45,8 @@
 #define RENET_MAX_ENTRIES 4096
 #define RENET_MAX_PORTS 64
 #define RENET_MAX_COOKIES 4
+#define RENET_MAX_FIXED_DEVICES 8
+#define RENET_MAX_RUNS 16384
 
 /* The bytes of Geneve options in every tunnel packet. */
 #define RENET_TUNNEL_OPTION_SIZE 32
@@ -102,6 +110,11 @@ enum renet_cmd {
 	RENET_CMD_RENEW,
 	/* To the "reports" group: FAMILY and one or more REPORTs. */
 	RENET_CMD_REPORT,
+	/*
+	 * Replace the members with these RUNs, which ascend and do not overlap.
+	 * This is no batch: the table and its generation stay as they are.
+	 */
+	RENET_CMD_MEMBERS,
 
 	__RENET_CMD_MAX,
 	RENET_CMD_MAX = __RENET_CMD_MAX - 1
@@ -143,6 +156,16 @@ enum renet_attr {
 	RENET_A_COUNTER, /* nest of RENET_A_COUNTER_*, repeated */
 	RENET_A_REPORT, /* nest of RENET_A_REPORT_*, repeated */
 
+	RENET_A_MEMBERS_ONLY, /* flag, a setting; without it they are forgotten */
+	/*
+	 * u32, repeated, a setting: the ifindex of a device of the fixed network.
+	 * [those that have ADDRESS or the tunnel's endpoint; if that is a
+	 * loopback or dummy device, or a key is a rack's, any that is no tunnel]
+	 */
+	RENET_A_FIXED_DEVICE,
+	RENET_A_RUN, /* nest of RENET_A_RUN_*, repeated */
+	RENET_A_RUN_COUNT, /* u32, in the reply to GET with MEMBERS_ONLY */
+
 	__RENET_A_MAX,
 	RENET_A_MAX = __RENET_A_MAX - 1
 };
@@ -181,6 +204,16 @@ enum renet_entry_attr {
 
 	__RENET_A_ENTRY_MAX,
 	RENET_A_ENTRY_MAX = __RENET_A_ENTRY_MAX - 1
+};
+
+/* The keys from FIRST to LAST, both included. */
+enum renet_run_attr {
+	RENET_A_RUN_FIRST = 1, /* address */
+	RENET_A_RUN_LAST, /* address [FIRST] */
+	RENET_A_RUN_RELAY_ONLY, /* flag: relay their packets, but steer none */
+
+	__RENET_A_RUN_MAX,
+	RENET_A_RUN_MAX = __RENET_A_RUN_MAX - 1
 };
 
 enum renet_counter_attr {
