@@ -20,7 +20,8 @@ COMPILE = $(CC) $(USER_CPPFLAGS) $(CPPFLAGS) $(USER_CFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 
 MAINS := userspace/renetctl/main.c userspace/renetd/main.c
-LIB_SOURCES := $(filter-out $(MAINS),$(wildcard userspace/*/*.c))
+LIB_SOURCES := $(filter-out $(MAINS),$(filter-out userspace/drivers/%,\
+	$(wildcard userspace/*/*.c userspace/*/*/*.c)))
 
 userspace: $(patsubst userspace/%/main.c,$(B)/%,$(wildcard $(MAINS)))
 
