@@ -28,6 +28,11 @@ int kernel_renew(struct kernel *k, struct error *err);
 int kernel_get(struct kernel *k, struct kernel_status *status,
 	       struct error *err);
 
+/* Whether the module knows of members and of fixed devices. */
+bool kernel_has_members(struct kernel *k);
+int kernel_members(struct kernel *k, const struct kernel_run *runs,
+		   unsigned int count, struct error *err);
+
 int kernel_install(struct kernel *k, const struct kernel_table *batch,
 		   bool replace, struct error *err);
 int kernel_splay(struct kernel *k, struct renet_key owner,

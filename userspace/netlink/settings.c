@@ -59,6 +59,10 @@ int kernel_configure(struct kernel *k, const struct kernel_config *config,
 		nla_put_u16(msg, RENET_A_CONTROL_PORT, config->control_port);
 	for (i = 0; i < config->port_count; i++)
 		nla_put_u32(msg, RENET_A_PORT, config->ports[i]);
+	if (config->members_only)
+		nla_put_flag(msg, RENET_A_MEMBERS_ONLY);
+	for (i = 0; i < config->fixed_count; i++)
+		nla_put_u32(msg, RENET_A_FIXED_DEVICE, config->fixed[i]);
 	if (config->tunnel.ifindex)
 		put_tunnel(msg, &config->tunnel);
 	return request_send(k, msg, NULL, NULL, err);
@@ -122,10 +126,17 @@ static int take_status(struct nlmsghdr *reply, void *arg)
 	status->links = attr_number(a[RENET_A_LINK_COUNT]);
 	status->links_up = attr_number(a[RENET_A_LINK_UP_COUNT]);
 	config->drain = a[RENET_A_DRAIN];
-	nlmsg_for_each_attr(attr, reply, GENL_HDRLEN, rem)
+	config->members_only = a[RENET_A_MEMBERS_ONLY];
+	status->runs = attr_number(a[RENET_A_RUN_COUNT]);
+	nlmsg_for_each_attr(attr, reply, GENL_HDRLEN, rem) {
 		if (nla_type(attr) == RENET_A_PORT &&
 		    config->port_count < RENET_MAX_PORTS)
 			config->ports[config->port_count++] = attr_number(attr);
+		if (nla_type(attr) == RENET_A_FIXED_DEVICE &&
+		    config->fixed_count < RENET_MAX_FIXED_DEVICES)
+			config->fixed[config->fixed_count++] =
+				attr_number(attr);
+	}
 	if (a[RENET_A_TUNNEL])
 		return take_tunnel(a[RENET_A_TUNNEL], &config->tunnel);
 	return 0;

@@ -51,6 +51,9 @@ struct kernel_config {
 	unsigned int port_count;
 	unsigned int ports[RENET_MAX_PORTS];
 	struct kernel_tunnel tunnel;
+	bool members_only;
+	unsigned int fixed_count;
+	unsigned int fixed[RENET_MAX_FIXED_DEVICES];
 };
 
 struct kernel_status {
@@ -61,6 +64,13 @@ struct kernel_status {
 	unsigned int entries;
 	unsigned int links;
 	unsigned int links_up;
+	unsigned int runs;
+};
+
+struct kernel_run {
+	struct renet_key first;
+	struct renet_key last;
+	bool relay_only;
 };
 
 struct kernel_link {

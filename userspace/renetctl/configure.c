@@ -86,23 +86,23 @@ static int read_numbers(const struct cli *cli, struct kernel_config *c,
 	return 0;
 }
 
-static int read_ports(const struct cli *cli, struct kernel_config *config,
-		      struct error *err)
+static int read_devices(const struct cli *cli, const char *flag,
+			unsigned int *list, unsigned int *count,
+			unsigned int limit, struct error *err)
 {
 	unsigned int at = 0;
 	const char *name;
 
-	if (cli_flag(cli, "port"))
-		config->port_count = 0;
-	while ((name = cli_flag_next(cli, "port", &at))) {
+	if (cli_flag(cli, flag))
+		*count = 0;
+	while ((name = cli_flag_next(cli, flag, &at))) {
 		if (!strcmp(name, "none"))
 			continue;
-		if (config->port_count == RENET_MAX_PORTS)
+		if (*count == limit)
 			return error_set(err, E2BIG,
-					 "a host has at most %d ports",
-					 RENET_MAX_PORTS);
-		if (device_parse(name, &config->ports[config->port_count++],
-				 err))
+					 "a host has at most %u %ss", limit,
+					 flag);
+		if (device_parse(name, &list[(*count)++], err))
 			return -ENODEV;
 	}
 	return 0;
@@ -178,9 +178,17 @@ static int run_configure(struct cli *cli, struct error *err)
 	if (ret)
 		return ret;
 	if (read_address(cli, &config, err) ||
-	    read_numbers(cli, &config, err) || read_ports(cli, &config, err) ||
+	    read_numbers(cli, &config, err) ||
+	    read_devices(cli, "port", config.ports, &config.port_count,
+			 RENET_MAX_PORTS, err) ||
+	    read_devices(cli, "fixed-device", config.fixed, &config.fixed_count,
+			 RENET_MAX_FIXED_DEVICES, err) ||
 	    read_tunnel(cli, &config, err))
 		return -EINVAL;
+	if (config.fixed_count && !kernel_has_members(cli->kernel))
+		return error_set(
+			err, EOPNOTSUPP,
+			"the loaded module is too old for --fixed-device");
 	config.drain = cli_flag(cli, "drain");
 	ret = kernel_configure(cli->kernel, &config, err);
 	if (ret || !cli->json)
@@ -206,6 +214,8 @@ static const struct flag flags[] = {
 	{ "control-port", "PORT",
 	  "a TCP port that is never steered [0: none]" },
 	{ "port", "DEVICE", "a circuit port; repeat it, or say none" },
+	{ "fixed-device", "DEVICE",
+	  "of the fixed network; repeat it, or say none" },
 	{ "tunnel", "DEVICE", "an external-mode Geneve device, or none" },
 	{ "endpoint", "ADDRESS", "this host's end of the tunnel [--address]" },
 	{ "tunnel-port", "PORT", "the device's UDP port [6081; IPv6: 6082]" },

@@ -23,15 +23,15 @@ const char *show_state_name(enum renet_state state)
 	return "unknown";
 }
 
-static json_t *ports_json(const struct kernel_config *c)
+static json_t *devices_json(const unsigned int *list, unsigned int count)
 {
-	json_t *ports = json_array();
+	json_t *names = json_array();
 	unsigned int i;
 
-	for (i = 0; i < c->port_count; i++)
-		json_array_append_new(ports,
-				      json_string(device_name(c->ports[i]).s));
-	return ports;
+	for (i = 0; i < count; i++)
+		json_array_append_new(names,
+				      json_string(device_name(list[i]).s));
+	return names;
 }
 
 static json_t *tunnel_json(const struct kernel_tunnel *t)
@@ -74,21 +74,33 @@ json_t *show_json(const struct kernel_status *status)
 	for (i = 0; i < ARRAY_SIZE(numbers); i++)
 		json_object_set_new(object, numbers[i].key,
 				    json_integer((json_int_t)numbers[i].value));
-	json_object_set_new(object, "ports", ports_json(c));
+	json_object_set_new(object, "ports",
+			    devices_json(c->ports, c->port_count));
+	json_object_set_new(object, "fixed_devices",
+			    devices_json(c->fixed, c->fixed_count));
+	json_object_set_new(object, "member_runs",
+			    c->members_only ? json_integer(status->runs) :
+					      json_null());
 	json_object_set_new(object, "tunnel", tunnel_json(&c->tunnel));
 	return object;
 }
 
-static void print_devices(const struct kernel_config *c)
+static void print_names(const char *field, const unsigned int *list,
+			unsigned int count)
 {
 	char names[RENET_MAX_PORTS * IFNAMSIZ + 1];
 	unsigned int i, used = 0;
 
-	for (i = 0; i < c->port_count; i++)
-		used += sprintf(names + used, " %s",
-				device_name(c->ports[i]).s);
+	for (i = 0; i < count; i++)
+		used += sprintf(names + used, " %s", device_name(list[i]).s);
 	if (used)
-		output_field("ports", "%s", names + 1);
+		output_field(field, "%s", names + 1);
+}
+
+static void print_devices(const struct kernel_config *c)
+{
+	print_names("fixed", c->fixed, c->fixed_count);
+	print_names("ports", c->ports, c->port_count);
 	if (c->tunnel.ifindex)
 		output_field("tunnel", "%s, endpoint %s, UDP port %u",
 			     device_name(c->tunnel.ifindex).s,
@@ -127,6 +139,9 @@ static void print_module(const struct kernel_status *s)
 		     s->links_up);
 	output_field("entries", "%u of %u, generation %" PRIu64, s->entries,
 		     c->max_entries, s->generation);
+	if (c->members_only)
+		output_field("steers", "members only, %u of %d runs", s->runs,
+			     RENET_MAX_RUNS);
 	print_devices(c);
 	output_field("escape", "at TTL %u", c->escape_ttl);
 	print_timers(c);
