@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/model.h"
+#include "core/policy.h"
 
 struct net *net_alloc(const struct params *params, struct renet_key first,
 		      struct renet_key last)

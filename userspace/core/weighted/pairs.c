@@ -2,7 +2,7 @@
 /* The pairs whose weights are remembered. There is no reset: one is evicted. */
 #include <math.h>
 
-#include "core/weighted.h"
+#include "core/weighted/weighted.h"
 
 #define PAIRS_PER_PORT 4
 #define MAX_PAIRS (1U << 22)

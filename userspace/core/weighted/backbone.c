@@ -10,7 +10,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/weighted.h"
+#include "core/weighted/weighted.h"
 
 /* Links bought by each hop that is lost to the fixed network. */
 #define LEVERAGE 4

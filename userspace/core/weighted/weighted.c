@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The weighted policy: what a request, a join and a leave set in motion. */
-#include "core/weighted.h"
+#include "core/weighted/weighted.h"
 
 #include <math.h>
 #include <stdlib.h>

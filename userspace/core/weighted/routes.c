@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/weighted.h"
+#include "core/weighted/weighted.h"
 
 #define SEARCH_EFFORT 1024 /* ends of links looked at */
 #define ROUTE_SAMPLE 8

@@ -6,8 +6,8 @@
  * So a weight is kept at four, and the forecast learns which of them have been
  * predicting the requests. Time is the number of requests.
  */
-#ifndef RENET_CORE_HEAT_H
-#define RENET_CORE_HEAT_H
+#ifndef RENET_CORE_WEIGHTED_HEAT_H
+#define RENET_CORE_WEIGHTED_HEAT_H
 
 #include "common/util.h"
 

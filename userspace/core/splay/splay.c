@@ -4,7 +4,7 @@
  * that helpers and destinations ask for (Algorithms 2 and 3). The forwarding
  * of Algorithms 1 and 2 is renet_decide().
  */
-#include "core/splay.h"
+#include "core/splay/splay.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 #ifndef RENET_CORE_SPLAY_H
 #define RENET_CORE_SPLAY_H
 
-#include "core/model.h"
+#include "core/policy.h"
 
 #define POS_NONE UINT32_MAX
 

@@ -2,7 +2,7 @@
 /* Ego-trees as splay trees, and the entries that Algorithms 1 and 2 follow. */
 #include <string.h>
 
-#include "core/splay.h"
+#include "core/splay/splay.h"
 
 #define ROOT_TAG UINT32_MAX
 

@@ -6,7 +6,7 @@
  * smaller ranges of its children. No host has two branches in one tree, so the
  * way up needs no range, and serves any source that comes by.
  */
-#include "core/weighted.h"
+#include "core/weighted/weighted.h"
 
 enum branch_entry {
 	BRANCH_DOWN, /* at the host above */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What the policies share: the members, their tables and their links. */
-#ifndef RENET_CORE_MODEL_H
-#define RENET_CORE_MODEL_H
+#ifndef RENET_CORE_POLICY_H
+#define RENET_CORE_POLICY_H
 
 #include "core/idmap.h"
 #include "core/net.h"

@@ -2,7 +2,7 @@
 /* The published algorithm's pair entries: S(u) and the virtual roots. */
 #include <string.h>
 
-#include "core/splay.h"
+#include "core/splay/splay.h"
 
 /* Sends what goes from @pos's owner to its partner from @at to @to. */
 static void steer(struct splay *s, uint32_t pos, uint32_t at, uint32_t to)

@@ -5,7 +5,7 @@
  */
 #include <stdlib.h>
 
-#include "core/weighted.h"
+#include "core/weighted/weighted.h"
 
 /* Weights start from nothing, so a few rounds of reports pass before changes. */
 #define GRACE_PER_LINK 4

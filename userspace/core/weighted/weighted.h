@@ -10,8 +10,8 @@
 #ifndef RENET_CORE_WEIGHTED_H
 #define RENET_CORE_WEIGHTED_H
 
-#include "core/heat.h"
-#include "core/model.h"
+#include "core/weighted/heat.h"
+#include "core/policy.h"
 
 #define ID_NONE UINT32_MAX
 #define ROUTE_MAX_HOPS 6

@@ -2,7 +2,7 @@
 /* Links, what they are worth, and which of them gives way to a new one. */
 #include <math.h>
 
-#include "core/weighted.h"
+#include "core/weighted/weighted.h"
 
 uint32_t link_find(const struct weighted *w, uint32_t a, uint32_t b)
 {

@@ -4,7 +4,7 @@
  * one of the half-lives, or is for any pair at all. The shares of the mixture
  * are fitted by online expectation-maximisation.
  */
-#include "core/heat.h"
+#include "core/weighted/heat.h"
 
 #include <math.h>
 

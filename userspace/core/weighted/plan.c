@@ -9,7 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/weighted.h"
+#include "core/weighted/weighted.h"
 
 /* A tree must cut the owner's cost by this share, besides paying for itself. */
 #define MARGIN 0.1f
