@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/policy.h"
+#include "core/weighted/weighted.h"
 
 struct net *net_alloc(const struct params *params, struct renet_key first,
 		      struct renet_key last)

@@ -64,7 +64,6 @@ struct policy {
 };
 
 extern const struct policy splay_policy;
-extern const struct policy weighted_policy;
 
 struct net {
 	struct params params;

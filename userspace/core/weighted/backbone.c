@@ -7,10 +7,13 @@
  * which its links divide among them. An entry only ever leads to a station that
  * is a hop nearer in that graph, whichever links are missing, so none can loop.
  */
+#include "core/weighted/backbone.h"
+
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/weighted/weighted.h"
+#include "core/weighted/links.h"
+#include "core/weighted/routes.h"
 
 /* Links bought by each hop that is lost to the fixed network. */
 #define LEVERAGE 4

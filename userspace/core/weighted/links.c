@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Links, what they are worth, and which of them gives way to a new one. */
+#include "core/weighted/links.h"
+
 #include <math.h>
 
-#include "core/weighted/weighted.h"
+#include "core/weighted/backbone.h"
+#include "core/weighted/pairs.h"
+#include "core/weighted/routes.h"
+#include "core/weighted/tree.h"
 
 uint32_t link_find(const struct weighted *w, uint32_t a, uint32_t b)
 {

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The pairs whose weights are remembered. There is no reset: one is evicted. */
+#include "core/weighted/pairs.h"
+
 #include <math.h>
 
-#include "core/weighted/weighted.h"
+#include "core/weighted/routes.h"
+#include "core/weighted/tree.h"
 
 #define PAIRS_PER_PORT 4
 #define MAX_PAIRS (1U << 22)

@@ -6,10 +6,18 @@
  * and the heaviest partner in a part heads it. So a partner with a share p of
  * the weight, under hosts with f ports each, is about log(1 / p) / log(f) deep.
  */
+#include "core/weighted/plan.h"
+
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/weighted/weighted.h"
+#include "core/weighted/backbone.h"
+#include "core/weighted/links.h"
+#include "core/weighted/pairs.h"
+#include "core/weighted/routes.h"
+#include "core/weighted/tree.h"
+
+#define MAX_REFUSALS 6
 
 /* A tree must cut the owner's cost by this share, besides paying for itself. */
 #define MARGIN 0.1f

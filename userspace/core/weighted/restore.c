@@ -3,9 +3,14 @@
  * Takes over the links, ego-trees and backbone that agents hold. Routes are
  * found again at their pairs' next requests, which changes no link.
  */
+#include "core/weighted/restore.h"
+
 #include <stdlib.h>
 
-#include "core/weighted/weighted.h"
+#include "core/weighted/links.h"
+#include "core/weighted/pairs.h"
+#include "core/weighted/routes.h"
+#include "core/weighted/tree.h"
 
 /* Weights start from nothing, so a few rounds of reports pass before changes. */
 #define GRACE_PER_LINK 4

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Routes: a pair relayed over links that exist, which costs only entries. */
+#include "core/weighted/routes.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "core/weighted/weighted.h"
+#include "core/weighted/links.h"
+#include "core/weighted/pairs.h"
 
 #define SEARCH_EFFORT 1024 /* ends of links looked at */
 #define ROUTE_SAMPLE 8

@@ -6,7 +6,10 @@
  * smaller ranges of its children. No host has two branches in one tree, so the
  * way up needs no range, and serves any source that comes by.
  */
-#include "core/weighted/weighted.h"
+#include "core/weighted/tree.h"
+
+#include "core/weighted/pairs.h"
+#include "core/weighted/routes.h"
 
 enum branch_entry {
 	BRANCH_DOWN, /* at the host above */

@@ -5,6 +5,14 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "core/weighted/backbone.h"
+#include "core/weighted/links.h"
+#include "core/weighted/pairs.h"
+#include "core/weighted/plan.h"
+#include "core/weighted/restore.h"
+#include "core/weighted/routes.h"
+#include "core/weighted/tree.h"
+
 /* Even where the fixed network is as short, links and relays are preferred. */
 #define MIN_FIXED_COST 3
 /* How much more than the links that it displaces a new one must be worth. */
