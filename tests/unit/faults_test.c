@@ -9,6 +9,7 @@
 #include <cmocka.h>
 
 #include "loopback.h"
+#include "model_knows.h"
 #include "renetd/log.h"
 #include "world.h"
 

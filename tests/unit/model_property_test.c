@@ -5,6 +5,7 @@
  */
 #include <stdlib.h>
 
+#include "model_knows.h"
 #include "model_rig.h"
 #include "sim/rng.h"
 

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model_knows.h"
+
 struct params model_params(const char *policy, unsigned int degree)
 {
 	struct params params = { .degree = degree };

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "model_knows.h"
 #include "model_rig.h"
 #include "sim/rng.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Counts references to links, and the links that a call changes. */
-#include "core/policy.h"
+#include "core/model.h"
 
 /* Above the count of references is the number of the call that made the link. */
 #define REFERENCE_BITS 16

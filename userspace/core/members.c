@@ -5,7 +5,7 @@
  */
 #include <string.h>
 
-#include "core/policy.h"
+#include "core/model.h"
 
 static uint32_t priority(const struct net *net, uint32_t node)
 {

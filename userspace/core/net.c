@@ -2,8 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/policy.h"
-#include "core/weighted/weighted.h"
+#include "core/model.h"
 
 struct net *net_alloc(const struct params *params, struct renet_key first,
 		      struct renet_key last)
@@ -11,8 +10,7 @@ struct net *net_alloc(const struct params *params, struct renet_key first,
 	struct net *net = xcalloc(1, sizeof(*net));
 
 	net->params = *params;
-	net->policy = params->policy == POLICY_SPLAY ? &splay_policy :
-						       &weighted_policy;
+	net->policy = policies[params->policy];
 	net->first = first;
 	net->last = last;
 	net->change_limit = UINT64_MAX;
@@ -114,11 +112,6 @@ void net_restore(struct net *net, uint32_t node,
 void net_limit_changes(struct net *net, uint64_t total)
 {
 	net->change_limit = total;
-}
-
-bool net_knows(const struct net *net, uint32_t a, uint32_t b)
-{
-	return net->policy->knows(net, a, b);
 }
 
 struct net_position *net_tree(const struct net *net, uint32_t owner,

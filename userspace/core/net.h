@@ -68,8 +68,6 @@ uint32_t net_find(const struct net *net, struct renet_key key);
  */
 struct net_route net_request(struct net *net, uint32_t src, uint32_t dst,
 			     uint64_t weight);
-/* For tests: whether the policy has made a way for this pair in particular. */
-bool net_knows(const struct net *net, uint32_t a, uint32_t b);
 
 /*
  * Lets requests begin adjustments only while link_changes is below @total.

@@ -4,36 +4,50 @@
 #include <errno.h>
 #include <linux/renet.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "core/model.h"
+
 #define DEFAULT_DEGREE 24
-#define MIN_DEGREE 4
-#define MIN_SPLAY_DEGREE 12
 #define MAX_SPARSITY 42.5 /* the most whose degree the module accepts */
 #define MAX_CHANGE_COST 1e12
 
-static const char *const policy_names[] = {
-	[POLICY_WEIGHTED] = "weighted",
-	[POLICY_SPLAY] = "splay",
-};
-
 const char *policy_name(enum policy_id policy)
 {
-	return policy_names[policy];
+	return policies[policy]->name;
+}
+
+/* The first of those that work with the fewest links. */
+static const struct policy *leanest_policy(void)
+{
+	const struct policy *best = policies[0];
+
+	for (size_t i = 1; policies[i]; i++)
+		if (policies[i]->min_degree < best->min_degree)
+			best = policies[i];
+	return best;
 }
 
 static int set_policy(struct params *p, const char *text, struct error *err)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(policy_names); i++) {
-		if (!strcasecmp(text, policy_names[i])) {
+	char names[128] = "";
+
+	for (size_t i = 0; policies[i]; i++) {
+		const char *joint = policies[i + 1] ? ", " : " or ";
+		size_t used = strlen(names);
+
+		if (!strcasecmp(text, policies[i]->name)) {
 			p->policy = i;
 			return 0;
 		}
+		snprintf(names + used, sizeof(names) - used, "%s%s",
+			 i ? joint : "", policies[i]->name);
 	}
-	return error_set(err, EINVAL,
-			 "policy must be weighted or splay, not \"%s\"", text);
+	return error_set(err, EINVAL, "policy must be %s, not \"%s\"", names,
+			 text);
 }
 
 static int set_real(const char *name, const char *text, double max,
@@ -71,8 +85,8 @@ int params_set(struct params *p, const char *name, const char *value,
 	if (!strcmp(name, "sparsity"))
 		return set_real(name, value, MAX_SPARSITY, &p->sparsity, err);
 	if (!strcmp(name, "degree"))
-		return set_whole(name, value, MIN_DEGREE, RENET_MAX_LINKS,
-				 &p->degree, err);
+		return set_whole(name, value, leanest_policy()->min_degree,
+				 RENET_MAX_LINKS, &p->degree, err);
 	if (!strcmp(name, "virtual-roots"))
 		return set_whole(name, value, 0, RENET_MAX_LINKS - 1,
 				 &p->virtual_roots, err);
@@ -82,24 +96,29 @@ int params_set(struct params *p, const char *name, const char *value,
 	return error_set(err, ENOENT, "there is no setting \"%s\"", name);
 }
 
-static int check_splay(const struct params *p, struct error *err)
+static int configure(struct params *p, struct error *err)
 {
-	if (p->degree < MIN_SPLAY_DEGREE)
+	const struct policy *policy = policies[p->policy];
+	const struct policy *leanest = leanest_policy();
+
+	if (p->degree >= policy->min_degree)
+		return policy->configure(p, err);
+	if (policy == leanest)
 		return error_set(
 			err, EINVAL,
-			"policy splay needs a degree of at least %d, not %u; policy weighted works from %d",
-			MIN_SPLAY_DEGREE, p->degree, MIN_DEGREE);
-	if (p->virtual_roots >= p->degree)
-		return error_set(
-			err, EINVAL,
-			"degree %u leaves room for at most %u virtual roots, not %u",
-			p->degree, p->degree - 1, p->virtual_roots);
-	return 0;
+			"policy %s needs a degree of at least %u, not %u",
+			policy->name, policy->min_degree, p->degree);
+	return error_set(
+		err, EINVAL,
+		"policy %s needs a degree of at least %u, not %u; policy %s works from %u",
+		policy->name, policy->min_degree, p->degree, leanest->name,
+		leanest->min_degree);
 }
 
 int params_finish(struct params *p, struct error *err)
 {
 	struct params done = *p;
+	int ret;
 
 	if (p->max_entries)
 		return 0;
@@ -119,15 +138,8 @@ int params_finish(struct params *p, struct error *err)
 	if (!p->change_cost)
 		done.change_cost = 1;
 
-	if (done.policy == POLICY_SPLAY) {
-		int ret = check_splay(&done, err);
-
-		if (ret)
-			return ret;
-		done.max_entries = done.degree;
-	} else {
-		done.max_entries = 4 * done.degree;
-	}
-	*p = done;
-	return 0;
+	ret = configure(&done, err);
+	if (!ret)
+		*p = done;
+	return ret;
 }

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the policies share: the members, their tables and their links. */
+/*
+ * All that the core offers a policy: the members, their tables and their links.
+ * A policy is a folder that defines a struct policy, and a row in policies.c.
+ */
 #ifndef RENET_CORE_POLICY_H
 #define RENET_CORE_POLICY_H
 
@@ -44,6 +47,14 @@ struct member_index {
 };
 
 struct policy {
+	const char *name;
+	unsigned int min_degree;
+	/*
+	 * Refuses settings that it cannot work with, and fills in max_entries
+	 * and its own defaults. The degree is set, and at least @min_degree.
+	 */
+	int (*configure)(struct params *p, struct error *err);
+
 	void (*init)(struct net *net);
 	void (*destroy)(struct net *net);
 	/* Makes room for net->room nodes. */
@@ -55,15 +66,12 @@ struct policy {
 				    uint64_t weight);
 	void (*restore)(struct net *net, uint32_t node,
 			const struct renet_entry *entries, unsigned int count);
-	bool (*knows)(const struct net *net, uint32_t a, uint32_t b);
 	/* Fills in large, working_set and helps. */
 	void (*describe)(const struct net *net, uint32_t node,
 			 struct node_info *info);
 	struct net_position *(*tree)(const struct net *net, uint32_t owner,
 				     unsigned int *count);
 };
-
-extern const struct policy splay_policy;
 
 struct net {
 	struct params params;
@@ -95,17 +103,11 @@ static inline bool net_may_adjust(const struct net *net)
 	return net->stats.link_changes < net->change_limit;
 }
 
-/* Makes room for net->room nodes, while every node is a member. */
-void members_grow(struct net *net);
-void members_insert(struct net *net, uint32_t node);
-void members_remove(struct net *net, uint32_t node);
 /* The member with the lowest key; there must be one. */
 uint32_t members_first(const struct net *net);
 
 /* Every link that an entry uses must be held, by any number of references. */
 void links_get(struct net *net, uint32_t a, uint32_t b);
-/* Ends a call: lets go of what it has put, and counts the difference. */
-void links_commit(struct net *net);
 
 static inline void links_put(struct net *net, uint32_t a, uint32_t b)
 {
@@ -113,7 +115,6 @@ static inline void links_put(struct net *net, uint32_t a, uint32_t b)
 	idvec_push(&net->released, b);
 }
 
-int32_t tables_rank(const struct net *net, struct renet_key key);
 /* Adds the entry, or replaces the one with @tag. */
 void tables_set(struct net *net, uint32_t node, uint32_t tag,
 		const struct renet_entry *entry);
@@ -129,7 +130,6 @@ unsigned int tables_claim(struct net *net, uint32_t node, uint32_t tag,
 /* Removes the entry with @tag, if there is one. */
 void tables_drop(struct net *net, uint32_t node, uint32_t tag);
 void tables_clear(struct net *net, uint32_t node);
-void tables_commit(struct net *net);
 
 static inline uint32_t tables_tag(const struct node *n, unsigned int i)
 {

@@ -2,7 +2,7 @@
 /* The members' forwarding tables, and which of them have changed. */
 #include <string.h>
 
-#include "core/policy.h"
+#include "core/model.h"
 
 #ifdef __SSE__
 #include <xmmintrin.h>

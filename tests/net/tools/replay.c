@@ -8,6 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "../../unit/model_knows.h"
 #include "../hosts.h"
 #include "core/net.h"
 #include "sim/trace.h"

@@ -6,6 +6,7 @@
  */
 #include "core/splay/splay.h"
 
+#include <errno.h>
 #include <stdlib.h>
 
 static uint32_t find_pair(const struct splay *s, uint32_t u, uint32_t v)
@@ -361,11 +362,6 @@ static void splay_restore(struct net *net, uint32_t node,
 	splaytree_flush(s);
 }
 
-static bool splay_knows(const struct net *net, uint32_t a, uint32_t b)
-{
-	return find_pair(net->state, a, b) != POS_NONE;
-}
-
 static void splay_describe(const struct net *net, uint32_t node,
 			   struct node_info *info)
 {
@@ -416,7 +412,21 @@ static void splay_destroy(struct net *net)
 	free(s);
 }
 
+static int splay_configure(struct params *p, struct error *err)
+{
+	if (p->virtual_roots >= p->degree)
+		return error_set(
+			err, EINVAL,
+			"degree %u leaves room for at most %u virtual roots, not %u",
+			p->degree, p->degree - 1, p->virtual_roots);
+	p->max_entries = p->degree;
+	return 0;
+}
+
 const struct policy splay_policy = {
+	.name = "splay",
+	.min_degree = 12,
+	.configure = splay_configure,
 	.init = splay_init,
 	.destroy = splay_destroy,
 	.grow = splay_grow,
@@ -424,7 +434,6 @@ const struct policy splay_policy = {
 	.leave = splay_leave,
 	.request = splay_request,
 	.restore = splay_restore,
-	.knows = splay_knows,
 	.describe = splay_describe,
 	.tree = splaytree_list,
 };

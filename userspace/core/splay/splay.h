@@ -61,6 +61,8 @@ struct splay {
 	bool out_of_helpers;
 };
 
+extern const struct policy splay_policy;
+
 static inline uint32_t position_tag(uint32_t pos, enum position_entry entry)
 {
 	return pos * POS_ENTRIES + entry;

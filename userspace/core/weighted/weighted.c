@@ -320,20 +320,16 @@ static void weighted_describe(const struct net *net, uint32_t node,
 	info->helps = tree_helps(w, node);
 }
 
-static bool weighted_knows(const struct net *net, uint32_t a, uint32_t b)
+static int weighted_configure(struct params *p, struct error *err)
 {
-	const struct weighted *w = net->state;
-	uint32_t pair = pair_find(w, a, b);
-
-	if (pair == ID_NONE)
-		return false;
-	if (w->pairs[pair].route.hops || tree_serves(w, pair))
-		return true;
-	return !host_is_large(w, a) && !host_is_large(w, b) &&
-	       link_find(w, a, b) != ID_NONE;
+	p->max_entries = 4 * p->degree;
+	return 0;
 }
 
 const struct policy weighted_policy = {
+	.name = "weighted",
+	.min_degree = 4,
+	.configure = weighted_configure,
 	.init = weighted_init,
 	.destroy = weighted_destroy,
 	.grow = weighted_grow,
@@ -341,7 +337,6 @@ const struct policy weighted_policy = {
 	.leave = weighted_leave,
 	.request = weighted_request,
 	.restore = weighted_restore,
-	.knows = weighted_knows,
 	.describe = weighted_describe,
 	.tree = tree_list,
 };
