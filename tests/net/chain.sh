@@ -174,6 +174,18 @@ chain_works() {
 	[[ $(traffic udp --count 1 --wait 500 "$THERE" "$BACK") =~ $want ]]
 }
 
+# filter_on HOST HOOK RULE...
+filter_on() {
+	nft_on "$1" "table inet test { chain $2 {" "type filter hook $2 priority 0" \
+		"${@:3}" "}; }"
+}
+
+udp_crosses() {
+	measure udp --count 20 --interval 1000 "$@" "$THERE" "$BACK"
+	expect_no_loss
+	expect hops_min == 3 hops_max == 3
+}
+
 # underlay_up MODE FAMILY
 underlay_up() {
 	local i
@@ -206,9 +218,38 @@ members_up() {
 	chain_install 1 2 3 4
 }
 
+# chain_joins [FLAG...]
+chain_joins() {
+	members_up "$@"
+	wait_for chain_works
+}
+
+# Where traffic may not show it.
+chain_answers() {
+	local i
+
+	for i in 1 2 3 4; do
+		wait_for counter_reaches $i link_ups $((i == 1 || i == 4 ? 1 : 2))
+	done
+}
+
+# udp_arrives ARG...: on every flow, by whatever way.
+udp_arrives() {
+	measure udp --count 5 --interval 2000 "$@"
+	expect_no_loss
+}
+
+# fixed_route HOST ADDRESS [OPTION...]: by eth0, as the underlay wants it.
+fixed_route() {
+	local gateway=''
+
+	! is_tunnel || gateway="via fe80::1"
+	! is_tunnel || ((FAMILY == 6)) || gateway="via 169.254.0.1 onlink"
+	ip_do "$1" "route replace $2 $gateway dev eth0 ${*:3}"
+}
+
 # chain_up MODE FAMILY [FLAG...]
 chain_up() {
 	underlay_up "$1" "$2"
-	members_up "${@:3}"
-	wait_for chain_works
+	chain_joins "${@:3}"
 }

@@ -22,12 +22,6 @@ offloads() {
 	done
 }
 
-# filter_on HOST HOOK RULE...
-filter_on() {
-	nft_on "$1" "table inet test { chain $2 {" "type filter hook $2 priority 0" \
-		"${@:3}" "}; }"
-}
-
 filters_off() {
 	local i
 
@@ -46,12 +40,6 @@ rule_counts() {
 		rest=${BASH_REMATCH[2]}
 	done
 	echo "${counts[*]}"
-}
-
-udp_crosses() {
-	measure udp --count 20 --interval 1000 "$@" "$THERE" "$BACK"
-	expect_no_loss
-	expect hops_min == 3 hops_max == 3
 }
 
 # TCP both ways, all of it over the links and with few segments sent twice.
@@ -184,6 +172,8 @@ fragments() {
 	! is_tunnel || gateway=(via fe80::1)
 	! is_tunnel || [[ $FAMILY == 6 ]] || gateway=(via 169.254.0.1 onlink)
 	ip -n h1 route add "${A[4]}" "${gateway[@]}" dev eth0 mtu lock $mtu
+	# Or else h4 gives up on a datagram that 64 other fragments have overtaken.
+	on 4 sysctl -qw net.ipv4.ipfrag_max_dist=0
 	tc -n h1 qdisc add dev "$device" root netem delay 1ms reorder 50%
 	fragments_arrive
 	for i in 1 2 3 4; do
