@@ -29,6 +29,12 @@
 #define GENL_MCAST_CAP_NET_ADMIN GENL_UNS_ADMIN_PERM
 #endif
 
+/* Disabling bottom halves does not exclude other tasks under PREEMPT_RT. */
+#ifndef preempt_disable_nested
+#define preempt_disable_nested() preempt_disable()
+#define preempt_enable_nested() preempt_enable()
+#endif
+
 static inline bool renet_dst_is_shared(const struct dst_entry *dst)
 {
 #ifdef HAVE_DST_RCUREF

@@ -31,10 +31,12 @@ struct renet_config {
 	u8 key_len;
 	u8 probe_misses;
 	bool drain;
+	bool members_only;
 	u32 max_links;
 	u32 max_entries;
 	u32 lease;
 	u32 ports[RENET_MAX_PORTS];
+	u32 fixed[RENET_MAX_FIXED_DEVICES]; /* ends early with 0 */
 	struct rcu_head rcu;
 };
 

@@ -11,6 +11,7 @@ void renet_header_learn(struct renet_header *header,
 			const struct neighbour *neigh, unsigned long now)
 {
 	const struct hh_cache *hh = &neigh->hh;
+	struct renet_header copy = { .generation = now };
 	unsigned int seq;
 
 	/* Pairs with eth_header_cache(), which sets the length last. */
@@ -19,10 +20,12 @@ void renet_header_learn(struct renet_header *header,
 		return;
 	do {
 		seq = read_seqbegin(&hh->hh_lock);
-		memcpy(&header->eth, (u8 *)hh->hh_data + HH_DATA_OFF(ETH_HLEN),
+		memcpy(&copy.eth, (u8 *)hh->hh_data + HH_DATA_OFF(ETH_HLEN),
 		       ETH_HLEN);
 	} while (read_seqretry(&hh->hh_lock, seq));
-	header->generation = now;
+	preempt_disable_nested();
+	*header = copy;
+	preempt_enable_nested();
 }
 
 static int header_event(struct notifier_block *block, unsigned long event,

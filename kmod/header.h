@@ -11,6 +11,8 @@
 #include <linux/etherdevice.h>
 #include <net/neighbour.h>
 
+#include "compat.h"
+
 struct renet_header {
 	unsigned long generation; /* 0 if there is no copy */
 	struct ethhdr eth;
@@ -34,11 +36,15 @@ void renet_header_learn(struct renet_header *header,
 static inline bool renet_header_push(const struct renet_header *header,
 				     struct sk_buff *skb)
 {
-	if (header->generation != renet_header_now() ||
-	    skb_get_dst_pending_confirm(skb))
-		return false;
-	memcpy(__skb_push(skb, ETH_HLEN), &header->eth, ETH_HLEN);
-	return true;
+	bool valid;
+
+	preempt_disable_nested();
+	valid = header->generation == renet_header_now() &&
+		!skb_get_dst_pending_confirm(skb);
+	if (valid)
+		memcpy(__skb_push(skb, ETH_HLEN), &header->eth, ETH_HLEN);
+	preempt_enable_nested();
+	return valid;
 }
 
 #endif

@@ -15,7 +15,7 @@ enum renet_hop_type {
 /* A packet's next step. */
 struct renet_hop {
 	struct net_device *dev;
-	const struct renet_addr *via;
+	struct renet_addr via;
 	struct renet_header *header; /* only of a RENET_HOP_LINK */
 	u32 mtu; /* what packets are cut to, where that is allowed */
 	u32 limit; /* the largest packet that gets across uncut */

@@ -33,28 +33,70 @@ void renet_link_put(struct renet_link *link)
 	}
 }
 
-static const struct renet_route *link_route(const struct renet_link *link,
-					    struct net *net,
-					    const struct renet_addr *from)
+/* Asked as the Geneve device will ask. */
+static void find_tunnel_route(struct renet_route *route,
+			      const struct renet_link *link,
+			      const struct renet_network *network,
+			      const struct renet_config *config)
 {
-	struct renet_link_cache *cache = this_cpu_ptr(link->cache);
-	u32 stamp = renet_route_stamp(net, link->spec.nexthop.family);
+	struct dst_entry *dst = renet_route_get(network->net,
+						&config->tunnel.endpoint,
+						&link->spec.nexthop, 0);
 
-	if (unlikely(cache->stamp != stamp)) {
-		cache->stamp = stamp;
-		cache->header.generation = 0;
-		renet_route_refresh(&cache->route, net, from,
-				    &link->spec.nexthop);
+	/* Another tunnel's packets might be ones that we steer into this. */
+	if (dst && (renet_fixed_has(&network->fixed, dst->dev) ||
+		    renet_device_is_card(dst->dev))) {
+		renet_route_read(route, dst, &link->spec.nexthop);
+		route->mtu = dst_mtu(dst);
 	}
-	return &cache->route;
+	dst_release(dst);
+}
+
+static void find_device_route(struct renet_route *route,
+			      const struct renet_link *link,
+			      const struct renet_network *network,
+			      const struct renet_config *config)
+{
+	const struct renet_link_spec *spec = &link->spec;
+	struct dst_entry *dst;
+
+	dst = spec->ifindex ?
+		      renet_route_get(network->net, &config->address,
+				      &spec->nexthop, spec->ifindex) :
+		      renet_fixed_route(&network->fixed, network->net,
+					&config->address, &spec->nexthop);
+	if (dst)
+		renet_route_read(route, dst, &spec->nexthop);
+	dst_release(dst);
+	/* A link that names its device needs no route, but heeds its MTU. */
+	if (spec->ifindex) {
+		route->ifindex = spec->ifindex;
+		route->via = spec->nexthop;
+	}
+}
+
+static noinline void refresh_route(struct renet_link_cache *cache, u32 stamp,
+				   const struct renet_link *link,
+				   const struct renet_network *network,
+				   const struct renet_config *config)
+{
+	struct renet_link_cache fresh = { .stamp = stamp,
+					  .route.mtu = U32_MAX };
+
+	if (config->tunnel.ifindex)
+		find_tunnel_route(&fresh.route, link, network, config);
+	else
+		find_device_route(&fresh.route, link, network, config);
+	preempt_disable_nested();
+	*cache = fresh;
+	preempt_enable_nested();
 }
 
 static bool tunnel_hop(const struct renet_link *link,
+		       const struct renet_route *route,
 		       const struct renet_network *network,
 		       const struct renet_config *config, struct renet_hop *hop)
 {
-	const struct renet_route *route =
-		link_route(link, network->net, &config->tunnel.endpoint);
 	u32 far_mtu = READ_ONCE(link->far_mtu);
 
 	if (!route->ifindex ||
@@ -71,26 +113,27 @@ bool renet_link_hop(const struct renet_link *link,
 		    const struct renet_network *network,
 		    const struct renet_config *config, struct renet_hop *hop)
 {
-	u32 ifindex = link->spec.ifindex;
+	u32 stamp = renet_route_stamp(network->net, link->spec.nexthop.family);
+	struct renet_link_cache *cache = this_cpu_ptr(link->cache);
+	struct renet_route route;
 
+	if (unlikely(READ_ONCE(cache->stamp) != stamp))
+		refresh_route(cache, stamp, link, network, config);
+	preempt_disable_nested();
+	route = cache->route;
+	preempt_enable_nested();
 	if (config->tunnel.ifindex)
-		return tunnel_hop(link, network, config, hop);
+		return tunnel_hop(link, &route, network, config, hop);
 
-	hop->via = &link->spec.nexthop;
-	if (!ifindex) {
-		const struct renet_route *route;
-
-		route = link_route(link, network->net, &config->address);
-		ifindex = route->ifindex;
-		hop->via = &route->via;
-	}
-	hop->dev = dev_get_by_index_rcu(network->net, ifindex);
+	hop->dev = dev_get_by_index_rcu(network->net, route.ifindex);
 	if (!hop->dev || !netif_running(hop->dev) ||
 	    !netif_carrier_ok(hop->dev))
 		return false;
+	hop->via = route.via;
 	hop->type = RENET_HOP_LINK;
-	hop->header = &this_cpu_ptr(link->cache)->header;
-	hop->mtu = min(READ_ONCE(hop->dev->mtu), READ_ONCE(link->far_mtu));
+	hop->header = &cache->header;
+	hop->mtu = min3(READ_ONCE(hop->dev->mtu), route.mtu,
+			READ_ONCE(link->far_mtu));
 	hop->limit = hop->mtu;
 	return true;
 }

@@ -84,6 +84,16 @@ struct nlattr *renet_request_next(const struct renet_request *req, int type,
 	return nla_find(first, left, type);
 }
 
+unsigned int renet_request_count(const struct renet_request *req, int type)
+{
+	struct nlattr *attr = NULL;
+	unsigned int count = 0;
+
+	while ((attr = renet_request_next(req, type, attr)))
+		count++;
+	return count;
+}
+
 int renet_netlink_reply(const struct renet_request *req, size_t size,
 			int (*fill)(struct sk_buff *skb,
 				    const struct renet_network *network))
@@ -155,6 +165,8 @@ static int dispatch(const struct renet_request *req, u8 cmd)
 		return renet_netlink_get(req);
 	case RENET_CMD_COUNTERS:
 		return renet_netlink_counters(req);
+	case RENET_CMD_MEMBERS:
+		return renet_netlink_members(req);
 	default:
 		return renet_netlink_batch(req);
 	}
@@ -213,6 +225,7 @@ static const struct genl_ops renet_ops[] = {
 	},
 	RENET_OP(COUNTERS, family_policy),
 	RENET_OP(RENEW, family_policy),
+	RENET_OP(MEMBERS, renet_members_policy),
 };
 
 static const struct genl_multicast_group renet_groups[] = {

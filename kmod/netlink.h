@@ -21,6 +21,7 @@ extern const struct nla_policy renet_configure_policy[RENET_A_MAX + 1];
 extern const struct nla_policy renet_install_policy[RENET_A_MAX + 1];
 extern const struct nla_policy renet_splay_policy[RENET_A_MAX + 1];
 extern const struct nla_policy renet_remove_policy[RENET_A_MAX + 1];
+extern const struct nla_policy renet_members_policy[RENET_A_MAX + 1];
 extern const struct nla_policy renet_reset_policy[RENET_A_MAX + 1];
 
 /* 4 or 16 bytes; renet_nla_get_addr() refuses what lies between. */
@@ -44,6 +45,7 @@ int renet_netlink_reply(const struct renet_request *req, size_t size,
 /* The next attribute of @type after @attr, or the first, in the request. */
 struct nlattr *renet_request_next(const struct renet_request *req, int type,
 				  struct nlattr *attr);
+unsigned int renet_request_count(const struct renet_request *req, int type);
 int renet_nla_get_addr(const struct nlattr *attr, struct renet_addr *addr,
 		       struct netlink_ext_ack *extack);
 int renet_nla_get_key(const struct renet_request *req,
@@ -58,6 +60,9 @@ int renet_nla_put_key(struct sk_buff *skb, int type, struct renet_key key,
 /* netlink_config.c */
 int renet_netlink_configure(const struct renet_request *req);
 int renet_netlink_get(const struct renet_request *req);
+
+/* netlink_members.c */
+int renet_netlink_members(const struct renet_request *req);
 
 /* netlink_table.c */
 int renet_netlink_batch(const struct renet_request *req);

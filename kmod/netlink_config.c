@@ -4,6 +4,8 @@
 #include "netlink.h"
 
 #define MAX_INTERVAL (3600 * MSEC_PER_SEC)
+#define GUEST_LEAST_INTERVAL 10
+#define GUEST_LINKS_PER_MS 6
 
 static struct netlink_range_validation interval_range = {
 	.max = MAX_INTERVAL,
@@ -36,6 +38,8 @@ const struct nla_policy renet_configure_policy[RENET_A_MAX + 1] = {
 	[RENET_A_CONTROL_PORT] = { .type = NLA_U16 },
 	[RENET_A_PORT] = NLA_POLICY_MIN(NLA_U32, 1),
 	[RENET_A_TUNNEL] = NLA_POLICY_NESTED(tunnel_policy),
+	[RENET_A_MEMBERS_ONLY] = { .type = NLA_FLAG },
+	[RENET_A_FIXED_DEVICE] = NLA_POLICY_MIN(NLA_U32, 1),
 };
 
 static u32 u32_or(const struct nlattr *attr, u32 otherwise)
@@ -118,6 +122,7 @@ static void parse_numbers(struct nlattr **attrs, struct renet_config *config)
 		u8_or(attrs[RENET_A_PROBE_MISSES], RENET_DEFAULT_PROBE_MISSES);
 	config->lease = u32_or(attrs[RENET_A_LEASE], 0);
 	config->drain = nla_get_flag(attrs[RENET_A_DRAIN]);
+	config->members_only = nla_get_flag(attrs[RENET_A_MEMBERS_ONLY]);
 	if (attrs[RENET_A_CONTROL_PORT])
 		config->control_port =
 			htons(nla_get_u16(attrs[RENET_A_CONTROL_PORT]));
@@ -147,6 +152,52 @@ static int parse_ports(const struct renet_request *req,
 		    renet_nla_check_ifindex(req, attr))
 			return -ENODEV;
 		config->ports[config->port_count++] = ifindex;
+	}
+	return 0;
+}
+
+/* A device need not exist: naming an absent one turns the default off. */
+static int parse_fixed_devices(const struct renet_request *req,
+			       struct renet_config *config)
+{
+	struct nlattr *attr = NULL;
+	unsigned int count = 0;
+
+	while ((attr = renet_request_next(req, RENET_A_FIXED_DEVICE, attr))) {
+		if (count == RENET_MAX_FIXED_DEVICES)
+			return renet_refuse(
+				req->extack, attr,
+				"the fixed network has at most 8 devices");
+		if (renet_config_has_port(config, nla_get_u32(attr)))
+			return renet_refuse(
+				req->extack, attr,
+				"a port cannot be the fixed network too");
+		config->fixed[count++] = nla_get_u32(attr);
+	}
+	return 0;
+}
+
+/* The work items run on the kernel's time, outside the owner's cgroup. */
+static int check_work_rate(const struct renet_request *req,
+			   const struct renet_config *config)
+{
+	u32 least = max_t(u32, GUEST_LEAST_INTERVAL,
+			  config->max_links / GUEST_LINKS_PER_MS);
+
+	if (genl_info_net(req->info)->user_ns == &init_user_ns)
+		return 0;
+	if (config->probe_interval && config->probe_interval < least) {
+		NL_SET_ERR_MSG_ATTR(
+			req->extack, req->attrs[RENET_A_PROBE_INTERVAL],
+			"in a user namespace, the probe interval is at least 10 ms, and 1 ms for every 6 links allowed");
+		return -ERANGE;
+	}
+	if (config->report_interval &&
+	    config->report_interval < GUEST_LEAST_INTERVAL) {
+		NL_SET_ERR_MSG_ATTR(
+			req->extack, req->attrs[RENET_A_REPORT_INTERVAL],
+			"in a user namespace, the report interval is at least 10 ms");
+		return -ERANGE;
 	}
 	return 0;
 }
@@ -222,7 +273,11 @@ int renet_netlink_configure(const struct renet_request *req)
 	if (!err)
 		err = parse_ports(req, config);
 	if (!err)
+		err = parse_fixed_devices(req, config);
+	if (!err)
 		err = parse_tunnel(req, config);
+	if (!err)
+		err = check_work_rate(req, config);
 	if (err) {
 		kfree(config);
 		return err;
@@ -265,6 +320,7 @@ static int put_config(struct sk_buff *skb, const struct renet_config *config)
 	    nla_put_u8(skb, RENET_A_PROBE_MISSES, config->probe_misses) ||
 	    nla_put_u32(skb, RENET_A_LEASE, config->lease) ||
 	    (config->drain && nla_put_flag(skb, RENET_A_DRAIN)) ||
+	    (config->members_only && nla_put_flag(skb, RENET_A_MEMBERS_ONLY)) ||
 	    (config->control_port &&
 	     nla_put_u16(skb, RENET_A_CONTROL_PORT,
 			 ntohs(config->control_port))) ||
@@ -273,6 +329,9 @@ static int put_config(struct sk_buff *skb, const struct renet_config *config)
 	for (i = 0; i < config->port_count; i++)
 		if (nla_put_u32(skb, RENET_A_PORT, config->ports[i]))
 			return -EMSGSIZE;
+	for (i = 0; i < RENET_MAX_FIXED_DEVICES && config->fixed[i]; i++)
+		if (nla_put_u32(skb, RENET_A_FIXED_DEVICE, config->fixed[i]))
+			return -EMSGSIZE;
 	return 0;
 }
 
@@ -280,8 +339,10 @@ static int fill_status(struct sk_buff *skb, const struct renet_network *network)
 {
 	const struct renet_config *config = renet_network_config(network);
 	const struct renet_table *table = renet_network_table(network);
+	const struct renet_members *members;
 	unsigned int i, up = 0;
 
+	members = renet_deref(network->net, network->members);
 	for (i = 0; i < table->link_count; i++)
 		up += renet_link_is_up(table->links[i], config);
 	if (put_config(skb, config) ||
@@ -292,7 +353,8 @@ static int fill_status(struct sk_buff *skb, const struct renet_network *network)
 			      RENET_A_PAD) ||
 	    nla_put_u32(skb, RENET_A_ENTRY_COUNT, table->entry_count) ||
 	    nla_put_u32(skb, RENET_A_LINK_COUNT, table->link_count) ||
-	    nla_put_u32(skb, RENET_A_LINK_UP_COUNT, up))
+	    nla_put_u32(skb, RENET_A_LINK_UP_COUNT, up) ||
+	    (members && nla_put_u32(skb, RENET_A_RUN_COUNT, members->count)))
 		return -EMSGSIZE;
 	return 0;
 }

@@ -172,20 +172,10 @@ static int parse_entry(const struct renet_request *req,
 	return 0;
 }
 
-static unsigned int count_attrs(const struct renet_request *req, int type)
-{
-	struct nlattr *attr = NULL;
-	unsigned int count = 0;
-
-	while ((attr = renet_request_next(req, type, attr)))
-		count++;
-	return count;
-}
-
 static int parse_links(const struct renet_request *req,
 		       struct renet_batch *batch)
 {
-	unsigned int count = count_attrs(req, RENET_A_LINK);
+	unsigned int count = renet_request_count(req, RENET_A_LINK);
 	struct nlattr *attr = NULL;
 	int err = 0;
 
@@ -206,7 +196,7 @@ static int parse_links(const struct renet_request *req,
 static int parse_entries(const struct renet_request *req,
 			 struct renet_batch *batch)
 {
-	unsigned int count = count_attrs(req, RENET_A_ENTRY);
+	unsigned int count = renet_request_count(req, RENET_A_ENTRY);
 	struct nlattr *attr = NULL;
 
 	if (count > RENET_MAX_ENTRIES) {

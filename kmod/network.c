@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The life of a network: its settings, its hooks, its table and its lease. */
+#include <linux/inetdevice.h>
 #include <linux/netfilter_ipv4.h>
 #include <linux/slab.h>
+#include <net/addrconf.h>
 #include <net/netns/generic.h>
 
 #include "hooks.h"
@@ -84,6 +86,14 @@ int renet_network_apply(struct renet_network *network,
 	return err;
 }
 
+void renet_network_set_members(struct renet_network *network,
+			       struct renet_members *members)
+{
+	renet_members_release(rcu_replace_pointer(
+		network->members, members,
+		lockdep_is_held(&renet_net(network->net)->lock)));
+}
+
 static void lease_advance(struct renet_network *network)
 {
 	const struct renet_config *config = renet_network_config(network);
@@ -147,6 +157,9 @@ static void network_init_hooks(struct renet_network *network)
 static void network_free(struct renet_network *network)
 {
 	renet_table_put(rcu_dereference_protected(network->table, true));
+	renet_members_release(
+		rcu_dereference_protected(network->members, true));
+	kfree(network->stalls);
 	free_percpu(network->reports);
 	free_percpu(network->routes);
 	free_percpu(network->stats);
@@ -165,12 +178,14 @@ static struct renet_network *network_alloc(struct net *net,
 	network->family = config->address.family;
 	RCU_INIT_POINTER(network->config, config);
 	RCU_INIT_POINTER(network->table, renet_table_alloc(0, 0));
+	spin_lock_init(&network->fixed.lock);
+	network->stalls = kzalloc(sizeof(*network->stalls), GFP_KERNEL_ACCOUNT);
 	network->stats = renet_stats_alloc();
 	network->reports = renet_report_cache_alloc();
 	network->routes =
 		alloc_percpu_gfp(struct renet_route_cache, GFP_KERNEL_ACCOUNT);
 	if (!rcu_access_pointer(network->table) || !network->stats ||
-	    !network->reports || !network->routes) {
+	    !network->reports || !network->routes || !network->stalls) {
 		network_free(network);
 		return NULL;
 	}
@@ -256,20 +271,41 @@ static int network_change(struct renet_network *network,
 	return 0;
 }
 
+static void network_find_fixed(struct net *net, u8 family)
+{
+	struct renet_network *network;
+
+	rcu_read_lock();
+	network = renet_network_find(net, family);
+	if (network)
+		renet_fixed_refresh(&network->fixed, net, &network->config);
+	rcu_read_unlock();
+}
+
 int renet_network_configure(struct net *net, struct renet_config *config,
 			    struct netlink_ext_ack *extack)
 {
 	u8 family = config->address.family;
 	struct renet_network *network = renet_network_find(net, family);
-	int err;
+	struct renet_members *none = renet_members_alloc(0);
+	int err = -ENOMEM;
 
-	err = network ? network_change(network, config, extack) :
-			network_create(net, config, extack);
+	if (none)
+		err = network ? network_change(network, config, extack) :
+				network_create(net, config, extack);
 	if (err) {
+		renet_members_release(none);
 		kfree(config);
 		return err;
 	}
 	network = renet_network_find(net, family);
+	if (config->members_only && !rcu_access_pointer(network->members))
+		renet_network_set_members(network, none);
+	else
+		renet_members_release(none);
+	if (!config->members_only)
+		renet_network_set_members(network, NULL);
+	network_find_fixed(net, family);
 	renet_network_renew(network);
 	renet_probe_start(network);
 	return 0;
@@ -316,13 +352,70 @@ static struct pernet_operations renet_net_ops = {
 	.size = sizeof(struct renet_net),
 };
 
+/* Either network's tunnel may have an endpoint of the other's family. */
+static int address_changed(struct net *net, const struct renet_addr *addr)
+{
+	unsigned int i;
+
+	rcu_read_lock();
+	for (i = 0; i < ARRAY_SIZE(renet_net(net)->networks); i++) {
+		struct renet_network *network;
+		struct renet_config *config;
+
+		network = rcu_dereference(renet_net(net)->networks[i]);
+		if (!network)
+			continue;
+		config = rcu_dereference(network->config);
+		if (renet_addr_eq(addr, &config->address) ||
+		    renet_addr_eq(addr, &config->tunnel.endpoint))
+			network_find_fixed(net, network->family);
+	}
+	rcu_read_unlock();
+	return NOTIFY_DONE;
+}
+
+static int address_event_v4(struct notifier_block *block, unsigned long event,
+			    void *ptr)
+{
+	const struct in_ifaddr *ifa = ptr;
+	struct renet_addr addr =
+		renet_key_to_addr(renet_key_from_v4(ifa->ifa_local), AF_INET);
+
+	return address_changed(dev_net(ifa->ifa_dev->dev), &addr);
+}
+
+static int address_event_v6(struct notifier_block *block, unsigned long event,
+			    void *ptr)
+{
+	const struct inet6_ifaddr *ifa = ptr;
+	struct renet_addr addr = { .v6 = ifa->addr, .family = AF_INET6 };
+
+	return address_changed(dev_net(ifa->idev->dev), &addr);
+}
+
+static struct notifier_block address_notifier_v4 = {
+	.notifier_call = address_event_v4,
+};
+
+static struct notifier_block address_notifier_v6 = {
+	.notifier_call = address_event_v6,
+};
+
 int renet_network_init(void)
 {
-	return register_pernet_subsys(&renet_net_ops);
+	int err = register_pernet_subsys(&renet_net_ops);
+
+	if (err)
+		return err;
+	register_inetaddr_notifier(&address_notifier_v4);
+	register_inet6addr_notifier(&address_notifier_v6);
+	return 0;
 }
 
 void renet_network_exit(void)
 {
+	unregister_inet6addr_notifier(&address_notifier_v6);
+	unregister_inetaddr_notifier(&address_notifier_v4);
 	unregister_pernet_subsys(&renet_net_ops);
 	/* Tables are freed by a callback in this module. */
 	rcu_barrier();

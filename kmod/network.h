@@ -7,13 +7,17 @@
 #include <linux/workqueue.h>
 
 #include "batch.h"
+#include "fixed.h"
+#include "members.h"
 #include "report.h"
+#include "stall.h"
 #include "stats.h"
 
 /* What a namespace holds for one address family, while it is configured. */
 struct renet_network {
 	struct renet_config __rcu *config;
 	struct renet_table __rcu *table;
+	struct renet_members __rcu *members; /* NULL if every key is one */
 	struct renet_stats __percpu *stats;
 	struct renet_route_cache __percpu *routes;
 	struct renet_report_cache __percpu *reports;
@@ -21,6 +25,8 @@ struct renet_network {
 	struct net *net;
 	u8 family;
 	enum renet_state state;
+	struct renet_fixed fixed;
+	struct renet_stalls *stalls;
 
 	struct delayed_work report_work ____cacheline_aligned_in_smp;
 	struct delayed_work probe_work;
@@ -54,6 +60,9 @@ int renet_network_configure(struct net *net, struct renet_config *config,
 			    struct netlink_ext_ack *extack);
 void renet_network_unconfigure(struct renet_network *network);
 void renet_network_renew(struct renet_network *network);
+/* Takes over @members. */
+void renet_network_set_members(struct renet_network *network,
+			       struct renet_members *members);
 int renet_network_apply(struct renet_network *network,
 			struct renet_batch *batch,
 			struct netlink_ext_ack *extack);

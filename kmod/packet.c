@@ -2,10 +2,16 @@
 #include <linux/icmp.h>
 #include <linux/icmpv6.h>
 #include <linux/jhash.h>
+#include <linux/tcp.h>
 #include <net/icmp.h>
 #include <net/ndisc.h>
 
+#include "defaults.h"
 #include "packet.h"
+
+/* As IANA assigns it, and enough above for 255 hops of three probes each. */
+#define TRACEROUTE_PORT 33434
+#define TRACEROUTE_PORTS (3 * U8_MAX)
 
 union transport_start {
 	__be16 ports[2];
@@ -33,6 +39,17 @@ static int transport_offset(const struct renet_packet *pkt, u8 *protocol)
 	return frag_off & htons(IP6_OFFSET) ? -1 : offset;
 }
 
+static const union transport_start *
+transport_header(const struct renet_packet *pkt, u8 *protocol,
+		 union transport_start *buffer)
+{
+	int offset = transport_offset(pkt, protocol);
+
+	if (offset < 0)
+		return NULL;
+	return skb_header_pointer(pkt->skb, offset, sizeof(*buffer), buffer);
+}
+
 static bool icmp_type_is_error(u8 type)
 {
 	return type == ICMP_DEST_UNREACH || type == ICMP_REDIRECT ||
@@ -50,12 +67,8 @@ enum renet_class renet_packet_class(const struct renet_packet *pkt)
 	union transport_start buffer;
 	bool exempt = false;
 	u8 protocol;
-	int offset;
 
-	offset = transport_offset(pkt, &protocol);
-	if (offset < 0)
-		return RENET_CLASS_DATA;
-	l4 = skb_header_pointer(pkt->skb, offset, sizeof(buffer), &buffer);
+	l4 = transport_header(pkt, &protocol, &buffer);
 	if (!l4)
 		return RENET_CLASS_DATA;
 
@@ -75,6 +88,43 @@ enum renet_class renet_packet_class(const struct renet_packet *pkt)
 		exempt = !(l4->type & ICMPV6_INFOMSG_MASK);
 	}
 	return exempt ? RENET_CLASS_EXEMPT : RENET_CLASS_DATA;
+}
+
+/*
+ * BGP, BFD and their like send with a TTL that just reaches, or that must
+ * arrive as 255. Only traceroute wants its packets to expire.
+ */
+bool renet_packet_needs_ttl(const struct renet_packet *pkt)
+{
+	u8 low = min_t(u8, pkt->config->escape_ttl, RENET_DEFAULT_ESCAPE_TTL);
+	const union transport_start *l4;
+	union transport_start buffer;
+	u8 protocol;
+
+	if (likely(pkt->ttl >= low))
+		return pkt->ttl == U8_MAX;
+	l4 = transport_header(pkt, &protocol, &buffer);
+	return !l4 || protocol != IPPROTO_UDP ||
+	       (u16)(ntohs(l4->ports[1]) - TRACEROUTE_PORT) >= TRACEROUTE_PORTS;
+}
+
+/* Resets, SYN cookies and the acknowledgements of TIME_WAIT. */
+bool renet_packet_is_stateless_tcp(const struct renet_packet *pkt)
+{
+	const struct sock *sk = pkt->skb->sk;
+	const struct tcphdr *tcp;
+	struct tcphdr buffer;
+	u8 protocol;
+	int offset;
+
+	if (pkt->skb->skb_iif || (sk && !(sk_fullsock(sk) && sk->sk_kern_sock &&
+					  sk->sk_type == SOCK_RAW)))
+		return false;
+	offset = transport_offset(pkt, &protocol);
+	if (offset < 0 || protocol != IPPROTO_TCP)
+		return false;
+	tcp = skb_header_pointer(pkt->skb, offset, sizeof(buffer), &buffer);
+	return tcp && (tcp->rst || tcp->ack);
 }
 
 bool __renet_packet_fits(const struct renet_packet *pkt, u32 mtu)
@@ -108,21 +158,30 @@ u32 renet_packet_sender(const struct renet_packet *pkt)
 {
 	u8 addr[MAX_ADDR_LEN] = {};
 
-	dev_parse_header(pkt->skb, addr);
+	if (!dev_parse_header(pkt->skb, addr))
+		return 0;
 	return jhash(addr, sizeof(addr), pkt->skb->dev->ifindex);
+}
+
+struct dst_entry *renet_packet_route_to(const struct renet_packet *pkt,
+					struct renet_key addr)
+{
+	struct renet_addr to = renet_key_to_addr(addr, pkt->family);
+	const struct renet_addr *from = &pkt->config->address;
+	const struct renet_network *network = pkt->network;
+
+	return renet_fixed_route(&network->fixed, network->net, from, &to) ?:
+		       renet_route_get(network->net, from, &to, 0);
 }
 
 bool renet_packet_route(const struct renet_packet *pkt)
 {
-	struct renet_addr daddr = renet_key_to_addr(pkt->daddr, pkt->family);
-	struct renet_addr saddr = renet_key_to_addr(pkt->saddr, pkt->family);
-	struct net *net = pkt->network->net;
 	struct dst_entry *dst;
 
 	if (skb_valid_dst(pkt->skb))
 		return true;
-	dst = renet_route_get(net, &saddr, &daddr) ?:
-		      renet_route_get(net, NULL, &saddr);
+	dst = renet_packet_route_to(pkt, pkt->daddr) ?:
+		      renet_packet_route_to(pkt, pkt->saddr);
 	if (!dst)
 		return false;
 	skb_dst_drop(pkt->skb);

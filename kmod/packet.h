@@ -22,6 +22,13 @@ struct renet_packet {
 	u8 ttl;
 };
 
+static inline const struct nf_hook_entries *
+renet_hook_entries(const struct net *net, u8 family, unsigned int hook)
+{
+	return family == AF_INET ? rcu_dereference(net->nf.hooks_ipv4[hook]) :
+				   rcu_dereference(net->nf.hooks_ipv6[hook]);
+}
+
 /* False if the packet has no whole IP header of @family. */
 static __always_inline bool renet_packet_parse(struct renet_packet *pkt,
 					       struct renet_network *network,
@@ -82,12 +89,19 @@ static inline bool renet_packet_to_self(const struct renet_packet *pkt)
 	return renet_key_eq(renet_packet_dst(pkt), pkt->config->self);
 }
 
-/* The ifindex by which the fixed network reaches @addr, or a RENET_ROUTE_*. */
+static inline enum renet_standing
+renet_packet_standing(const struct renet_packet *pkt)
+{
+	return renet_members_pair(rcu_dereference(pkt->network->members),
+				  renet_packet_src(pkt), renet_packet_dst(pkt));
+}
+
+/* The ifindex by which this host reaches @addr, or a RENET_ROUTE_*. */
 static inline int renet_packet_device_to(const struct renet_packet *pkt,
 					 struct renet_key addr)
 {
 	return renet_route_device(pkt->network->routes, pkt->network->net,
-				  pkt->family, addr);
+				  &pkt->config->address, addr);
 }
 
 enum renet_class {
@@ -97,13 +111,20 @@ enum renet_class {
 };
 
 enum renet_class renet_packet_class(const struct renet_packet *pkt);
+/* Whether it would be lost for having had relays use up its TTL. */
+bool renet_packet_needs_ttl(const struct renet_packet *pkt);
+/* Whether this host's TCP sends it with no socket that could time out. */
+bool renet_packet_is_stateless_tcp(const struct renet_packet *pkt);
 bool __renet_packet_fits(const struct renet_packet *pkt, u32 mtu);
 /* Whether this host may cut the packet into fragments of @mtu bytes. */
 bool renet_packet_may_fragment(const struct renet_packet *pkt, u32 mtu);
 /* The longest fragment that it was reassembled from, or 0. */
 u32 renet_packet_frag_max(const struct renet_packet *pkt);
-/* A hash of the device and the link-layer address that it came from. */
+/* A hash of the device and the link-layer address that it came from, or 0. */
 u32 renet_packet_sender(const struct renet_packet *pkt);
+/* The fixed network's route to @addr, or else any other; or NULL. */
+struct dst_entry *renet_packet_route_to(const struct renet_packet *pkt,
+					struct renet_key addr);
 /* Gives the packet a route if it has none; ICMP and fragmentation need one. */
 bool renet_packet_route(const struct renet_packet *pkt);
 void renet_packet_send_too_big(const struct renet_packet *pkt, u32 mtu);

@@ -224,22 +224,35 @@ static struct sk_buff *reflection_alloc(const struct renet_packet *pkt,
 	return probe_alloc(probe, &addr, pkt->skb->dev);
 }
 
+/* The operator may know that the way is narrower than the device; or 0. */
+static u32 route_mtu(const struct renet_packet *pkt,
+		     const struct renet_addr *from, const struct renet_addr *to,
+		     u32 oif)
+{
+	struct dst_entry *dst =
+		renet_route_get(pkt->network->net, from, to, oif);
+	struct renet_route route;
+
+	if (!dst)
+		return 0;
+	renet_route_read(&route, dst, to);
+	dst_release(dst);
+	return route.mtu;
+}
+
 static enum renet_counter reflect_by_tunnel(const struct renet_packet *pkt,
 					    struct renet_probe *probe)
 {
 	struct renet_packet reflection = *pkt;
-	struct dst_entry *dst;
 	struct renet_hop hop;
+	u32 mtu;
 
-	if (!renet_tunnel_hop(pkt->network, pkt->config, pkt->origin, &hop))
-		return RENET_PROBES_IGNORED;
-	dst = renet_route_get(pkt->network->net, &pkt->config->tunnel.endpoint,
-			      pkt->origin);
-	if (!dst)
+	mtu = route_mtu(pkt, &pkt->config->tunnel.endpoint, pkt->origin, 0);
+	if (!mtu ||
+	    !renet_tunnel_hop(pkt->network, pkt->config, pkt->origin, &hop))
 		return RENET_PROBES_IGNORED;
 	reflection.origin = NULL;
-	reflection.skb = reflection_alloc(pkt, probe, READ_ONCE(dst->dev->mtu));
-	dst_release(dst);
+	reflection.skb = reflection_alloc(pkt, probe, mtu);
 	if (!reflection.skb)
 		return RENET_DROP_NO_MEMORY;
 	renet_xmit(&reflection, &hop);
@@ -251,12 +264,15 @@ static enum renet_counter reflect_by_device(const struct renet_packet *pkt,
 					    struct renet_probe *probe)
 {
 	struct net_device *dev = pkt->skb->dev;
+	struct renet_addr prober = renet_key_to_addr(pkt->saddr, pkt->family);
 	struct sk_buff *skb;
+	u32 mtu;
 
 	/* What LRO has merged cannot be cut up again, so invite nothing. */
-	if (dev->features & NETIF_F_LRO)
+	if (renet_device_has_lro(dev))
 		return RENET_PROBES_LRO;
-	skb = reflection_alloc(pkt, probe, READ_ONCE(dev->mtu));
+	mtu = route_mtu(pkt, &pkt->config->address, &prober, dev->ifindex);
+	skb = reflection_alloc(pkt, probe, mtu ?: READ_ONCE(dev->mtu));
 	if (!skb)
 		return RENET_DROP_NO_MEMORY;
 	renet_xmit_back(pkt, skb);
@@ -264,7 +280,7 @@ static enum renet_counter reflect_by_device(const struct renet_packet *pkt,
 }
 
 static enum renet_counter probe_handle(const struct renet_packet *pkt,
-				       struct renet_probe *probe)
+				       struct renet_probe *probe, bool invited)
 {
 	const struct renet_config *config = pkt->config;
 
@@ -272,7 +288,7 @@ static enum renet_counter probe_handle(const struct renet_packet *pkt,
 		return RENET_PROBES_IGNORED;
 	if (probe->type == RENET_PROBE_REFLECTION)
 		return probe_returned(pkt, probe);
-	if (probe->type != RENET_PROBE_REQUEST ||
+	if (probe->type != RENET_PROBE_REQUEST || !invited ||
 	    !renet_key_eq(probe_neighbour(pkt, probe), config->self) ||
 	    READ_ONCE(pkt->network->state) != RENET_STATE_ACTIVE)
 		return RENET_PROBES_IGNORED;
@@ -299,13 +315,13 @@ static bool probe_parse(const struct renet_packet *pkt,
 	       datagram->probe.magic == htonl(RENET_PROBE_MAGIC);
 }
 
-bool renet_probe_receive(const struct renet_packet *pkt)
+bool renet_probe_receive(const struct renet_packet *pkt, bool invited)
 {
 	struct probe_datagram datagram;
 
 	if (!probe_parse(pkt, &datagram))
 		return false;
-	renet_count(pkt->network, probe_handle(pkt, &datagram.probe));
+	renet_count(pkt->network, probe_handle(pkt, &datagram.probe, invited));
 	consume_skb(pkt->skb);
 	return true;
 }

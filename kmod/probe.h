@@ -27,7 +27,10 @@ void renet_probe_start(struct renet_network *network);
 void renet_probe_new_links(struct renet_network *network);
 
 void renet_probe_work(struct work_struct *work);
-/* Consumes the packet and returns true if it is a probe. */
-bool renet_probe_receive(const struct renet_packet *pkt);
+/*
+ * Consumes the packet and returns true if it is a probe. @invited says whether
+ * data that came the same way would be relayed.
+ */
+bool renet_probe_receive(const struct renet_packet *pkt, bool invited);
 
 #endif

@@ -13,44 +13,55 @@ static bool came_by_port(const struct renet_packet *pkt)
 	return renet_config_has_port(pkt->config, pkt->skb->dev->ifindex);
 }
 
-/*
- * The reverse-path filter and the firewall expect a packet on the fixed
- * network's device, so show it to them there.
- */
-static unsigned int deliver_as_fixed(const struct renet_packet *pkt,
-				     const struct nf_hook_state *state)
+/* Addresses the frame to @dev, keeping the sender's address if it can. */
+static int reframe(struct sk_buff *skb, const struct net_device *dev)
 {
-	int ifindex = renet_packet_device_to(pkt, pkt->saddr);
-	struct nf_hook_state rest = *state;
-	struct sk_buff *skb = pkt->skb;
-	int ret;
+	struct ethhdr eth = { .h_proto = skb->protocol };
 
-	if (ifindex <= 0)
-		return NF_ACCEPT;
-	rest.in = dev_get_by_index_rcu(state->net, ifindex);
-	if (!rest.in)
-		return NF_ACCEPT;
-
-	skb_dst_drop(skb);
-	skb->dev = rest.in;
-	skb->skb_iif = ifindex;
-	if (pkt->family == AF_INET)
-		IPCB(skb)->iif = ifindex;
-	else
-		IP6CB(skb)->iif = ifindex;
-
-	ret = renet_hooks_run_rest(pkt, &rest);
-	if (ret > 0)
-		rest.okfn(rest.net, rest.sk, skb);
-	return ret < 0 ? NF_ACCEPT : NF_STOLEN;
+	if (dev->type != ARPHRD_ETHER) {
+		skb_reset_mac_header(skb);
+		return 0;
+	}
+	if (skb_mac_header_len(skb) == ETH_HLEN)
+		ether_addr_copy(eth.h_source, eth_hdr(skb)->h_source);
+	ether_addr_copy(eth.h_dest, dev->dev_addr);
+	if (skb_cow_head(skb, ETH_HLEN))
+		return -ENOMEM;
+	skb_set_mac_header(skb, -ETH_HLEN);
+	memcpy(eth_hdr(skb), &eth, ETH_HLEN);
+	return 0;
 }
 
-static unsigned int deliver(const struct renet_packet *pkt,
-			    const struct nf_hook_state *state)
+/*
+ * The reverse-path filter and the firewall, from its ingress hooks on, expect a
+ * packet on the fixed network's device. So it is received again, there.
+ */
+static bool receive_as_fixed(const struct renet_packet *pkt)
 {
+	struct renet_network *network = pkt->network;
+	struct sk_buff *skb = pkt->skb;
+	struct net_device *dev;
+
+	dev = renet_fixed_device(&network->fixed, network->net,
+				 renet_packet_device_to(pkt, pkt->saddr));
+	if (!dev || dev == rcu_access_pointer(network->tunnel) ||
+	    renet_config_has_port(pkt->config, dev->ifindex))
+		return false;
+	if (reframe(skb, dev)) {
+		renet_packet_drop(pkt, RENET_DROP_NO_MEMORY);
+		return true;
+	}
+	skb_dst_drop(skb);
+	skb->dev = dev;
+	netif_receive_skb(skb);
+	return true;
+}
+
+static unsigned int deliver(const struct renet_packet *pkt, bool by_link)
+{
+	if (by_link && receive_as_fixed(pkt))
+		return NF_STOLEN;
 	renet_outcome(pkt, NULL, RENET_DELIVERED);
-	if (pkt->origin || came_by_port(pkt))
-		return deliver_as_fixed(pkt, state);
 	return NF_ACCEPT;
 }
 
@@ -86,7 +97,7 @@ static bool came_from_neighbour(const struct renet_packet *pkt,
 	u32 sender = renet_packet_sender(pkt);
 	unsigned int i;
 
-	for (i = 0; i < table->link_count; i++)
+	for (i = 0; sender && i < table->link_count; i++)
 		if (renet_link_answers(table->links[i]) &&
 		    READ_ONCE(table->links[i]->far_sender) == sender)
 			return true;
@@ -148,7 +159,7 @@ static void relay_fall_back(struct renet_packet *pkt)
 	}
 }
 
-static void relay(struct renet_packet *pkt, enum renet_class class)
+static void relay(struct renet_packet *pkt, bool steer)
 {
 	enum renet_counter outcome = RENET_RELAY_EXEMPT;
 	const struct renet_link *link = NULL;
@@ -162,7 +173,9 @@ static void relay(struct renet_packet *pkt, enum renet_class class)
 		return;
 	}
 	relay_scrub(pkt->skb);
-	if (likely(class == RENET_CLASS_DATA))
+	if (!pkt->origin)
+		skb_dst_drop(pkt->skb);
+	if (likely(steer))
 		outcome = relay_decide(pkt, &hop, &link);
 	renet_outcome(pkt, link, outcome);
 	if (unlikely(outcome == RENET_RELAY_NO_CHILD))
@@ -209,32 +222,54 @@ static bool comes_from_rack(const struct renet_packet *pkt)
 	return ifindex == pkt->skb->dev->ifindex || ifindex == RENET_ROUTE_NONE;
 }
 
-static __always_inline unsigned int receive(struct renet_packet *pkt,
-					    const struct nf_hook_state *state)
+/* Whether direct links may end at the device that it came by. */
+static bool came_by_fixed(const struct renet_packet *pkt)
 {
-	enum renet_class class;
+	const struct renet_config *config = pkt->config;
+	const struct net_device *dev = pkt->skb->dev;
 
-	if (unlikely(renet_key_eq(pkt->saddr, pkt->daddr)) &&
-	    renet_probe_receive(pkt))
-		return NF_STOLEN;
+	if (config->tunnel.ifindex ||
+	    (config->members_only && config->port_count))
+		return false;
+	/* A link that was installed by hand may name any card. */
+	return renet_fixed_has(&pkt->network->fixed, dev) ||
+	       (!config->members_only && renet_device_is_card(dev));
+}
+
+/*
+ * Only a source or a relay sends to a port or the tunnel, so all that comes by
+ * those is ours. On the fixed network, most is the stack's.
+ */
+static __always_inline unsigned int receive(struct renet_packet *pkt)
+{
+	bool by_link = pkt->origin || came_by_port(pkt);
+	bool invited = by_link || came_by_fixed(pkt);
+	enum renet_class class;
+	bool members;
+
+	if (unlikely(renet_key_eq(pkt->saddr, pkt->daddr))) {
+		if (renet_probe_receive(pkt, invited))
+			return NF_STOLEN;
+		/* BFD's echo, for the stack to send back. */
+		invited = by_link;
+	}
 	if (renet_packet_to_self(pkt))
-		return deliver(pkt, state);
-	/* With a tunnel, whatever comes another way is the stack's to route. */
-	if (pkt->config->tunnel.ifindex && !pkt->origin)
+		return deliver(pkt, by_link);
+	members = renet_packet_standing(pkt) != RENET_STRANGER;
+	if (!by_link && !(invited && members))
 		return NF_ACCEPT;
 	if (renet_packet_device_to(pkt, pkt->daddr) == RENET_ROUTE_LOCAL)
-		return deliver(pkt, state);
+		return deliver(pkt, by_link);
 	if (comes_from_rack(pkt))
 		return NF_ACCEPT;
 	class = renet_packet_class(pkt);
 	if (unlikely(class == RENET_CLASS_DISCOVERY))
 		return NF_ACCEPT;
-	relay(pkt, class);
+	relay(pkt, members && class == RENET_CLASS_DATA);
 	return NF_STOLEN;
 }
 
-static noinline unsigned int receive_tunnel(struct renet_packet *pkt,
-					    const struct nf_hook_state *state)
+static noinline unsigned int receive_tunnel(struct renet_packet *pkt)
 {
 	struct renet_addr origin;
 	bool returned;
@@ -252,32 +287,31 @@ static noinline unsigned int receive_tunnel(struct renet_packet *pkt,
 		return NF_STOLEN;
 	}
 	pkt->origin = &origin;
-	return receive(pkt, state);
+	return receive(pkt);
 }
 
-static __always_inline unsigned int
-relay_hook(struct renet_network *network, struct sk_buff *skb,
-	   const struct nf_hook_state *state, u8 family)
+static __always_inline unsigned int relay_hook(struct renet_network *network,
+					       struct sk_buff *skb, u8 family)
 {
 	struct renet_packet pkt;
 
 	if (!renet_packet_parse(&pkt, network, skb, family))
 		return NF_ACCEPT;
 	if (skb->dev == rcu_access_pointer(network->tunnel))
-		return receive_tunnel(&pkt, state);
+		return receive_tunnel(&pkt);
 	if (!renet_packet_in_prefix(&pkt) || !is_plain_unicast(skb))
 		return NF_ACCEPT;
-	return receive(&pkt, state);
+	return receive(&pkt);
 }
 
 unsigned int renet_relay_hook_v4(void *priv, struct sk_buff *skb,
 				 const struct nf_hook_state *state)
 {
-	return relay_hook(priv, skb, state, AF_INET);
+	return relay_hook(priv, skb, AF_INET);
 }
 
 unsigned int renet_relay_hook_v6(void *priv, struct sk_buff *skb,
 				 const struct nf_hook_state *state)
 {
-	return relay_hook(priv, skb, state, AF_INET6);
+	return relay_hook(priv, skb, AF_INET6);
 }

@@ -6,6 +6,7 @@
  */
 #include <linux/etherdevice.h>
 #include <linux/netfilter_ipv6.h>
+#include <linux/netfilter_netdev.h>
 #include <linux/rtnetlink.h>
 #include <net/dsfield.h>
 #include <net/geneve.h>
@@ -95,7 +96,7 @@ bool renet_tunnel_hop(const struct renet_network *network,
 		      const struct renet_addr *endpoint, struct renet_hop *hop)
 {
 	hop->dev = rcu_dereference(network->tunnel);
-	hop->via = endpoint;
+	hop->via = *endpoint;
 	hop->type = RENET_HOP_TUNNEL;
 	hop->limit = renet_tunnel_inner_mtu(config, IP_MAX_MTU);
 	hop->mtu = hop->limit;
@@ -157,6 +158,25 @@ static void set_option(struct ip_tunnel_info *info,
 	option->origin = (pkt->origin ?: &tunnel->endpoint)->v6;
 }
 
+static bool has_other_hook(const struct renet_network *network, u8 family,
+			   unsigned int hook)
+{
+	const struct nf_hook_entries *entries;
+
+	entries = renet_hook_entries(network->net, family, hook);
+	return entries && (entries->num_hook_entries > 1 ||
+			   entries->hooks[0].priv != network);
+}
+
+static bool outer_is_filtered(const struct renet_packet *pkt)
+{
+	u8 family = pkt->config->tunnel.endpoint.family;
+
+	return has_other_hook(pkt->network, family, NF_INET_LOCAL_OUT) ||
+	       has_other_hook(pkt->network, family, NF_INET_POST_ROUTING) ||
+	       nf_hook_egress_active();
+}
+
 int renet_tunnel_prepare(const struct renet_packet *pkt,
 			 const struct renet_hop *hop)
 {
@@ -165,7 +185,7 @@ int renet_tunnel_prepare(const struct renet_packet *pkt,
 
 	if (!info || skb_cow_head(skb, LL_RESERVED_SPACE(hop->dev)))
 		return -ENOMEM;
-	set_key(info, pkt, hop->via);
+	set_key(info, pkt, &hop->via);
 	set_option(info, pkt, hop->type == RENET_HOP_RETURN);
 
 	if (hop->dev->type == ARPHRD_ETHER) {
@@ -178,6 +198,9 @@ int renet_tunnel_prepare(const struct renet_packet *pkt,
 	skb->dev = hop->dev;
 	/* The mark was about the inner packet; rules would apply it again. */
 	skb->mark = 0;
+	/* Likewise its owner. With no rules, the socket keeps its back pressure. */
+	if (skb->sk && outer_is_filtered(pkt))
+		skb_orphan(skb);
 	return 0;
 }
 
@@ -260,6 +283,7 @@ static int set_outer_hook(struct renet_network *network, bool on)
 		return 0;
 	if (on) {
 		ops->hook = outer_hook;
+		ops->priv = network;
 		ops->pf = NFPROTO_IPV6;
 		ops->hooknum = NF_INET_LOCAL_OUT;
 		ops->priority = NF_IP6_PRI_FIRST;

@@ -23,8 +23,8 @@ static inline bool renet_xmit_can_cross(const struct renet_packet *pkt,
 void renet_xmit_report_too_big(const struct renet_packet *pkt,
 			       const struct renet_hop *hop);
 
-/* These consume the packet. */
-void renet_xmit(struct renet_packet *pkt, const struct renet_hop *hop);
+/* These consume the packet. The error is the one that a socket should see. */
+int renet_xmit(struct renet_packet *pkt, const struct renet_hop *hop);
 void renet_xmit_fixed(struct renet_packet *pkt);
 /* Sends @skb, which may be the packet itself, to whoever sent its frame. */
 void renet_xmit_back(const struct renet_packet *pkt, struct sk_buff *skb);

@@ -161,6 +161,25 @@ static void request_is_reflected_to_its_sender(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, ntohs(probe_in(rig, skb)->mtu), LINK_MTU);
 }
 
+/* As on InfiniBand. */
+static void
+request_is_reflected_though_frames_name_no_sender(struct kunit *test)
+{
+	static const struct header_ops ops = { .create = eth_header };
+	struct rig *rig = test->priv;
+	const struct header_ops *own = rig->link->header_ops;
+	struct renet_probe request = request_for(rig, SELF);
+	struct sk_buff *skb;
+
+	rig->link->header_ops = &ops;
+	rig_receive(rig, probe_from(rig, SOURCE, 255, &request));
+	rig->link->header_ops = own;
+	skb = rig_peek(rig, rig->link, 0);
+	/* Without ARP, that is what a neighbour's address resolves to. */
+	KUNIT_EXPECT_TRUE(test, ether_addr_equal(eth_hdr(skb)->h_dest,
+						 rig->link->dev_addr));
+}
+
 static void no_reflection_for_another_host_or_with_lro(struct kunit *test)
 {
 	struct rig *rig = test->priv;
@@ -223,6 +242,7 @@ static struct kunit_case probe_cases[] = {
 	RIG_CASE(neighbour_with_a_smaller_mtu_limits_the_link),
 	RIG_CASE(dead_link_to_the_destination_hands_the_packet_back),
 	RIG_CASE(request_is_reflected_to_its_sender),
+	RIG_CASE(request_is_reflected_though_frames_name_no_sender),
 	RIG_CASE(no_reflection_for_another_host_or_with_lro),
 	RIG_CASE(draining_host_relays_but_does_not_reflect),
 	RIG_CASE(lapsed_lease_drains_before_it_empties_the_table),

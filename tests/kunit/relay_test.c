@@ -238,6 +238,44 @@ static void neighbour_discovery_is_left(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, relayed(rig), rig->family == AF_INET);
 }
 
+static void receive_by(struct rig *rig, struct net_device *dev,
+		       struct sk_buff *skb)
+{
+	rig_arrive(skb, dev);
+	rig_receive(rig, skb);
+}
+
+static void packets_of_strangers_are_the_stacks(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	rig_install(rig, ROWS(ANY(0, U16_MAX, NEXT)));
+	rig_members(rig, RUNS({ SELF, SOURCE, RENET_MEMBER },
+			      { TARGET, TARGET, RENET_RELAY_ONLY }));
+	receive_by(rig, rig->fixed, PACKET(rig, .dst = STRANGER));
+	receive_by(rig, rig->fixed, PACKET(rig, .src = STRANGER));
+	KUNIT_EXPECT_EQ(test, relayed(rig), 0);
+	receive_by(rig, rig->fixed, PACKET(rig));
+	KUNIT_EXPECT_EQ(test, rig_count(rig, RENET_RELAY_LINK), 1);
+}
+
+static void packets_that_come_by_another_card_are_the_stacks(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	rig_members(rig, RUNS({ SELF, TARGET, RENET_MEMBER }));
+	receive_by(rig, rig->link, PACKET(rig));
+	KUNIT_EXPECT_EQ(test, relayed(rig), 0);
+}
+
+static void bfd_echo_is_the_stacks(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	rig_receive(rig, PACKET(rig, .dst = SOURCE, .ttl = 255, .port = 3785));
+	KUNIT_EXPECT_EQ(test, relayed(rig), 0);
+}
+
 static struct kunit_case relay_cases[] = {
 	RIG_CASE(every_ttl_is_decremented_with_a_right_checksum),
 	RIG_CASE(last_ttl_draws_time_exceeded),
@@ -255,6 +293,9 @@ static struct kunit_case relay_cases[] = {
 	RIG_CASE(a_local_address_is_told_from_the_next_ones),
 	RIG_CASE(other_prefixes_and_broadcast_frames_are_left),
 	RIG_CASE(neighbour_discovery_is_left),
+	RIG_CASE(packets_of_strangers_are_the_stacks),
+	RIG_CASE(packets_that_come_by_another_card_are_the_stacks),
+	RIG_CASE(bfd_echo_is_the_stacks),
 	{}
 };
 

@@ -85,13 +85,16 @@ static int rtnl_request(void *request, size_t len)
 
 static bool is_local(const struct rig *rig, u32 host)
 {
+	struct renet_addr from = rig_addr(rig, SELF);
 	struct renet_route_slot slot = {};
 	int ifindex;
 
+	local_bh_disable();
 	rcu_read_lock();
-	ifindex = __renet_route_device(&slot, &init_net, rig->family,
+	ifindex = __renet_route_device(&slot, &init_net, &from,
 				       key_at(rig->prefix, host));
 	rcu_read_unlock();
+	local_bh_enable();
 	return ifindex == RENET_ROUTE_LOCAL;
 }
 
@@ -178,6 +181,28 @@ void rig_install(struct rig *rig, const struct row *rows)
 	err = renet_network_apply(rig->network, batch, NULL);
 	mutex_unlock(&renet_net(&init_net)->lock);
 	KUNIT_ASSERT_EQ(rig->test, err, 0);
+}
+
+void rig_members(struct rig *rig, const struct rig_run *runs)
+{
+	struct renet_config *config = rig_config(rig);
+	struct renet_members *members;
+	unsigned int i, count = 0;
+
+	config->members_only = true;
+	rig_configure(rig, config);
+	while (runs[count].first)
+		count++;
+	members = renet_members_alloc(count);
+	KUNIT_ASSERT_NOT_NULL(rig->test, members);
+	for (i = 0; i < count; i++) {
+		members->runs[i].first = key_at(rig->prefix, runs[i].first);
+		members->runs[i].last = key_at(rig->prefix, runs[i].last);
+		members->runs[i].standing = runs[i].standing;
+	}
+	mutex_lock(&renet_net(&init_net)->lock);
+	renet_network_set_members(rig->network, members);
+	mutex_unlock(&renet_net(&init_net)->lock);
 }
 
 /* Some kernels run a module's suites before its init function. */
@@ -337,10 +362,10 @@ void rig_receive(struct rig *rig, struct sk_buff *skb)
 
 void rig_route(struct rig *rig, struct sk_buff *skb, u32 host)
 {
-	struct renet_addr to = rig_addr(rig, host);
+	struct renet_addr from = rig_addr(rig, SELF), to = rig_addr(rig, host);
 
 	rcu_read_lock();
-	skb_dst_set(skb, renet_route_get(&init_net, NULL, &to));
+	skb_dst_set(skb, renet_route_get(&init_net, &from, &to, 0));
 	rcu_read_unlock();
 	KUNIT_ASSERT_NOT_NULL(rig->test, skb_dst(skb));
 }

@@ -42,6 +42,13 @@ struct sketch {
 	bool fragmentable;
 };
 
+/* Hosts from @first to @last. */
+struct rig_run {
+	u32 first, last;
+	enum renet_standing standing;
+};
+
+#define RUNS(...) ((const struct rig_run[]){ __VA_ARGS__, {} })
 #define PACKET(rig, ...) rig_packet(rig, (struct sketch){ __VA_ARGS__ })
 
 const void *rig_families(const void *prev, char *desc);
@@ -57,6 +64,8 @@ void rig_exit(struct kunit *test);
 struct renet_config *rig_config(struct rig *rig);
 void rig_configure(struct rig *rig, struct renet_config *config);
 void rig_install(struct rig *rig, const struct row *rows);
+/* Also configures the network for members only. */
+void rig_members(struct rig *rig, const struct rig_run *runs);
 struct renet_addr rig_addr(const struct rig *rig, u32 host);
 u64 rig_count(const struct rig *rig, enum renet_counter counter);
 

@@ -72,13 +72,93 @@ static void link_without_carrier_is_bypassed(struct kunit *test)
 static void forwarded_packet_escapes_as_at_a_relay(struct kunit *test)
 {
 	struct rig *rig = test->priv;
-	struct sk_buff *skb = PACKET(rig, .src = SELF, .ttl = ESCAPE_TTL - 1);
+	struct sk_buff *skb = PACKET(rig, .src = SELF, .ttl = 39);
+	struct renet_config *config = rig_config(rig);
 
+	config->escape_ttl = 40;
+	rig_configure(rig, config);
 	skb->skb_iif = rig->fixed->ifindex;
 	rig_send(rig, skb, TARGET);
 	RIG_EXPECT_SENT(rig, 0, 1);
-	rig_send(rig, PACKET(rig, .src = SELF, .ttl = ESCAPE_TTL - 1), TARGET);
+	rig_send(rig, PACKET(rig, .src = SELF, .ttl = 39), TARGET);
 	RIG_EXPECT_SENT(rig, 1, 1);
+}
+
+static void ttl_that_matters_is_left_but_for_traceroute(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+	unsigned int ttl;
+
+	for (ttl = 1; ttl <= U8_MAX; ttl++) {
+		bool steered = ttl >= ESCAPE_TTL && ttl < U8_MAX;
+
+		rig_send(rig, PACKET(rig, .src = SELF, .ttl = ttl), TARGET);
+		KUNIT_EXPECT_EQ(test, rig_sent(rig->link), steered);
+		KUNIT_EXPECT_EQ(test, rig_sent(rig->fixed), !steered);
+		rig_forget(rig);
+	}
+	rig_send(rig, PACKET(rig, .src = SELF, .ttl = 1, .port = 33434),
+		 TARGET);
+	RIG_EXPECT_SENT(rig, 1, 0);
+}
+
+/* With packet offload, this flag is all that sets it apart. */
+static void packet_that_ipsec_has_handled_is_left(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+	struct sk_buff *skb = PACKET(rig, .src = SELF);
+
+	if (rig->family == AF_INET)
+		IPCB(skb)->flags |= IPSKB_XFRM_TRANSFORMED;
+	else
+		IP6CB(skb)->flags |= IP6SKB_XFRM_TRANSFORMED;
+	rig_send(rig, skb, TARGET);
+	RIG_EXPECT_SENT(rig, 0, 1);
+	KUNIT_EXPECT_EQ(test, rig_count(rig, RENET_SOURCE_OTHER_ROUTE), 1);
+}
+
+static void both_ends_must_be_members(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	rig_members(rig, RUNS({ SELF, SELF, RENET_MEMBER }));
+	rig_send(rig, PACKET(rig, .src = SELF), TARGET);
+	rig_members(rig, RUNS({ TARGET, TARGET, RENET_MEMBER }));
+	rig_send(rig, PACKET(rig, .src = SELF), TARGET);
+	rig_members(rig, RUNS({ SELF, NEXT, RENET_MEMBER },
+			      { TARGET, TARGET, RENET_RELAY_ONLY }));
+	rig_send(rig, PACKET(rig, .src = SELF), TARGET);
+	RIG_EXPECT_SENT(rig, 0, 3);
+	KUNIT_EXPECT_EQ(test, rig_count(rig, RENET_SOURCE_NO_MEMBER), 3);
+
+	rig_members(rig, RUNS({ SELF, SELF, RENET_MEMBER },
+			      { SOURCE, NEXT, RENET_RELAY_ONLY },
+			      { TARGET, STRANGER, RENET_MEMBER }));
+	rig_send(rig, PACKET(rig, .src = SELF), TARGET);
+	RIG_EXPECT_SENT(rig, 1, 3);
+}
+
+/* As when a released daemon takes over. */
+static void settings_without_the_flag_forget_the_members(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	rig_members(rig, RUNS({ SELF, SELF, RENET_MEMBER }));
+	rig_configure(rig, rig_config(rig));
+	rig_send(rig, PACKET(rig, .src = SELF), TARGET);
+	RIG_EXPECT_SENT(rig, 1, 0);
+}
+
+static void only_the_named_devices_are_the_fixed_network(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+	struct renet_config *config = rig_config(rig);
+
+	config->fixed[0] = rig->link->ifindex;
+	rig_configure(rig, config);
+	rig_send(rig, PACKET(rig, .src = SELF), TARGET);
+	RIG_EXPECT_SENT(rig, 0, 1);
+	KUNIT_EXPECT_EQ(test, rig_count(rig, RENET_SOURCE_OTHER_ROUTE), 1);
 }
 
 static void oversize_packet_takes_the_fixed_network(struct kunit *test)
@@ -145,6 +225,11 @@ static struct kunit_case source_cases[] = {
 	RIG_CASE(control_connection_and_errors_are_exempt),
 	RIG_CASE(link_without_carrier_is_bypassed),
 	RIG_CASE(forwarded_packet_escapes_as_at_a_relay),
+	RIG_CASE(ttl_that_matters_is_left_but_for_traceroute),
+	RIG_CASE(packet_that_ipsec_has_handled_is_left),
+	RIG_CASE(both_ends_must_be_members),
+	RIG_CASE(settings_without_the_flag_forget_the_members),
+	RIG_CASE(only_the_named_devices_are_the_fixed_network),
 	RIG_CASE(oversize_packet_takes_the_fixed_network),
 	RIG_CASE(large_datagram_is_fragmented_for_the_link),
 	RIG_CASE(later_hook_sees_a_steered_packet_once),

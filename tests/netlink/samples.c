@@ -38,6 +38,8 @@ static const struct attribute settings[] = {
 	N(DRAIN, 0, 0, OPTIONAL),
 	N(CONTROL_PORT, 2, 7474, OPTIONAL),
 	A(PORT, DEVICE, 0, OPTIONAL),
+	N(MEMBERS_ONLY, 0, 0, OPTIONAL),
+	N(FIXED_DEVICE, 4, 1, OPTIONAL),
 	{ 0 },
 };
 
@@ -115,6 +117,12 @@ static const struct attribute reset[] = {
 	{ 0 },
 };
 
+static const struct attribute members[] = {
+	A(FAMILY, FAMILY, 0, REQUIRED),	   A(RUN, NEST, 3, OPTIONAL),
+	A(RUN_FIRST, KEY, 1, REQUIRED),	   A(RUN_LAST, KEY, 9, OPTIONAL),
+	N(RUN_RELAY_ONLY, 0, 0, OPTIONAL), { 0 },
+};
+
 const struct sample samples[] = {
 	{ "configure anew", RENET_CMD_CONFIGURE, settings, true },
 	{ "configure again", RENET_CMD_CONFIGURE, settings, false },
@@ -129,6 +137,7 @@ const struct sample samples[] = {
 	{ "dump", RENET_CMD_DUMP, bare, false },
 	{ "counters", RENET_CMD_COUNTERS, bare, false },
 	{ "renew", RENET_CMD_RENEW, bare, false },
+	{ "members", RENET_CMD_MEMBERS, members, false },
 	{ 0 },
 };
 
@@ -253,6 +262,7 @@ void sample_prepare(const struct sample *s)
 		kernel_unconfigure(module, &client_error);
 		return;
 	}
+	config.members_only = true;
 	/* An epoch cannot be taken back, but the rest can. */
 	table.epoch = 7;
 	if (kernel_configure(module, &config, &client_error) ||

@@ -25,6 +25,12 @@ definitions:
   - name: max-cookies
     type: const
     value: 4
+  - name: max-fixed-devices
+    type: const
+    value: 8
+  - name: max-runs
+    type: const
+    value: 16384
   - name: tunnel-option-size
     type: const
     value: 32
@@ -159,6 +165,19 @@ attribute-sets:
         type: nest
         multi-attr: true
         nested-attributes: report
+      - name: members-only
+        type: flag
+        doc: Leave alone every key that the members command has not named.
+      - name: fixed-device
+        type: u32
+        multi-attr: true
+        doc: The ifindex of a device of the fixed network.
+      - name: run
+        type: nest
+        multi-attr: true
+        nested-attributes: run
+      - name: run-count
+        type: u32
   - name: tunnel
     enum-name: renet-tunnel-attr
     attributes:
@@ -215,6 +234,20 @@ attribute-sets:
         type: binary
         doc: The key of a link. Absent means the fixed network.
         checks: *address
+  - name: run
+    enum-name: renet-run-attr
+    attributes:
+      - name: first
+        type: binary
+        doc: A run includes both of its ends.
+        checks: *address
+      - name: last
+        type: binary
+        doc: Default is first.
+        checks: *address
+      - name: relay-only
+        type: flag
+        doc: Relay the packets of these keys, but steer none.
   - name: counter
     enum-name: renet-counter-attr
     attributes:
@@ -261,7 +294,7 @@ operations:
           attributes: [family, prefix, prefix-len, address, key-len, max-links,
                        max-entries, escape-ttl, report-interval, report-rate,
                        probe-interval, probe-misses, lease, drain, control-port,
-                       port, tunnel]
+                       port, tunnel, members-only, fixed-device]
     - name: unconfigure
       doc: Forget the network at once.
       attribute-set: renet
@@ -279,7 +312,8 @@ operations:
                        max-entries, escape-ttl, report-interval, report-rate,
                        probe-interval, probe-misses, lease, drain, control-port,
                        port, tunnel, state, generation, epoch, entry-count,
-                       link-count, link-up-count]
+                       link-count, link-up-count, members-only, fixed-device,
+                       run-count]
     - name: install
       doc: Add entries, each replacing its equal.
       attribute-set: renet
@@ -335,6 +369,13 @@ operations:
       mcgrp: reports
       event:
         attributes: [family, report]
+    - name: members
+      doc: Replace the members with these runs, which ascend and do not overlap.
+      attribute-set: renet
+      flags: [admin-perm]
+      do:
+        request:
+          attributes: [family, run]
 
 mcast-groups:
   list:
