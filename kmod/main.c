@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "compat.h"
+#include "base/compat.h"
 
 #include <linux/module.h>
 
-#include "header.h"
-#include "netlink.h"
-#include "network.h"
-#include "tunnel.h"
+#include "host/header.h"
+#include "netlink/request.h"
+#include "path/network.h"
+#include "path/tunnel.h"
 #include "version.h"
 
 static int __init renet_init(void)

@@ -15,7 +15,7 @@ DAEMONS := renetd renet-switch-panel renet-switch-ovs
 COMPLETIONS := $(basename $(notdir $(wildcard userspace/completion/*.bash)))
 EXAMPLES := renetd.conf keepalived.conf
 MODULE_SOURCES = $(filter-out %.mod.c,$(wildcard Kbuild kmod/Kbuild \
-		 kmod/*.[ch] kmod/uapi/linux/*.h))
+		 kmod/*.[ch] kmod/*/*.[ch] kmod/uapi/linux/*.h))
 MODULE_DIR = $(DESTDIR)$(SRCDIR)/renet-$(VERSION)
 
 # Only an installation into the running system involves DKMS and systemd.

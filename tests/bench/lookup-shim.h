@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* As much of the kernel as kmod/index.c needs to run in user space. */
+/* As much of the kernel as kmod/table/index.c needs to run in user space. */
 #ifndef RENET_LOOKUP_SHIM_H
 #define RENET_LOOKUP_SHIM_H
 

@@ -6,7 +6,7 @@
 
 #include "lookup-shim.h"
 
-#include "index.c" /* NOLINT(bugprone-suspicious-include) */
+#include "table/index.c" /* NOLINT(bugprone-suspicious-include) */
 
 #define HOSTS 65536
 #define QUERIES 4096

@@ -3,7 +3,7 @@
 #include <linux/prandom.h>
 #include <linux/udp.h>
 
-#include "probe.h"
+#include "path/probe.h"
 #include "rig.h"
 
 #define LEN 100

@@ -2,7 +2,7 @@
 /* Probes and the lease. The cases, not the clock, end each probe interval. */
 #include <linux/udp.h>
 
-#include "probe.h"
+#include "path/probe.h"
 #include "rig.h"
 
 static struct renet_probe *probe_in(const struct rig *rig, struct sk_buff *skb)

@@ -6,7 +6,7 @@
 #ifndef RENET_TEST_RIG_H
 #define RENET_TEST_RIG_H
 
-#include "hooks.h"
+#include "path/hooks.h"
 #include "tables.h"
 
 /* Hosts, by their number in the prefix. */

@@ -5,7 +5,7 @@
 
 #include <kunit/test.h>
 
-#include "batch.h"
+#include "table/batch.h"
 
 /* In place of a neighbour. */
 #define FIXED 0

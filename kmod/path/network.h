@@ -1,0 +1,97 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RENET_NETWORK_H
+#define RENET_NETWORK_H
+
+#include <linux/mutex.h>
+#include <linux/netfilter.h>
+#include <linux/workqueue.h>
+
+#include "table/batch.h"
+#include "host/fixed.h"
+#include "table/members.h"
+#include "path/report.h"
+#include "path/stall.h"
+#include "base/stats.h"
+
+/* What a namespace holds for one address family, while it is configured. */
+struct renet_network {
+	struct renet_config __rcu *config;
+	struct renet_table __rcu *table;
+	struct renet_members __rcu *members; /* NULL if every key is one */
+	struct renet_stats __percpu *stats;
+	struct renet_route_cache __percpu *routes;
+	struct renet_report_cache __percpu *reports;
+	struct net_device __rcu *tunnel; /* changes under the RTNL */
+	struct net *net;
+	u8 family;
+	enum renet_state state;
+	struct renet_fixed fixed;
+	struct renet_stalls *stalls;
+
+	struct delayed_work report_work ____cacheline_aligned_in_smp;
+	struct delayed_work probe_work;
+	struct delayed_work lease_work;
+	unsigned long lease_end;
+	bool lease_lapsed;
+	bool outer_hooked;
+	u64 epoch;
+	struct nf_hook_ops hooks[2];
+	struct nf_hook_ops outer_hook;
+};
+
+struct renet_net {
+	struct mutex lock; /* serialises every change to the networks */
+	struct renet_network __rcu *networks[2];
+};
+
+int renet_network_init(void);
+void renet_network_exit(void);
+
+struct renet_net *renet_net(const struct net *net);
+
+#define renet_deref(net, p) \
+	rcu_dereference_check(p, lockdep_is_held(&renet_net(net)->lock))
+
+/* Needs the namespace's lock, or RCU. */
+struct renet_network *renet_network_find(const struct net *net, u8 family);
+
+/* These need the namespace's lock. Configuring takes over @config. */
+int renet_network_configure(struct net *net, struct renet_config *config,
+			    struct netlink_ext_ack *extack);
+void renet_network_unconfigure(struct renet_network *network);
+void renet_network_renew(struct renet_network *network);
+/* Takes over @members. */
+void renet_network_set_members(struct renet_network *network,
+			       struct renet_members *members);
+int renet_network_apply(struct renet_network *network,
+			struct renet_batch *batch,
+			struct netlink_ext_ack *extack);
+
+static inline struct renet_config *
+renet_network_config(const struct renet_network *network)
+{
+	return renet_deref(network->net, network->config);
+}
+
+static inline struct renet_table *
+renet_network_table(const struct renet_network *network)
+{
+	return renet_deref(network->net, network->table);
+}
+
+/* The caller has bottom halves disabled. */
+static inline void renet_count(const struct renet_network *network,
+			       enum renet_counter counter)
+{
+	renet_stats_inc(network->stats, counter);
+}
+
+static inline void renet_count_bh(const struct renet_network *network,
+				  enum renet_counter counter)
+{
+	local_bh_disable();
+	renet_count(network, counter);
+	local_bh_enable();
+}
+
+#endif

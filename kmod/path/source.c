@@ -1,0 +1,240 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Steers the packets of this host, or of its rack, as they leave. */
+#include <linux/bpf-cgroup.h>
+#include <linux/netfilter_netdev.h>
+#include <net/xfrm.h>
+
+#include "path/hooks.h"
+#include "path/tunnel.h"
+#include "path/xmit.h"
+
+/* Whether the stack was about to send it to one other host. */
+static bool is_unicast(const struct renet_packet *pkt,
+		       const struct net_device *out)
+{
+	const struct sk_buff *skb = pkt->skb;
+
+	if (!skb_valid_dst(skb) ||
+	    (skb_dst(skb)->flags & DST_FAKE_RTABLE) || /* only bridged */
+	    (out->flags & IFF_LOOPBACK) || netif_is_l3_master(out) ||
+	    netif_is_l3_slave(out))
+		return false;
+	if (pkt->family == AF_INET)
+		return skb_rtable(skb)->rt_type == RTN_UNICAST;
+	return !(ipv6_addr_type(&ipv6_hdr(skb)->daddr) &
+		 (IPV6_ADDR_MULTICAST | IPV6_ADDR_LINKLOCAL));
+}
+
+/*
+ * A packet comes by before and after its transformation. With any kind of
+ * offload it is still in the clear the second time, and only its own device
+ * will encrypt it.
+ */
+static bool is_ipsec(const struct renet_packet *pkt)
+{
+	struct sk_buff *skb = pkt->skb;
+
+	if (dst_xfrm(skb_dst(skb)))
+		return true;
+	return pkt->family == AF_INET ?
+		       IPCB(skb)->flags & IPSKB_XFRM_TRANSFORMED :
+		       IP6CB(skb)->flags & IP6SKB_XFRM_TRANSFORMED;
+}
+
+/* A mark, a user or a socket's binding may have chosen another way. */
+static bool takes_fixed_network(const struct renet_packet *pkt,
+				const struct net_device *out)
+{
+	const struct dst_entry *dst = skb_dst(pkt->skb);
+	struct net *net = pkt->network->net;
+
+	if (is_ipsec(pkt) || dst->lwtstate ||
+	    !renet_fixed_has(&pkt->network->fixed, out))
+		return false;
+	if (!renet_route_has_rules(net, pkt->family) &&
+	    renet_packet_device_to(pkt, pkt->daddr) == out->ifindex)
+		return true;
+	return renet_route_is_usual(net, &pkt->config->address, pkt->daddr,
+				    dst);
+}
+
+static bool is_exempt(const struct renet_packet *pkt,
+		      const struct nf_hook_state *state)
+{
+	return renet_packet_class(pkt) != RENET_CLASS_DATA ||
+	       renet_packet_needs_ttl(pkt) || renet_tunnel_is_outer(state) ||
+	       renet_packet_is_stateless_tcp(pkt);
+}
+
+static enum renet_counter source_decide(const struct renet_packet *pkt,
+					struct renet_hop *hop,
+					const struct renet_link **link)
+{
+	const struct renet_table *table = rcu_dereference(pkt->network->table);
+	u32 number;
+
+	if (renet_packet_standing(pkt) != RENET_MEMBER)
+		return RENET_SOURCE_NO_MEMBER;
+	/* A gateway with one device forwards looping packets as its rack's. */
+	if (pkt->ttl + 1 == pkt->config->escape_ttl && pkt->skb->skb_iif)
+		return RENET_RELAY_ESCAPE;
+	number = renet_index_lookup(&table->index, pkt->config->self,
+				    renet_packet_dst(pkt));
+	if (number == RENET_NO_ENTRY || number == RENET_FIXED)
+		return RENET_SOURCE_NO_ENTRY;
+	*link = table->links[number];
+	if (!renet_link_is_up(*link, pkt->config) ||
+	    !renet_link_hop(*link, pkt->network, pkt->config, hop))
+		return RENET_SOURCE_LINK_DOWN;
+	if (renet_stall_check(pkt->network->stalls, pkt->skb, pkt->daddr))
+		return RENET_SOURCE_STALLED;
+	if (!renet_xmit_can_cross(pkt, hop))
+		return RENET_SOURCE_TOO_BIG;
+	return RENET_SOURCE_LINK;
+}
+
+/* Fragments may be no larger than the stack would have made them. */
+static void source_cap_mtu(const struct renet_packet *pkt,
+			   struct renet_hop *hop)
+{
+	hop->mtu = min(hop->mtu, dst_mtu(skb_dst(pkt->skb)));
+	hop->mtu = min_not_zero(hop->mtu, renet_packet_frag_max(pkt));
+}
+
+static bool cgroup_allows(struct sock *sk, struct sk_buff *skb)
+{
+	int ret = BPF_CGROUP_RUN_PROG_INET_EGRESS(sk, skb);
+
+	return ret == NET_XMIT_SUCCESS || ret == NET_XMIT_CN;
+}
+
+/*
+ * Runs the hooks that come after the network's own, for a packet that it is
+ * about to steal. Returns 1 if they all accept it, 0 if one of them took it,
+ * and -ENOENT, having run none, if the network's hook is being unregistered.
+ */
+static int run_later_hooks(const struct renet_packet *pkt,
+			   struct nf_hook_state *state)
+{
+	const struct nf_hook_entries *entries;
+	unsigned int i;
+
+	entries = renet_hook_entries(state->net, pkt->family, state->hook);
+	for (i = 0; entries && i < entries->num_hook_entries; i++)
+		if (entries->hooks[i].priv == pkt->network)
+			return nf_hook_slow(pkt->skb, state, entries, i + 1) ==
+			       1;
+	return -ENOENT;
+}
+
+/* Shows the packet to the egress hook of @out. Consumes it on error. */
+static noinline int filter_egress(const struct renet_packet *pkt,
+				  struct net_device *out)
+{
+	struct sk_buff *skb = pkt->skb;
+	u8 next_hop[MAX_ADDR_LEN] = {};
+	struct neighbour *neigh;
+	int ret = 0;
+
+	if (skb_cow_head(skb, LL_RESERVED_SPACE(out))) {
+		renet_packet_drop(pkt, RENET_DROP_NO_MEMORY);
+		return -ENOMEM;
+	}
+	neigh = dst_neigh_lookup_skb(skb_dst(skb), skb);
+	if (neigh) {
+		neigh_ha_snapshot(next_hop, neigh, out);
+		neigh_release(neigh);
+	}
+	dev_hard_header(skb, out, ntohs(skb->protocol), next_hop, NULL,
+			skb->len);
+	skb_reset_mac_header(skb);
+	if (!nf_hook_egress(skb, &ret, out))
+		return -ENOBUFS;
+	__skb_pull(skb, skb_network_offset(skb));
+	return 0;
+}
+
+/* Kernels that do not pass a thief's error on to the socket ignore it. */
+static unsigned int stolen(int err)
+{
+	return -err << 16 | NF_STOLEN;
+}
+
+/*
+ * Conntrack confirms a flow at our own priority, perhaps after us, and the
+ * cgroup's egress filter runs later still. Both must see a stolen packet.
+ */
+static unsigned int source_steal(struct renet_packet *pkt,
+				 struct renet_hop *hop,
+				 const struct nf_hook_state *state)
+{
+	struct nf_hook_state rest = *state;
+	int ret;
+
+	ret = run_later_hooks(pkt, &rest);
+	if (ret <= 0)
+		return ret ? NF_ACCEPT : NF_STOLEN;
+	if (!cgroup_allows(state->sk, pkt->skb))
+		return NF_DROP;
+	source_cap_mtu(pkt, hop);
+	if (nf_hook_egress_active() && hop->dev != state->out) {
+		ret = filter_egress(pkt, state->out);
+		if (ret)
+			return stolen(ret);
+	}
+	return stolen(renet_xmit(pkt, hop));
+}
+
+static unsigned int source_steer(struct renet_packet *pkt,
+				 const struct nf_hook_state *state)
+{
+	const struct renet_link *link = NULL;
+	enum renet_counter outcome;
+	struct renet_hop hop;
+
+	if (is_exempt(pkt, state)) {
+		outcome = RENET_SOURCE_EXEMPT;
+	} else if (!takes_fixed_network(pkt, state->out)) {
+		outcome = RENET_SOURCE_OTHER_ROUTE;
+	} else {
+		renet_report(pkt, false);
+		outcome = source_decide(pkt, &hop, &link);
+	}
+	renet_outcome(pkt, link, outcome);
+	if (outcome == RENET_SOURCE_LINK)
+		return source_steal(pkt, &hop, state);
+	if (outcome == RENET_SOURCE_TOO_BIG)
+		renet_xmit_report_too_big(pkt, &hop);
+	return NF_ACCEPT;
+}
+
+static __always_inline unsigned int
+source_hook(struct renet_network *network, struct sk_buff *skb,
+	    const struct nf_hook_state *state, u8 family)
+{
+	struct renet_packet pkt;
+	unsigned int verdict;
+
+	if (!renet_packet_parse(&pkt, network, skb, family) ||
+	    !renet_config_covers(pkt.config, pkt.daddr) ||
+	    !renet_packet_from_self(&pkt) || renet_packet_to_self(&pkt) ||
+	    !is_unicast(&pkt, state->out))
+		return NF_ACCEPT;
+
+	local_bh_disable();
+	verdict = source_steer(&pkt, state);
+	local_bh_enable();
+	return verdict;
+}
+
+unsigned int renet_source_hook_v4(void *priv, struct sk_buff *skb,
+				  const struct nf_hook_state *state)
+{
+	return source_hook(priv, skb, state, AF_INET);
+}
+
+unsigned int renet_source_hook_v6(void *priv, struct sk_buff *skb,
+				  const struct nf_hook_state *state)
+{
+	return source_hook(priv, skb, state, AF_INET6);
+}

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RENET_TUNNEL_H
+#define RENET_TUNNEL_H
+
+#include "path/packet.h"
+
+int renet_tunnel_init(void);
+void renet_tunnel_exit(void);
+
+/* Moves the network to this tunnel, or to none. On error nothing changes. */
+int renet_tunnel_attach(struct renet_network *network,
+			const struct renet_tunnel_config *tunnel,
+			struct netlink_ext_ack *extack);
+void renet_tunnel_detach(struct renet_network *network);
+
+/* The largest inner packet that an outer one of @outer_mtu bytes carries. */
+u32 renet_tunnel_inner_mtu(const struct renet_config *config, u32 outer_mtu);
+/* A hop to @endpoint that cuts nothing; false if the tunnel is unusable. */
+bool renet_tunnel_hop(const struct renet_network *network,
+		      const struct renet_config *config,
+		      const struct renet_addr *endpoint, struct renet_hop *hop);
+/* Readies a packet for dev_queue_xmit(). */
+int renet_tunnel_prepare(const struct renet_packet *pkt,
+			 const struct renet_hop *hop);
+bool renet_tunnel_can_resegment(const struct renet_packet *pkt, u32 mtu);
+int renet_tunnel_resegment(const struct renet_packet *pkt, u32 mtu);
+
+/* What the Geneve option of a received packet says; false if it is refused. */
+bool renet_tunnel_read(const struct renet_packet *pkt,
+		       struct renet_addr *origin, bool *returned);
+bool __renet_tunnel_is_outer(const struct nf_hook_state *state);
+
+/* Whether the tunnel of either family's network sends this packet. */
+static inline bool renet_tunnel_is_outer(const struct nf_hook_state *state)
+{
+	return state->sk && sk_fullsock(state->sk) && state->sk->sk_kern_sock &&
+	       __renet_tunnel_is_outer(state);
+}
+
+#endif

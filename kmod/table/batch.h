@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RENET_BATCH_H
+#define RENET_BATCH_H
+
+#include <linux/netlink.h>
+
+#include "table/table.h"
+
+/* An entry that names its link by the neighbour. */
+struct renet_change {
+	struct renet_entry entry; /* its link is RENET_FIXED, or else 0 */
+	struct renet_key neighbour;
+	unsigned int order; /* private to renet_batch_apply() */
+};
+
+/* What becomes of the entries that the table already holds. */
+enum renet_keep {
+	RENET_KEEP_ALL,
+	RENET_KEEP_NONE,
+	RENET_KEEP_OTHER_TREES, /* all but the owner's up and down entries */
+};
+
+struct renet_batch {
+	enum renet_keep keep;
+	struct renet_key owner;
+	bool remove; /* the changes are entries to remove, not to add */
+	struct renet_change *changes;
+	unsigned int change_count;
+	struct renet_link_spec *links;
+	unsigned int link_count;
+};
+
+/* A new table that is @old after @batch, or an error. Sorts @batch's links. */
+struct renet_table *renet_batch_apply(struct renet_batch *batch,
+				      const struct renet_table *old,
+				      const struct renet_config *config,
+				      struct netlink_ext_ack *extack);
+
+#endif
