@@ -3,10 +3,10 @@
 
 #include <linux/module.h>
 
+#include "control/life.h"
+#include "control/tunnel_device.h"
 #include "host/header.h"
-#include "netlink/request.h"
-#include "path/network.h"
-#include "path/tunnel.h"
+#include "netlink/family.h"
 #include "version.h"
 
 static int __init renet_init(void)
@@ -22,7 +22,7 @@ static int __init renet_init(void)
 	err = renet_network_init();
 	if (err)
 		goto exit_tunnel;
-	err = genl_register_family(&renet_family);
+	err = renet_netlink_init();
 	if (err)
 		goto exit_network;
 	return 0;
@@ -38,7 +38,7 @@ exit_header:
 
 static void __exit renet_exit(void)
 {
-	genl_unregister_family(&renet_family);
+	renet_netlink_exit();
 	renet_network_exit();
 	renet_tunnel_exit();
 	renet_header_exit();

@@ -1,28 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The life of a network: its settings, its hooks, its table and its lease. */
-#include <linux/inetdevice.h>
 #include <linux/netfilter_ipv4.h>
 #include <linux/slab.h>
-#include <net/addrconf.h>
-#include <net/netns/generic.h>
 
+#include "control/addresses.h"
+#include "control/lease.h"
+#include "control/life.h"
+#include "control/tunnel_device.h"
 #include "path/hooks.h"
-#include "path/network.h"
 #include "path/probe.h"
-#include "path/trace.h"
-#include "path/tunnel.h"
-
-static unsigned int renet_net_id __read_mostly;
-
-struct renet_net *renet_net(const struct net *net)
-{
-	return net_generic(net, renet_net_id);
-}
-
-struct renet_network *renet_network_find(const struct net *net, u8 family)
-{
-	return renet_deref(net, renet_net(net)->networks[family == AF_INET6]);
-}
+#include "path/report.h"
 
 static void network_publish(struct net *net, u8 family,
 			    struct renet_network *network)
@@ -31,107 +17,12 @@ static void network_publish(struct net *net, u8 family,
 			   network);
 }
 
-static void network_set_state(struct renet_network *network,
-			      enum renet_state state)
-{
-	WRITE_ONCE(network->state, state);
-}
-
-static void lease_set(struct renet_network *network, unsigned int ms)
-{
-	unsigned long delay = msecs_to_jiffies(ms);
-
-	network->lease_end = jiffies + delay;
-	cancel_delayed_work(&network->lease_work);
-	schedule_delayed_work(&network->lease_work, delay);
-}
-
-void renet_network_renew(struct renet_network *network)
-{
-	const struct renet_config *config = renet_network_config(network);
-
-	network->lease_lapsed = false;
-	network_set_state(network, config->drain ? RENET_STATE_DRAINING :
-						   RENET_STATE_ACTIVE);
-	if (config->lease)
-		lease_set(network, config->lease);
-}
-
-static int network_commit(struct renet_network *network,
-			  struct renet_batch *batch,
-			  struct netlink_ext_ack *extack)
-{
-	struct renet_table *table, *old = renet_network_table(network);
-
-	table = renet_batch_apply(batch, old, renet_network_config(network),
-				  extack);
-	if (IS_ERR(table))
-		return PTR_ERR(table);
-	rcu_assign_pointer(network->table, table);
-	renet_table_put(old);
-	trace_renet_table(network, table);
-	renet_probe_new_links(network);
-	return 0;
-}
-
-int renet_network_apply(struct renet_network *network,
-			struct renet_batch *batch,
-			struct netlink_ext_ack *extack)
-{
-	int err = network_commit(network, batch, extack);
-
-	/* Or else these entries would never expire. */
-	if (!err && network->state == RENET_STATE_EXPIRED)
-		renet_network_renew(network);
-	return err;
-}
-
 void renet_network_set_members(struct renet_network *network,
 			       struct renet_members *members)
 {
 	renet_members_release(rcu_replace_pointer(
 		network->members, members,
 		lockdep_is_held(&renet_net(network->net)->lock)));
-}
-
-static void lease_advance(struct renet_network *network)
-{
-	const struct renet_config *config = renet_network_config(network);
-	struct renet_batch reset = { .keep = RENET_KEEP_NONE };
-
-	if (!config->lease || network->state == RENET_STATE_EXPIRED)
-		return;
-	if (time_before(jiffies, network->lease_end)) {
-		schedule_delayed_work(&network->lease_work,
-				      network->lease_end - jiffies);
-	} else if (!network->lease_lapsed) {
-		network->lease_lapsed = true;
-		network_set_state(network, RENET_STATE_DRAINING);
-		/* An interval more than the neighbours need to notice. */
-		lease_set(network,
-			  (config->probe_misses + 2) * config->probe_interval);
-	} else if (network_commit(network, &reset, NULL)) {
-		lease_set(network, MSEC_PER_SEC);
-	} else {
-		network_set_state(network, RENET_STATE_EXPIRED);
-		renet_count_bh(network, RENET_LEASE_EXPIRIES);
-	}
-}
-
-static void lease_work(struct work_struct *work)
-{
-	struct renet_network *network;
-	struct renet_net *rn;
-
-	network = container_of(work, struct renet_network, lease_work.work);
-	rn = renet_net(network->net);
-	/* The lock's holder may be waiting to cancel this work. */
-	if (!mutex_trylock(&rn->lock)) {
-		schedule_delayed_work(&network->lease_work, 1);
-		return;
-	}
-	lease_advance(network);
-	mutex_unlock(&rn->lock);
 }
 
 static void network_init_hooks(struct renet_network *network)
@@ -191,7 +82,7 @@ static struct renet_network *network_alloc(struct net *net,
 	}
 	INIT_DELAYED_WORK(&network->report_work, renet_report_work);
 	INIT_DELAYED_WORK(&network->probe_work, renet_probe_work);
-	INIT_DELAYED_WORK(&network->lease_work, lease_work);
+	INIT_DELAYED_WORK(&network->lease_work, renet_lease_work);
 	network_init_hooks(network);
 	return network;
 }
@@ -208,14 +99,14 @@ static void network_destroy(struct renet_network *network)
 }
 
 static int network_create(struct net *net, struct renet_config *config,
-			  struct netlink_ext_ack *extack)
+			  const char **why)
 {
 	struct renet_network *network = network_alloc(net, config);
 	int err;
 
 	if (!network)
 		return -ENOMEM;
-	err = renet_tunnel_attach(network, &config->tunnel, extack) ?:
+	err = renet_tunnel_attach(network, &config->tunnel, why) ?:
 		      nf_register_net_hooks(net, network->hooks,
 					    ARRAY_SIZE(network->hooks));
 	if (err) {
@@ -228,36 +119,31 @@ static int network_create(struct net *net, struct renet_config *config,
 
 static int check_table_fits(const struct renet_table *table,
 			    const struct renet_config *old,
-			    const struct renet_config *config,
-			    struct netlink_ext_ack *extack)
+			    const struct renet_config *config, const char **why)
 {
 	if (table->entry_count && (!renet_key_eq(old->prefix, config->prefix) ||
 				   old->prefix_len != config->prefix_len ||
 				   old->key_len != config->key_len ||
 				   !renet_key_eq(old->self, config->self))) {
-		NL_SET_ERR_MSG(
-			extack,
-			"reset the table before changing the prefix, key length or address");
+		*why = "reset the table before changing the prefix, key length or address";
 		return -EBUSY;
 	}
 	if (table->entry_count > config->max_entries ||
 	    table->link_count > config->max_links) {
-		NL_SET_ERR_MSG(extack,
-			       "the table holds more than the new limits allow");
+		*why = "the table holds more than the new limits allow";
 		return -EBUSY;
 	}
 	return 0;
 }
 
 static int network_change(struct renet_network *network,
-			  struct renet_config *config,
-			  struct netlink_ext_ack *extack)
+			  struct renet_config *config, const char **why)
 {
 	struct renet_config *old = renet_network_config(network);
 	int err;
 
-	err = check_table_fits(renet_network_table(network), old, config, extack) ?:
-		      renet_tunnel_attach(network, &config->tunnel, extack);
+	err = check_table_fits(renet_network_table(network), old, config, why) ?:
+		      renet_tunnel_attach(network, &config->tunnel, why);
 	if (err)
 		return err;
 	rcu_assign_pointer(network->config, config);
@@ -271,19 +157,8 @@ static int network_change(struct renet_network *network,
 	return 0;
 }
 
-static void network_find_fixed(struct net *net, u8 family)
-{
-	struct renet_network *network;
-
-	rcu_read_lock();
-	network = renet_network_find(net, family);
-	if (network)
-		renet_fixed_refresh(&network->fixed, net, &network->config);
-	rcu_read_unlock();
-}
-
 int renet_network_configure(struct net *net, struct renet_config *config,
-			    struct netlink_ext_ack *extack)
+			    const char **why)
 {
 	u8 family = config->address.family;
 	struct renet_network *network = renet_network_find(net, family);
@@ -291,8 +166,8 @@ int renet_network_configure(struct net *net, struct renet_config *config,
 	int err = -ENOMEM;
 
 	if (none)
-		err = network ? network_change(network, config, extack) :
-				network_create(net, config, extack);
+		err = network ? network_change(network, config, why) :
+				network_create(net, config, why);
 	if (err) {
 		renet_members_release(none);
 		kfree(config);
@@ -305,7 +180,7 @@ int renet_network_configure(struct net *net, struct renet_config *config,
 		renet_members_release(none);
 	if (!config->members_only)
 		renet_network_set_members(network, NULL);
-	network_find_fixed(net, family);
+	renet_addresses_read(net, family);
 	renet_network_renew(network);
 	renet_probe_start(network);
 	return 0;
@@ -352,70 +227,18 @@ static struct pernet_operations renet_net_ops = {
 	.size = sizeof(struct renet_net),
 };
 
-/* Either network's tunnel may have an endpoint of the other's family. */
-static int address_changed(struct net *net, const struct renet_addr *addr)
-{
-	unsigned int i;
-
-	rcu_read_lock();
-	for (i = 0; i < ARRAY_SIZE(renet_net(net)->networks); i++) {
-		struct renet_network *network;
-		struct renet_config *config;
-
-		network = rcu_dereference(renet_net(net)->networks[i]);
-		if (!network)
-			continue;
-		config = rcu_dereference(network->config);
-		if (renet_addr_eq(addr, &config->address) ||
-		    renet_addr_eq(addr, &config->tunnel.endpoint))
-			network_find_fixed(net, network->family);
-	}
-	rcu_read_unlock();
-	return NOTIFY_DONE;
-}
-
-static int address_event_v4(struct notifier_block *block, unsigned long event,
-			    void *ptr)
-{
-	const struct in_ifaddr *ifa = ptr;
-	struct renet_addr addr =
-		renet_key_to_addr(renet_key_from_v4(ifa->ifa_local), AF_INET);
-
-	return address_changed(dev_net(ifa->ifa_dev->dev), &addr);
-}
-
-static int address_event_v6(struct notifier_block *block, unsigned long event,
-			    void *ptr)
-{
-	const struct inet6_ifaddr *ifa = ptr;
-	struct renet_addr addr = { .v6 = ifa->addr, .family = AF_INET6 };
-
-	return address_changed(dev_net(ifa->idev->dev), &addr);
-}
-
-static struct notifier_block address_notifier_v4 = {
-	.notifier_call = address_event_v4,
-};
-
-static struct notifier_block address_notifier_v6 = {
-	.notifier_call = address_event_v6,
-};
-
 int renet_network_init(void)
 {
 	int err = register_pernet_subsys(&renet_net_ops);
 
-	if (err)
-		return err;
-	register_inetaddr_notifier(&address_notifier_v4);
-	register_inet6addr_notifier(&address_notifier_v6);
-	return 0;
+	if (!err)
+		renet_addresses_init();
+	return err;
 }
 
 void renet_network_exit(void)
 {
-	unregister_inet6addr_notifier(&address_notifier_v6);
-	unregister_inetaddr_notifier(&address_notifier_v4);
+	renet_addresses_exit();
 	unregister_pernet_subsys(&renet_net_ops);
 	/* Tables are freed by a callback in this module. */
 	rcu_barrier();

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* RENET_CMD_CONFIGURE and RENET_CMD_GET. */
 #include "defaults.h"
-#include "netlink/request.h"
+#include "control/life.h"
+#include "netlink/commands.h"
+#include "path/link.h"
 
 #define MAX_INTERVAL (3600 * MSEC_PER_SEC)
 #define GUEST_LEAST_INTERVAL 10
@@ -263,6 +265,7 @@ static int parse_tunnel(const struct renet_request *req,
 int renet_netlink_configure(const struct renet_request *req)
 {
 	struct renet_config *config;
+	const char *why = NULL;
 	int err;
 
 	config = kzalloc(sizeof(*config), GFP_KERNEL_ACCOUNT);
@@ -282,8 +285,8 @@ int renet_netlink_configure(const struct renet_request *req)
 		kfree(config);
 		return err;
 	}
-	return renet_network_configure(genl_info_net(req->info), config,
-				       req->extack);
+	err = renet_network_configure(genl_info_net(req->info), config, &why);
+	return renet_request_result(req, err, why);
 }
 
 static int put_tunnel(struct sk_buff *skb,
@@ -344,7 +347,7 @@ static int fill_status(struct sk_buff *skb, const struct renet_network *network)
 
 	members = renet_deref(network->net, network->members);
 	for (i = 0; i < table->link_count; i++)
-		up += renet_link_is_up(table->links[i], config);
+		up += renet_link_is_up(renet_link_at(table, i), config);
 	if (put_config(skb, config) ||
 	    nla_put_u8(skb, RENET_A_STATE, network->state) ||
 	    nla_put_u64_64bit(skb, RENET_A_GENERATION, table->generation,

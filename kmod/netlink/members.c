@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* RENET_CMD_MEMBERS. */
-#include "netlink/request.h"
+#include "control/life.h"
+#include "netlink/commands.h"
 
 static const struct nla_policy run_policy[RENET_A_RUN_MAX + 1] = {
 	[RENET_A_RUN_FIRST] = RENET_POLICY_ADDR,

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RENET_NETLINK_H
-#define RENET_NETLINK_H
+/* What all commands of the generic netlink family share. */
+#ifndef RENET_REQUEST_H
+#define RENET_REQUEST_H
 
 #include "base/compat.h"
 #include "path/network.h"
@@ -16,13 +17,8 @@ struct renet_request {
 	u8 family;
 };
 
+/* Replies and reports bear its number. */
 extern struct genl_family renet_family;
-extern const struct nla_policy renet_configure_policy[RENET_A_MAX + 1];
-extern const struct nla_policy renet_install_policy[RENET_A_MAX + 1];
-extern const struct nla_policy renet_splay_policy[RENET_A_MAX + 1];
-extern const struct nla_policy renet_remove_policy[RENET_A_MAX + 1];
-extern const struct nla_policy renet_members_policy[RENET_A_MAX + 1];
-extern const struct nla_policy renet_reset_policy[RENET_A_MAX + 1];
 
 /* 4 or 16 bytes; renet_nla_get_addr() refuses what lies between. */
 #define RENET_POLICY_ADDR NLA_POLICY_RANGE(NLA_BINARY, 4, 16)
@@ -34,7 +30,9 @@ extern const struct nla_policy renet_reset_policy[RENET_A_MAX + 1];
 		-EINVAL;                                    \
 	})
 
-/* netlink.c */
+/* Passes on @err, and @why as its text unless that is NULL. */
+int renet_request_result(const struct renet_request *req, int err,
+			 const char *why);
 int renet_netlink_check(struct sk_buff *skb, u8 cmd,
 			const struct nlattr *family,
 			struct netlink_ext_ack *extack);
@@ -56,23 +54,5 @@ int renet_nla_put_addr(struct sk_buff *skb, int type,
 		       const struct renet_addr *addr);
 int renet_nla_put_key(struct sk_buff *skb, int type, struct renet_key key,
 		      u8 family);
-
-/* netlink_config.c */
-int renet_netlink_configure(const struct renet_request *req);
-int renet_netlink_get(const struct renet_request *req);
-
-/* netlink_members.c */
-int renet_netlink_members(const struct renet_request *req);
-
-/* netlink_table.c */
-int renet_netlink_batch(const struct renet_request *req);
-int renet_netlink_dump(struct sk_buff *skb, struct netlink_callback *cb);
-int renet_netlink_dump_done(struct netlink_callback *cb);
-
-/* netlink_watch.c */
-int renet_netlink_counters(const struct renet_request *req);
-bool renet_netlink_has_listeners(struct net *net);
-int renet_netlink_report(const struct renet_network *network,
-			 const struct renet_demand *demand);
 
 #endif

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the module tells of its traffic: RENET_CMD_COUNTERS and _REPORT. */
-#include "netlink/request.h"
+#include "netlink/commands.h"
 
 static int fill_counters(struct sk_buff *skb,
 			 const struct renet_network *network)
@@ -36,7 +36,7 @@ int renet_netlink_counters(const struct renet_request *req)
 	return renet_netlink_reply(req, size, fill_counters);
 }
 
-bool renet_netlink_has_listeners(struct net *net)
+static bool has_listeners(struct net *net)
 {
 	return genl_has_listeners(&renet_family, net, RENET_REPORTS_GROUP);
 }
@@ -59,8 +59,8 @@ static int put_report(struct sk_buff *skb, u8 family,
 	return 0;
 }
 
-int renet_netlink_report(const struct renet_network *network,
-			 const struct renet_demand *demand)
+static int send_report(const struct renet_network *network,
+		       const struct renet_demand *demand)
 {
 	size_t size = nla_total_size(sizeof(u8)) + 2 * nla_total_size(0) +
 		      2 * nla_total_size(sizeof(struct in6_addr)) +
@@ -80,3 +80,8 @@ int renet_netlink_report(const struct renet_network *network,
 	return genlmsg_multicast_netns(&renet_family, network->net, skb, 0,
 				       RENET_REPORTS_GROUP, GFP_ATOMIC);
 }
+
+const struct renet_report_sink renet_netlink_sink = {
+	.wanted = has_listeners,
+	.send = send_report,
+};

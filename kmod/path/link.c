@@ -3,10 +3,17 @@
 #include <linux/slab.h>
 
 #include "path/link.h"
-#include "path/network.h"
 #include "path/tunnel.h"
 
-struct renet_link *renet_link_alloc(const struct renet_link_spec *spec)
+static void link_release(struct renet_target *target)
+{
+	struct renet_link *link = renet_link_of(target);
+
+	free_percpu(link->cache);
+	kfree(link);
+}
+
+struct renet_target *renet_link_alloc(const struct renet_link_spec *spec)
 {
 	struct renet_link *link = kzalloc(sizeof(*link), GFP_KERNEL_ACCOUNT);
 
@@ -18,19 +25,12 @@ struct renet_link *renet_link_alloc(const struct renet_link_spec *spec)
 		kfree(link);
 		return NULL;
 	}
-	link->spec = *spec;
+	link->target.spec = *spec;
+	link->target.release = link_release;
+	refcount_set(&link->target.refs, 1);
 	link->far_mtu = U32_MAX;
 	link->nonce = cpu_to_be64(get_random_u64());
-	refcount_set(&link->refs, 1);
-	return link;
-}
-
-void renet_link_put(struct renet_link *link)
-{
-	if (refcount_dec_and_test(&link->refs)) {
-		free_percpu(link->cache);
-		kfree(link);
-	}
+	return &link->target;
 }
 
 /* Asked as the Geneve device will ask. */
@@ -41,12 +41,12 @@ static void find_tunnel_route(struct renet_route *route,
 {
 	struct dst_entry *dst = renet_route_get(network->net,
 						&config->tunnel.endpoint,
-						&link->spec.nexthop, 0);
+						&link->target.spec.nexthop, 0);
 
 	/* Another tunnel's packets might be ones that we steer into this. */
 	if (dst && (renet_fixed_has(&network->fixed, dst->dev) ||
 		    renet_device_is_card(dst->dev))) {
-		renet_route_read(route, dst, &link->spec.nexthop);
+		renet_route_read(route, dst, &link->target.spec.nexthop);
 		route->mtu = dst_mtu(dst);
 	}
 	dst_release(dst);
@@ -57,7 +57,7 @@ static void find_device_route(struct renet_route *route,
 			      const struct renet_network *network,
 			      const struct renet_config *config)
 {
-	const struct renet_link_spec *spec = &link->spec;
+	const struct renet_link_spec *spec = &link->target.spec;
 	struct dst_entry *dst;
 
 	dst = spec->ifindex ?
@@ -100,7 +100,7 @@ static bool tunnel_hop(const struct renet_link *link,
 	u32 far_mtu = READ_ONCE(link->far_mtu);
 
 	if (!route->ifindex ||
-	    !renet_tunnel_hop(network, config, &link->spec.nexthop, hop))
+	    !renet_tunnel_hop(network, config, &link->target.spec.nexthop, hop))
 		return false;
 	hop->mtu = renet_tunnel_inner_mtu(config, min(route->mtu, far_mtu));
 	/* Outer fragments are cut to our MTU, and would not get in. */
@@ -113,7 +113,8 @@ bool renet_link_hop(const struct renet_link *link,
 		    const struct renet_network *network,
 		    const struct renet_config *config, struct renet_hop *hop)
 {
-	u32 stamp = renet_route_stamp(network->net, link->spec.nexthop.family);
+	u32 stamp = renet_route_stamp(network->net,
+				      link->target.spec.nexthop.family);
 	struct renet_link_cache *cache = this_cpu_ptr(link->cache);
 	struct renet_route route;
 

@@ -2,20 +2,8 @@
 #ifndef RENET_LINK_H
 #define RENET_LINK_H
 
-#include <linux/refcount.h>
-
-#include "base/config.h"
 #include "path/hop.h"
-#include "host/route.h"
-
-struct renet_network;
-
-/* A link as user space describes it. */
-struct renet_link_spec {
-	struct renet_key neighbour;
-	struct renet_addr nexthop;
-	u32 ifindex; /* 0 follows the route to the next hop */
-};
+#include "path/network.h"
 
 struct renet_link_cache {
 	u32 stamp; /* of the route */
@@ -23,25 +11,27 @@ struct renet_link_cache {
 	struct renet_header header;
 };
 
-/* Tables share a link for as long as its description stays the same. */
 struct renet_link {
-	struct renet_link_spec spec;
+	struct renet_target target;
 	struct renet_link_cache __percpu *cache;
 	atomic_t credit; /* probe intervals until it goes down */
 	u32 far_mtu; /* of the neighbour's device, from its last reflection */
 	u32 far_sender; /* the renet_packet_sender() of that */
-	refcount_t refs;
 	__be64 nonce;
 	bool probed;
 };
 
-struct renet_link *renet_link_alloc(const struct renet_link_spec *spec);
-void renet_link_put(struct renet_link *link);
+struct renet_target *renet_link_alloc(const struct renet_link_spec *spec);
 
-static inline struct renet_link *renet_link_get(struct renet_link *link)
+static inline struct renet_link *renet_link_of(struct renet_target *target)
 {
-	refcount_inc(&link->refs);
-	return link;
+	return container_of(target, struct renet_link, target);
+}
+
+static inline struct renet_link *renet_link_at(const struct renet_table *table,
+					       unsigned int number)
+{
+	return renet_link_of(table->links[number]);
 }
 
 static inline bool renet_link_answers(const struct renet_link *link)

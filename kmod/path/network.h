@@ -5,13 +5,17 @@
 #include <linux/mutex.h>
 #include <linux/netfilter.h>
 #include <linux/workqueue.h>
+#include <net/netns/generic.h>
 
-#include "table/batch.h"
-#include "host/fixed.h"
-#include "table/members.h"
-#include "path/report.h"
-#include "path/stall.h"
+#include "base/config.h"
 #include "base/stats.h"
+#include "host/fixed.h"
+#include "host/route.h"
+#include "path/stall.h"
+#include "table/members.h"
+#include "table/table.h"
+
+struct renet_report_cache;
 
 /* What a namespace holds for one address family, while it is configured. */
 struct renet_network {
@@ -44,28 +48,18 @@ struct renet_net {
 	struct renet_network __rcu *networks[2];
 };
 
-int renet_network_init(void);
-void renet_network_exit(void);
+extern unsigned int renet_net_id;
 
-struct renet_net *renet_net(const struct net *net);
+static inline struct renet_net *renet_net(const struct net *net)
+{
+	return net_generic(net, renet_net_id);
+}
 
 #define renet_deref(net, p) \
 	rcu_dereference_check(p, lockdep_is_held(&renet_net(net)->lock))
 
 /* Needs the namespace's lock, or RCU. */
 struct renet_network *renet_network_find(const struct net *net, u8 family);
-
-/* These need the namespace's lock. Configuring takes over @config. */
-int renet_network_configure(struct net *net, struct renet_config *config,
-			    struct netlink_ext_ack *extack);
-void renet_network_unconfigure(struct renet_network *network);
-void renet_network_renew(struct renet_network *network);
-/* Takes over @members. */
-void renet_network_set_members(struct renet_network *network,
-			       struct renet_members *members);
-int renet_network_apply(struct renet_network *network,
-			struct renet_batch *batch,
-			struct netlink_ext_ack *extack);
 
 static inline struct renet_config *
 renet_network_config(const struct renet_network *network)

@@ -9,6 +9,7 @@
 #include <net/ip6_checksum.h>
 #include <net/udp.h>
 
+#include "path/link.h"
 #include "path/probe.h"
 #include "path/trace.h"
 #include "path/tunnel.h"
@@ -99,9 +100,9 @@ static void probe_send(struct renet_network *network,
 		.magic = htonl(RENET_PROBE_MAGIC),
 		.type = RENET_PROBE_REQUEST,
 		.nonce = link->nonce,
-		.neighbour =
-			renet_key_to_addr(link->spec.neighbour, network->family)
-				.v6,
+		.neighbour = renet_key_to_addr(link->target.spec.neighbour,
+					       network->family)
+				     .v6,
 	};
 	struct renet_packet pkt = {
 		.network = network,
@@ -149,8 +150,8 @@ void renet_probe_work(struct work_struct *work)
 				      msecs_to_jiffies(config->probe_interval));
 		for (i = 0; i < table->link_count; i++) {
 			local_bh_disable();
-			probe_age(network, table->links[i]);
-			probe_send(network, config, table->links[i]);
+			probe_age(network, renet_link_at(table, i));
+			probe_send(network, config, renet_link_at(table, i));
 			local_bh_enable();
 		}
 	}
@@ -171,7 +172,7 @@ void renet_probe_new_links(struct renet_network *network)
 	if (!config->probe_interval || !table->link_count)
 		return;
 	for (i = 0; i < table->link_count; i++) {
-		struct renet_link *link = table->links[i];
+		struct renet_link *link = renet_link_at(table, i);
 
 		if (link->probed)
 			continue;
@@ -199,11 +200,15 @@ static enum renet_counter probe_returned(const struct renet_packet *pkt,
 					 const struct renet_probe *probe)
 {
 	struct renet_network *network = pkt->network;
+	struct renet_target *target;
 	struct renet_link *link;
 
-	link = renet_table_link(rcu_dereference(network->table),
-				probe_neighbour(pkt, probe));
-	if (!link || link->nonce != probe->nonce)
+	target = renet_table_link(rcu_dereference(network->table),
+				  probe_neighbour(pkt, probe));
+	if (!target)
+		return RENET_PROBES_IGNORED;
+	link = renet_link_of(target);
+	if (link->nonce != probe->nonce)
 		return RENET_PROBES_IGNORED;
 	WRITE_ONCE(link->far_mtu, max_t(u32, ntohs(probe->mtu), IPV4_MIN_MTU));
 	WRITE_ONCE(link->far_sender, renet_packet_sender(pkt));

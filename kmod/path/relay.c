@@ -5,6 +5,7 @@
 
 #include "path/hooks.h"
 #include "path/probe.h"
+#include "path/report.h"
 #include "path/tunnel.h"
 #include "path/xmit.h"
 
@@ -98,8 +99,8 @@ static bool came_from_neighbour(const struct renet_packet *pkt,
 	unsigned int i;
 
 	for (i = 0; sender && i < table->link_count; i++)
-		if (renet_link_answers(table->links[i]) &&
-		    READ_ONCE(table->links[i]->far_sender) == sender)
+		if (renet_link_answers(renet_link_at(table, i)) &&
+		    READ_ONCE(renet_link_at(table, i)->far_sender) == sender)
 			return true;
 	return false;
 }
@@ -115,7 +116,8 @@ static bool should_hand_back(const struct renet_packet *pkt,
 {
 	return !pkt->origin && !pkt->config->port_count &&
 	       pkt->ttl > pkt->config->escape_ttl &&
-	       renet_key_eq(link->spec.neighbour, renet_packet_dst(pkt)) &&
+	       renet_key_eq(link->target.spec.neighbour,
+			    renet_packet_dst(pkt)) &&
 	       came_from_neighbour(pkt, table);
 }
 
@@ -134,7 +136,7 @@ static enum renet_counter relay_decide(const struct renet_packet *pkt,
 		return RENET_RELAY_NO_ENTRY;
 	if (unlikely(number == RENET_FIXED))
 		return RENET_RELAY_NO_CHILD;
-	*link = table->links[number];
+	*link = renet_link_at(table, number);
 	if (unlikely(!renet_link_is_up(*link, pkt->config) ||
 		     !renet_link_hop(*link, pkt->network, pkt->config, hop)))
 		return should_hand_back(pkt, table, *link) ?

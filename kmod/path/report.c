@@ -4,8 +4,7 @@
  * up their packets until the interval is over. A work item sends the counts of
  * pairs that went quiet meanwhile.
  */
-#include "netlink/request.h"
-#include "path/packet.h"
+#include "path/report.h"
 
 #define SET_BITS 6
 #define WAYS 4
@@ -22,6 +21,13 @@ struct renet_report_cache {
 	u64 credit; /* a report costs HZ */
 	struct renet_report_slot slots[WAYS << SET_BITS];
 };
+
+static struct renet_report_sink sink __ro_after_init;
+
+void __init renet_report_init(const struct renet_report_sink *to)
+{
+	sink = *to;
+}
 
 struct renet_report_cache __percpu *renet_report_cache_alloc(void)
 {
@@ -62,9 +68,8 @@ static bool try_send(struct renet_network *network,
 		renet_count(network, RENET_REPORTS_SHED);
 		return false;
 	}
-	renet_count(network, renet_netlink_report(network, demand) ?
-				     RENET_REPORTS_LOST :
-				     RENET_REPORTS_SENT);
+	renet_count(network, sink.send(network, demand) ? RENET_REPORTS_LOST :
+							  RENET_REPORTS_SENT);
 	return true;
 }
 
@@ -160,8 +165,7 @@ void renet_report(const struct renet_packet *pkt, bool miss)
 		.miss = miss,
 	};
 
-	if (!pkt->config->report_rate ||
-	    !renet_netlink_has_listeners(pkt->network->net))
+	if (!pkt->config->report_rate || !sink.wanted(pkt->network->net))
 		return;
 	spin_lock(&cache->lock);
 	if (pkt->config->report_interval)

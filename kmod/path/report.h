@@ -4,10 +4,7 @@
 
 #include <linux/workqueue.h>
 
-#include "base/addr.h"
-
-struct renet_packet;
-struct renet_report_cache;
+#include "path/packet.h"
 
 struct renet_demand {
 	struct renet_key src;
@@ -17,6 +14,14 @@ struct renet_demand {
 	bool miss;
 };
 
+/* Where reports go. Both are called in the packet path. */
+struct renet_report_sink {
+	bool (*wanted)(struct net *net);
+	int (*send)(const struct renet_network *network,
+		    const struct renet_demand *demand);
+};
+
+void renet_report_init(const struct renet_report_sink *to);
 struct renet_report_cache __percpu *renet_report_cache_alloc(void);
 /* Notes a packet's demand. The caller has bottom halves disabled. */
 void renet_report(const struct renet_packet *pkt, bool miss);

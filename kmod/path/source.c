@@ -5,6 +5,7 @@
 #include <net/xfrm.h>
 
 #include "path/hooks.h"
+#include "path/report.h"
 #include "path/tunnel.h"
 #include "path/xmit.h"
 
@@ -82,7 +83,7 @@ static enum renet_counter source_decide(const struct renet_packet *pkt,
 				    renet_packet_dst(pkt));
 	if (number == RENET_NO_ENTRY || number == RENET_FIXED)
 		return RENET_SOURCE_NO_ENTRY;
-	*link = table->links[number];
+	*link = renet_link_at(table, number);
 	if (!renet_link_is_up(*link, pkt->config) ||
 	    !renet_link_hop(*link, pkt->network, pkt->config, hop))
 		return RENET_SOURCE_LINK_DOWN;

@@ -5,6 +5,7 @@
 #ifndef RENET_TRACE_HELPERS
 #define RENET_TRACE_HELPERS
 
+#include "path/link.h"
 #include "path/packet.h"
 
 /* As in the kernel's own events, an IPv4 address is stored IPv4-mapped. */
@@ -21,7 +22,7 @@ static inline void renet_trace_link(u8 *to, const struct renet_link *link,
 				    u8 family)
 {
 	if (link)
-		renet_trace_key(to, link->spec.neighbour, family);
+		renet_trace_key(to, link->target.spec.neighbour, family);
 	else
 		memset(to, 0, sizeof(struct in6_addr));
 }

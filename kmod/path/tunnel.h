@@ -2,16 +2,11 @@
 #ifndef RENET_TUNNEL_H
 #define RENET_TUNNEL_H
 
+#include "path/hop.h"
 #include "path/packet.h"
 
-int renet_tunnel_init(void);
-void renet_tunnel_exit(void);
-
-/* Moves the network to this tunnel, or to none. On error nothing changes. */
-int renet_tunnel_attach(struct renet_network *network,
-			const struct renet_tunnel_config *tunnel,
-			struct netlink_ext_ack *extack);
-void renet_tunnel_detach(struct renet_network *network);
+rx_handler_func_t renet_tunnel_receive;
+nf_hookfn renet_tunnel_outer_hook;
 
 /* The largest inner packet that an outer one of @outer_mtu bytes carries. */
 u32 renet_tunnel_inner_mtu(const struct renet_config *config, u32 outer_mtu);

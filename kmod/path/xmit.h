@@ -6,6 +6,7 @@
 #ifndef RENET_XMIT_H
 #define RENET_XMIT_H
 
+#include "path/hop.h"
 #include "path/packet.h"
 
 bool __renet_xmit_can_cross(const struct renet_packet *pkt,

@@ -37,7 +37,7 @@ static bool spec_eq(const struct renet_link_spec *a,
 	       renet_addr_eq(&a->nexthop, &b->nexthop);
 }
 
-static int sort_links(struct renet_batch *batch, struct netlink_ext_ack *extack)
+static int sort_links(struct renet_batch *batch, const char **why)
 {
 	struct renet_link_spec *links = batch->links;
 	unsigned int i;
@@ -46,9 +46,7 @@ static int sort_links(struct renet_batch *batch, struct netlink_ext_ack *extack)
 	for (i = 1; i < batch->link_count; i++) {
 		if (!renet_key_order(&links[i - 1], &links[i]) &&
 		    !spec_eq(&links[i - 1], &links[i])) {
-			NL_SET_ERR_MSG(
-				extack,
-				"a link is described in two different ways");
+			*why = "a link is described in two different ways";
 			return -EINVAL;
 		}
 	}
@@ -56,8 +54,7 @@ static int sort_links(struct renet_batch *batch, struct netlink_ext_ack *extack)
 }
 
 static int check_removals(const struct renet_batch *batch,
-			  const struct renet_table *old,
-			  struct netlink_ext_ack *extack)
+			  const struct renet_table *old, const char **why)
 {
 	unsigned int i;
 
@@ -65,7 +62,7 @@ static int check_removals(const struct renet_batch *batch,
 		if (!bsearch(&batch->changes[i].entry, old->entries,
 			     old->entry_count, sizeof(*old->entries),
 			     entry_cmp)) {
-			NL_SET_ERR_MSG(extack, "the table has no such entry");
+			*why = "the table has no such entry";
 			return -ESRCH;
 		}
 	}
@@ -135,39 +132,35 @@ static void gather_neighbours(struct renet_draft *draft)
 }
 
 static int check_limits(const struct renet_draft *draft,
-			const struct renet_config *config,
-			struct netlink_ext_ack *extack)
+			const struct renet_rules *rules, const char **why)
 {
-	if (draft->row_count > config->max_entries) {
-		NL_SET_ERR_MSG(extack,
-			       "the table would pass its limit of entries");
+	if (draft->row_count > rules->max_entries) {
+		*why = "the table would pass its limit of entries";
 		return -ENOSPC;
 	}
-	if (draft->neighbour_count > config->max_links) {
-		NL_SET_ERR_MSG(extack,
-			       "the table would pass its limit of links");
+	if (draft->neighbour_count > rules->max_links) {
+		*why = "the table would pass its limit of links";
 		return -ENOSPC;
 	}
 	return 0;
 }
 
-static struct renet_link *link_to(struct renet_key neighbour,
-				  const struct renet_batch *batch,
-				  const struct renet_table *old,
-				  struct netlink_ext_ack *extack)
+static struct renet_target *link_to(struct renet_key neighbour,
+				    const struct renet_batch *batch,
+				    const struct renet_table *old,
+				    const struct renet_rules *rules,
+				    const char **why)
 {
-	struct renet_link *held = renet_table_link(old, neighbour);
+	struct renet_target *held = renet_table_link(old, neighbour);
 	const struct renet_link_spec *spec;
 
 	spec = bsearch(&neighbour, batch->links, batch->link_count,
 		       sizeof(*spec), renet_key_order);
 	if (held && (!spec || spec_eq(spec, &held->spec)))
-		return renet_link_get(held);
+		return renet_target_get(held);
 	if (spec)
-		return renet_link_alloc(spec) ?: ERR_PTR(-ENOMEM);
-	NL_SET_ERR_MSG(
-		extack,
-		"an entry names a link that is neither held nor described");
+		return rules->alloc(spec) ?: ERR_PTR(-ENOMEM);
+	*why = "an entry names a link that is neither held nor described";
 	return ERR_PTR(-EINVAL);
 }
 
@@ -175,14 +168,14 @@ static int fill_links(struct renet_table *table,
 		      const struct renet_draft *draft,
 		      const struct renet_batch *batch,
 		      const struct renet_table *old,
-		      struct netlink_ext_ack *extack)
+		      const struct renet_rules *rules, const char **why)
 {
 	unsigned int i;
 
 	for (i = 0; i < draft->neighbour_count; i++) {
-		struct renet_link *link;
+		struct renet_target *link;
 
-		link = link_to(draft->neighbours[i], batch, old, extack);
+		link = link_to(draft->neighbours[i], batch, old, rules, why);
 		if (IS_ERR(link))
 			return PTR_ERR(link);
 		table->links[table->link_count++] = link;
@@ -215,7 +208,8 @@ static int fill_entries(struct renet_table *table,
 static struct renet_table *build_table(const struct renet_draft *draft,
 				       const struct renet_batch *batch,
 				       const struct renet_table *old,
-				       struct netlink_ext_ack *extack)
+				       const struct renet_rules *rules,
+				       const char **why)
 {
 	struct renet_table *table;
 	int err;
@@ -224,7 +218,7 @@ static struct renet_table *build_table(const struct renet_draft *draft,
 	if (!table)
 		return ERR_PTR(-ENOMEM);
 	table->generation = old->generation + 1;
-	err = fill_links(table, draft, batch, old, extack) ?:
+	err = fill_links(table, draft, batch, old, rules, why) ?:
 		      fill_entries(table, draft);
 	if (err) {
 		renet_table_put(table);
@@ -235,15 +229,15 @@ static struct renet_table *build_table(const struct renet_draft *draft,
 
 struct renet_table *renet_batch_apply(struct renet_batch *batch,
 				      const struct renet_table *old,
-				      const struct renet_config *config,
-				      struct netlink_ext_ack *extack)
+				      const struct renet_rules *rules,
+				      const char **why)
 {
 	unsigned int room = old->entry_count + batch->change_count + 1;
 	struct renet_table *table;
 	struct renet_draft draft;
 	int err;
 
-	err = sort_links(batch, extack) ?: check_removals(batch, old, extack);
+	err = sort_links(batch, why) ?: check_removals(batch, old, why);
 	if (err)
 		return ERR_PTR(err);
 
@@ -258,8 +252,9 @@ struct renet_table *renet_batch_apply(struct renet_batch *batch,
 	gather_rows(&draft, batch, old);
 	settle_rows(&draft, batch->remove);
 	gather_neighbours(&draft);
-	err = check_limits(&draft, config, extack);
-	table = err ? ERR_PTR(err) : build_table(&draft, batch, old, extack);
+	err = check_limits(&draft, rules, why);
+	table = err ? ERR_PTR(err) :
+		      build_table(&draft, batch, old, rules, why);
 	kvfree(draft.rows);
 	return table;
 }

@@ -2,8 +2,6 @@
 #ifndef RENET_BATCH_H
 #define RENET_BATCH_H
 
-#include <linux/netlink.h>
-
 #include "table/table.h"
 
 /* An entry that names its link by the neighbour. */
@@ -30,10 +28,20 @@ struct renet_batch {
 	unsigned int link_count;
 };
 
-/* A new table that is @old after @batch, or an error. Sorts @batch's links. */
+/* What the table's holder decides. */
+struct renet_rules {
+	u32 max_links;
+	u32 max_entries;
+	struct renet_target *(*alloc)(const struct renet_link_spec *spec);
+};
+
+/*
+ * A new table that is @old after @batch, or an error, which *@why may then put
+ * in a sentence. Sorts @batch's links.
+ */
 struct renet_table *renet_batch_apply(struct renet_batch *batch,
 				      const struct renet_table *old,
-				      const struct renet_config *config,
-				      struct netlink_ext_ack *extack);
+				      const struct renet_rules *rules,
+				      const char **why);
 
 #endif

@@ -13,7 +13,7 @@ struct renet_table *renet_table_alloc(unsigned int entries, unsigned int links)
 			 GFP_KERNEL_ACCOUNT);
 	if (!table)
 		return NULL;
-	table->links = (struct renet_link **)(table->entries + entries);
+	table->links = (struct renet_target **)(table->entries + entries);
 	refcount_set(&table->refs, 1);
 	return table;
 }
@@ -24,7 +24,7 @@ static void table_free(struct rcu_head *rcu)
 	unsigned int i;
 
 	for (i = 0; i < table->link_count; i++)
-		renet_link_put(table->links[i]);
+		renet_target_put(table->links[i]);
 	renet_index_release(&table->index);
 	kvfree(table);
 }
@@ -39,13 +39,13 @@ static int link_cmp(const void *neighbour, const void *link)
 {
 	return renet_key_cmp(
 		*(const struct renet_key *)neighbour,
-		(*(struct renet_link *const *)link)->spec.neighbour);
+		(*(struct renet_target *const *)link)->spec.neighbour);
 }
 
-struct renet_link *renet_table_link(const struct renet_table *table,
-				    struct renet_key neighbour)
+struct renet_target *renet_table_link(const struct renet_table *table,
+				      struct renet_key neighbour)
 {
-	struct renet_link **link;
+	struct renet_target **link;
 
 	link = bsearch(&neighbour, table->links, table->link_count,
 		       sizeof(*link), link_cmp);

@@ -3,12 +3,12 @@
 #define RENET_TABLE_H
 
 #include "table/index.h"
-#include "path/link.h"
+#include "table/target.h"
 
 /* A forwarding table. Once published it never changes; a batch replaces it. */
 struct renet_table {
 	struct renet_index index;
-	struct renet_link **links; /* sorted by neighbour */
+	struct renet_target **links; /* sorted by neighbour */
 	unsigned int link_count;
 	unsigned int entry_count;
 	u64 generation;
@@ -22,8 +22,8 @@ struct renet_table {
 struct renet_table *renet_table_alloc(unsigned int entries, unsigned int links);
 void renet_table_put(struct renet_table *table);
 /* The link to @neighbour, or NULL. */
-struct renet_link *renet_table_link(const struct renet_table *table,
-				    struct renet_key neighbour);
+struct renet_target *renet_table_link(const struct renet_table *table,
+				      struct renet_key neighbour);
 
 /* Under RCU; NULL if the table has just been replaced. */
 static inline struct renet_table *renet_table_try_get(struct renet_table *table)

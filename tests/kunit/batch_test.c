@@ -82,10 +82,12 @@ static void link_stays_up_unless_described_differently(struct kunit *test)
 	struct renet_batch *batch = batch_of(test, ROWS(PAIR(1, 7, 3)));
 
 	start(test);
-	atomic_set(&renet_table_link(table(test), key(3))->credit, 1);
+	atomic_set(&renet_link_of(renet_table_link(table(test), key(3)))->credit,
+		   1);
 	batch->keep = RENET_KEEP_NONE;
 	table_change(test, batch);
-	KUNIT_EXPECT_TRUE(test, renet_link_answers(table(test)->links[0]));
+	KUNIT_EXPECT_TRUE(test,
+			  renet_link_answers(renet_link_at(table(test), 0)));
 
 	batch->links[0].ifindex = 9;
 	batch->keep = RENET_KEEP_ALL;
@@ -93,7 +95,8 @@ static void link_stays_up_unless_described_differently(struct kunit *test)
 	table_change(test, batch);
 	KUNIT_EXPECT_EQ(test, table_next(test, 1, 7), 3);
 	KUNIT_EXPECT_EQ(test, table(test)->links[0]->spec.ifindex, 9);
-	KUNIT_EXPECT_FALSE(test, renet_link_answers(table(test)->links[0]));
+	KUNIT_EXPECT_FALSE(test,
+			   renet_link_answers(renet_link_at(table(test), 0)));
 }
 
 static void entry_limit_holds(struct kunit *test)

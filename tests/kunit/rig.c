@@ -156,10 +156,11 @@ struct renet_config *rig_config(struct rig *rig)
 
 void rig_configure(struct rig *rig, struct renet_config *config)
 {
+	const char *why;
 	int err;
 
 	mutex_lock(&renet_net(&init_net)->lock);
-	err = renet_network_configure(&init_net, config, NULL);
+	err = renet_network_configure(&init_net, config, &why);
 	rig->network = renet_network_find(&init_net, rig->family);
 	mutex_unlock(&renet_net(&init_net)->lock);
 	KUNIT_ASSERT_EQ(rig->test, err, 0);
@@ -168,6 +169,7 @@ void rig_configure(struct rig *rig, struct renet_config *config)
 void rig_install(struct rig *rig, const struct row *rows)
 {
 	struct renet_batch *batch = batch_at(rig->test, rig->prefix, rows);
+	const char *why;
 	unsigned int i;
 	int err;
 
@@ -178,7 +180,7 @@ void rig_install(struct rig *rig, const struct row *rows)
 		link->nexthop = renet_key_to_addr(link->neighbour, rig->family);
 	}
 	mutex_lock(&renet_net(&init_net)->lock);
-	err = renet_network_apply(rig->network, batch, NULL);
+	err = renet_network_apply(rig->network, batch, &why);
 	mutex_unlock(&renet_net(&init_net)->lock);
 	KUNIT_ASSERT_EQ(rig->test, err, 0);
 }

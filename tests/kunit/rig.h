@@ -6,6 +6,8 @@
 #ifndef RENET_TEST_RIG_H
 #define RENET_TEST_RIG_H
 
+#include "control/lease.h"
+#include "control/life.h"
 #include "path/hooks.h"
 #include "tables.h"
 

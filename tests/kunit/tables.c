@@ -50,16 +50,13 @@ void table_test_exit(struct kunit *test)
 int table_apply(struct kunit *test, struct renet_batch *batch, u32 max_links,
 		u32 max_entries)
 {
-	struct renet_config config = {
-		.max_links = max_links,
-		.max_entries = max_entries,
-	};
-	struct netlink_ext_ack extack = {};
+	struct renet_rules rules = { max_links, max_entries, renet_link_alloc };
+	const char *why = NULL;
 	struct renet_table *table;
 
-	table = renet_batch_apply(batch, test->priv, &config, &extack);
+	table = renet_batch_apply(batch, test->priv, &rules, &why);
 	if (IS_ERR(table)) {
-		KUNIT_EXPECT_NOT_NULL(test, extack._msg);
+		KUNIT_EXPECT_NOT_NULL(test, why);
 		return PTR_ERR(table);
 	}
 	renet_table_put(test->priv);

@@ -5,6 +5,7 @@
 
 #include <kunit/test.h>
 
+#include "path/link.h"
 #include "table/batch.h"
 
 /* In place of a neighbour. */
