@@ -27,6 +27,12 @@ static bool answers_a_repeat(const struct sock *sk, const struct sk_buff *skb)
 		       LATE_ACK;
 }
 
+static struct renet_stall slot_read(const struct renet_stall *slot)
+{
+	/* A torn value misjudges one packet. */
+	return data_race(*slot);
+}
+
 static bool in_force(struct renet_stall stall, u32 now)
 {
 	return stall.until - now - 1 < stall.seconds * HZ;
@@ -35,7 +41,7 @@ static bool in_force(struct renet_stall stall, u32 now)
 /* Each try of the links that soon stalls again doubles the time off them. */
 static void stall_note(struct renet_stall *slot, u16 tag, u32 now)
 {
-	struct renet_stall old = data_race(*slot);
+	struct renet_stall old = slot_read(slot);
 	u16 seconds = FIRST_SECONDS;
 
 	if (in_force(old, now)) {
@@ -64,7 +70,7 @@ static bool connection_check(struct renet_stalls *stalls, const struct sock *sk,
 		stall_note(slot, tag, now);
 		return true;
 	}
-	stall = data_race(*slot);
+	stall = slot_read(slot);
 	return unlikely(in_force(stall, now)) &&
 	       (!stall.tag || stall.tag == tag);
 }

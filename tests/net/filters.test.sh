@@ -14,7 +14,7 @@ device_filter() {
 is_blocked() {
 	measure udp --port "$1" --count 5 --interval 1000 --wait 200 "$THERE"
 	expect received == 0
-	udp_crosses
+	udp_crosses --port 5000
 }
 
 device_filters_apply() {

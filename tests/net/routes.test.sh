@@ -126,10 +126,10 @@ source_routed_hosts() {
 
 # h1 has its address on lo, and two uplinks that share its default route.
 address_on_loopback() {
-	local gateway=169.254.0.1 default=0.0.0.0/0 flags=onlink port
+	local gateway=169.254.0.1 default=0.0.0.0/0 onlink=onlink port
 
 	underlay_up tunnel "$1"
-	((FAMILY == 4)) || gateway=fe80::1 default=::/0 flags=''
+	((FAMILY == 4)) || gateway=fe80::1 default=::/0 onlink=''
 	ip_here "link add up1 netns fixed type veth peer name eth1 netns h1"
 	ip_do fixed "link set up1 up" "addr add 169.254.0.1/32 dev up1" \
 		"addr add fe80::1/64 dev up1 nodad"
@@ -137,7 +137,7 @@ address_on_loopback() {
 	chain_joins
 	ip_do 1 "link set eth1 up" "addr add ${A[1]}/$BITS dev lo" "addr del ${A[1]}/$BITS dev eth0" \
 		"addr add fe80::11/64 dev eth0 nodad" \
-		"route replace $default nexthop via $gateway dev eth0 $flags nexthop via $gateway dev eth1 $flags"
+		"route replace $default nexthop via $gateway dev eth0 $onlink nexthop via $gateway dev eth1 $onlink"
 	ip_do fixed "route replace ${A[1]} via inet6 fe80::11 dev h1"
 	on 1 sysctl -qw net.ipv4.conf.all.rp_filter=1 net.ipv{4,6}.fib_multipath_hash_policy=1
 	wait_for chain_works
