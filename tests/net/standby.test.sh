@@ -10,7 +10,7 @@ keepalived_start() {
 	ulimit -n 1024
 	install -D -t /run/standby "$(command -v renetctl)"
 	# On a busy machine a guest may take many seconds over one check.
-	sed "s/192\.0\.2\.254/$FLOATING/; s/interval 2/interval 4/
+	sed "s,192\.0\.2\.254/32,$FLOATING,; s/interval 2/interval 4/
 		s/timeout 10/timeout $PATIENCE/; s/ status/& --timeout 30000/" \
 		"$ROOT/userspace/service/keepalived.conf" >"$TMP/keepalived$1.conf"
 	PATH=/run/standby:$PATH on "$1" keepalived --dont-fork --vrrp --no-syslog \
@@ -133,4 +133,52 @@ take_over() {
 	await 3-7 counters.grace_expiries==0
 }
 
+the_example_serves_ipv6() {
+	hosts_up 1 6
+	FLOATING=fd77::fe COORDINATOR=fd77::fe
+	daemon_start 1
+	await 1 state==connecting
+	keepalived_start 1
+	await 1 state==joined
+}
+
+check_fails() {
+	! ctl 1 status &>/dev/null
+}
+
+a_holder_that_cannot_listen_is_unhealthy() {
+	local squatter
+
+	hosts_up 1
+	COORDINATOR=$FLOATING
+	daemon_start 1
+	await 1 state==connecting
+	nsenter --net=/run/netns/h1 python3 -Sc 'import socket, time
+s = socket.create_server(("", 7474)); print(flush=True); time.sleep(300)' >"$TMP/up" &
+	squatter=$!
+	wait_for test -s "$TMP/up"
+	ctl 1 status
+	ip -n h1 addr add "$FLOATING/32" dev eth0
+	wait_for check_fails
+	assert_fails "cannot coordinate" ctl 1 status
+	kill $squatter
+	await 1 state==joined
+	ctl 1 status
+}
+
+the_check_covers_both_families() {
+	hosts_up 1 dual
+	daemon_start 1
+	await 1 state==joined
+	use_family 6
+	daemon_start 1
+	wait_for ctl 1 -6 status
+	ctl 1 status
+	kill -STOP "${PID[1]}"
+	assert_fails "does not answer" ctl 1 status --timeout 500
+}
+
 extracase take_over
+extracase the_example_serves_ipv6
+extracase a_holder_that_cannot_listen_is_unhealthy
+extracase the_check_covers_both_families

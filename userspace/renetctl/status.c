@@ -8,10 +8,11 @@
 #include "renetctl/output.h"
 #include "renetctl/show.h"
 
-static int run_status(struct cli *cli, struct error *err)
+static int check_renetd(struct cli *cli, struct error *err)
 {
 	unsigned int timeout = ASK_LOCAL_TIMEOUT;
 	json_t *status;
+	const char *why;
 	int ret = cli_number(cli, "timeout", 1, INT_MAX, &timeout, err);
 
 	if (!ret)
@@ -22,8 +23,25 @@ static int run_status(struct cli *cli, struct error *err)
 		output_json(json_incref(status));
 	else
 		show_renetd(status);
+	why = json_string_value(json_object_get(status, "coordinator_error"));
+	if (why)
+		ret = error_set(err, EIO,
+				"this host has the coordinator's address: %s",
+				why);
 	json_decref(status);
-	return 0;
+	return ret;
+}
+
+static int run_status(struct cli *cli, struct error *err)
+{
+	int ret = check_renetd(cli, err);
+
+	if (ret != -ENOTUNIQ || cli->json)
+		return ret;
+	cli->family = AF_INET;
+	ret = check_renetd(cli, err);
+	cli->family = AF_INET6;
+	return ret ?: check_renetd(cli, err);
 }
 
 static const struct flag flags[] = {
@@ -35,7 +53,8 @@ const struct command status_command = {
 	.name = "status",
 	.summary = "renetd's state alone; fails unless it answers",
 	.help = "Show the state of this host's renetd. This fails unless renetd answers,\n"
-		"but not for want of a coordinator, so it serves as a health check.",
+		"or if it has the coordinator's address and cannot coordinate. It does not\n"
+		"fail for want of a coordinator elsewhere, so it serves as a health check.",
 	.flags = flags,
 	.run = run_status,
 };

@@ -52,6 +52,7 @@ json_t *daemon_status(void *daemon)
 	set_text(status, "coordinator_address", addr_text(o->coordinator).s);
 	set_text(status, "state", state_name(a->state));
 	set_text(status, "last_error", a->last_error.text);
+	set_text(status, "coordinator_error", d->server_error.text);
 	json_object_set_new(status, "counters", counters_of_agent(a->counters));
 	add_kernel(status, d->datapath.kernel);
 	json_object_set_new(status, "coordinator",
