@@ -169,13 +169,35 @@ static void errors_name_the_line_and_change_nothing(void **state)
 
 static void a_long_line_is_not_read_as_two(void **state)
 {
-	char text[4096];
+	char text[16384];
 
 	snprintf(text, sizeof(text), BASE "#%01000d\n;%01000d\n", 0, 0);
 	accept_text(text);
-	snprintf(text, sizeof(text), BASE "switch-driver = %01000d\n", 0);
+	snprintf(
+		text, sizeof(text),
+		BASE
+		"port = a\nport = b\nport = c\nport = d\nswitch-driver = %04095d ; why\n",
+		7);
+	accept_text(text);
+	assert_int_equal(strlen(o.switch_driver), 4095);
+	assert_int_equal(o.switch_driver[4094], '7');
+	snprintf(text, sizeof(text), BASE "switch-driver = %04096d\n", 0);
+	assert_int_not_equal(parse(text), 0);
+	assert_contains(err.text, "f:4: switch-driver is longer than 4095");
+	snprintf(text, sizeof(text), BASE "switch-driver = %09000d\n", 0);
 	assert_int_not_equal(parse(text), 0);
 	assert_contains(err.text, "f:4: the line is longer than");
+}
+
+static void fixed_devices_repeat(void **state)
+{
+	accept_text(BASE "fixed-device = up0\nFixedDevice = up1\n");
+	assert_int_equal(o.fixed_count, 2);
+	assert_string_equal(o.fixed[1], "up1");
+	assert_int_not_equal(parse(BASE "fixed-device = up0, up1\n"), 0);
+	assert_contains(err.text, "f:4: fixed-device must be the name of one");
+	assert_int_not_equal(parse(BASE "fixed-device = a\nport = a\n"), 0);
+	assert_contains(err.text, "f:4: a cannot be both");
 }
 
 static void bad_flags_are_named(void **state)
@@ -240,6 +262,7 @@ int main(void)
 		cmocka_unit_test(metrics_are_on_loopback_unless_told),
 		cmocka_unit_test(errors_name_the_line_and_change_nothing),
 		cmocka_unit_test(a_long_line_is_not_read_as_two),
+		cmocka_unit_test(fixed_devices_repeat),
 		cmocka_unit_test(bad_flags_are_named),
 		cmocka_unit_test(only_some_changes_need_a_restart),
 	};

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "renetd/options.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <getopt.h>
 #include <ini.h>
@@ -15,6 +16,7 @@
 #include "renetd/settings.h"
 
 #define CONFIG_LIMIT 65536
+#define LINE_LIMIT 8192
 
 enum flag {
 	FLAG_HELP = 'h',
@@ -33,6 +35,7 @@ struct loader {
 
 	const char *file;
 	char *rest;
+	const char *value; /* of the line that inih is reading */
 	unsigned int line;
 	unsigned int bad_line;
 };
@@ -182,7 +185,7 @@ static int take_line(struct loader *l, const char *section, const char *name,
 		return error_set(l->err, EINVAL,
 				 "unknown setting \"%s\"; see renetd.conf(5)",
 				 name);
-	if (l->lines[s - settings] && strcmp(s->name, "port") != 0)
+	if (l->lines[s - settings] && !s->repeats)
 		return error_set(l->err, EINVAL, "%s is already set on line %u",
 				 s->name, l->lines[s - settings]);
 	expand_value(l, s, value, expanded, sizeof(expanded));
@@ -197,25 +200,50 @@ static int ini_take(void *arg, const char *section, const char *name,
 {
 	struct loader *l = arg;
 
-	if (take_line(l, section, name, value))
+	if (take_line(l, section, name, l->value))
 		blame_line(l, l->line);
 	return !l->bad_line;
 }
 
-/* Left to itself, inih splits long lines and joins indented ones. */
+/* Returns the value, without its comment and the blanks around it. */
+static const char *cut_value(char *line)
+{
+	char *value = line + strcspn(line, "=:"), *end;
+
+	value += !!*value;
+	for (end = value; *end; end++) {
+		if (*end == ';' && isblank((unsigned char)end[-1]))
+			break;
+	}
+	while (end > value && isspace((unsigned char)end[-1]))
+		end--;
+	*end = '\0';
+	return value + strspn(value, " \t");
+}
+
+/*
+ * Left to itself, inih splits long lines and joins indented ones. Its buffer
+ * is small, so it gets only the start of a line, and values go around it.
+ */
 static char *ini_next(char *buffer, int size, void *arg)
 {
 	struct loader *l = arg;
-	const char *line = text_next_line(&l->rest);
+	char *line = text_next_line(&l->rest);
 
 	if (!line || l->bad_line)
 		return NULL;
 	l->line++;
-	if (snprintf(buffer, size, "%s", *line == ';' ? "" : line) < size)
-		return buffer;
-	error_set(l->err, EINVAL, "the line is longer than %d bytes", size - 1);
-	blame_line(l, l->line);
-	return NULL;
+	if (*line == ';')
+		*line = '\0';
+	if (strlen(line) > LINE_LIMIT) {
+		error_set(l->err, EINVAL, "the line is longer than %d bytes",
+			  LINE_LIMIT);
+		blame_line(l, l->line);
+		return NULL;
+	}
+	snprintf(buffer, size, "%s", line);
+	l->value = cut_value(line);
+	return buffer;
 }
 
 /* Frees @text. */
@@ -298,6 +326,15 @@ static int finish_links(struct loader *l)
 {
 	struct options *o = l->o;
 
+	for (unsigned int i = 0; i < o->port_count * o->fixed_count; i++) {
+		const char *device = o->ports[i / o->fixed_count].device;
+
+		if (!strcmp(device, o->fixed[i % o->fixed_count]))
+			return refuse(
+				l, NAMES("fixed-device", "port"),
+				"%s cannot be both a port and a fixed-device",
+				device);
+	}
 	if (o->port_count && !given(l, "links"))
 		o->links = LINKS_CIRCUIT;
 	if (o->links != LINKS_CIRCUIT && (o->port_count || *o->switch_driver))

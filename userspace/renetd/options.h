@@ -33,6 +33,8 @@ struct options {
 
 	struct addr address; /* none: find it */
 	struct addr endpoint; /* none: find it */
+	unsigned int fixed_count;
+	char fixed[RENET_MAX_FIXED_DEVICES][IFNAMSIZ];
 	unsigned int key_length;
 	enum link_mode links;
 	unsigned int control_port;

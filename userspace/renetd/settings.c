@@ -228,6 +228,30 @@ static bool same_ports(const struct setting *s, const struct options *a,
 	return !memcmp(a->ports, b->ports, sizeof(a->ports));
 }
 
+static int parse_fixed(const struct setting *s, const char *value,
+		       struct options *o, struct error *err)
+{
+	char device[IFNAMSIZ] = "";
+
+	if (!copy_word(device, sizeof(device), value, strlen(value)) ||
+	    strpbrk(device, "/:,"))
+		return refuse_value(
+			s, "the name of one device, of up to 15 characters",
+			value, err);
+	for (unsigned int i = 0; i < o->fixed_count; i++) {
+		if (!strcmp(device, o->fixed[i]))
+			return error_set(err, EINVAL,
+					 "fixed-device %s is given twice",
+					 device);
+	}
+	if (o->fixed_count == RENET_MAX_FIXED_DEVICES)
+		return error_set(err, EINVAL,
+				 "a host has at most %d fixed devices",
+				 RENET_MAX_FIXED_DEVICES);
+	memcpy(o->fixed[o->fixed_count++], device, sizeof(device));
+	return 0;
+}
+
 /* An IPv6 address goes in brackets, as in a URL. */
 static int parse_listen_address(const char *text, size_t length, struct addr *a,
 				struct error *err)
@@ -274,6 +298,7 @@ static const struct setting_type real_param_type = { parse_param, same_real };
 static const struct setting_type links_type = { parse_links, same_uint };
 static const struct setting_type weight_type = { parse_weight, NULL };
 static const struct setting_type port_type = { parse_port, same_ports };
+static const struct setting_type fixed_type = { parse_fixed, NULL };
 static const struct setting_type metrics_type = { parse_metrics, NULL };
 
 #define FIELD(kind, member) \
@@ -292,6 +317,8 @@ const struct setting settings[] = {
 	  FIELD(host, address) },
 	{ "endpoint", "ADDRESS", "this host's on the fixed network",
 	  FIELD(host, endpoint) },
+	{ "fixed-device", "DEVICE", "a device of the fixed network; repeat it",
+	  FIELD(fixed, fixed), .live = true, .repeats = true },
 	{ "key-length", "BITS", "each member is the gateway of such a subnet",
 	  NUMBER(key_length, 1, 128) },
 	{ "control-port", "PORT", "the coordinator's TCP port",
@@ -302,7 +329,7 @@ const struct setting settings[] = {
 	{ "tunnel-port", "PORT", "Geneve's UDP port [6081; IPv6: 6082]",
 	  NUMBER(tunnel_port, 1, UINT16_MAX) },
 	{ "port", "DEVICE[=LABEL]", "a circuit port; repeat it for each",
-	  FIELD(port, ports) },
+	  FIELD(port, ports), .repeats = true },
 	{ "switch-driver", "COMMAND", "the program that sets up circuits",
 	  FIELD(path, switch_driver) },
 

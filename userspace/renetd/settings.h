@@ -5,7 +5,7 @@
 
 #include "renetd/options.h"
 
-#define SETTING_COUNT 28
+#define SETTING_COUNT 29
 
 struct setting_type;
 
@@ -19,6 +19,7 @@ struct setting {
 	unsigned int min;
 	unsigned int max;
 	bool live; /* a reload applies it */
+	bool repeats;
 };
 
 extern const struct setting settings[SETTING_COUNT];
