@@ -49,7 +49,7 @@ static void on_send(void *conn, const void *frame, size_t size)
 	assert(ok && size <= PROTO_HEADER_SIZE + PROTO_MAX_SIZE);
 	if (m.type == MSG_UPDATE)
 		host->serial = m.number;
-	routes_clear(&space.routes);
+	proto_clear(&space);
 }
 
 static size_t on_backlog(void *conn)

@@ -16,7 +16,7 @@ static bool recode(const uint8_t *body, size_t size, int family,
 		proto_encode(w, family, &m);
 		assert(proto_body_size(w->data) == w->size - PROTO_HEADER_SIZE);
 	}
-	routes_clear(&space.routes);
+	proto_clear(&space);
 	return ok;
 }
 

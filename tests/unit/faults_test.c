@@ -25,6 +25,7 @@
 static struct {
 	uint64_t relayed;
 	uint64_t escaped;
+	uint64_t ordered;
 	uint64_t restored;
 	uint64_t superseded;
 } seen;
@@ -67,12 +68,48 @@ static bool link_is_up(const struct world *w, const struct sim_host *far)
 							 (o->probe_misses + 1);
 }
 
+static bool has_key(const struct runs *r, const struct sim_host *h)
+{
+	for (unsigned int i = 0; i < r->count; i++) {
+		if (!renet_key_lt(key_of(h), r->at[i].first) &&
+		    !renet_key_lt(r->at[i].last, key_of(h)))
+			return true;
+	}
+	return false;
+}
+
+static bool has_both(const struct sim_host *at, const struct runs *r,
+		     const struct sim_host *src, const struct sim_host *dst)
+{
+	return !at->identity.members_only ||
+	       (has_key(r, src) && has_key(r, dst));
+}
+
+/*
+ * Rival coordinators do not order each other's views. A host that has lost
+ * power knows nothing until its links are found dead. Nor can an agent that has
+ * met only a new coordinator know what is steered by a host that has not.
+ */
+static void check_relay(struct world *w, const struct sim_host *relay,
+			const struct sim_host *src, const struct sim_host *dst)
+{
+	if (w->options.port_count || w->rivals || !relay->module.informed)
+		return;
+	if (relay->module.view_epoch != src->module.view_epoch &&
+	    relay->module.first_epoch != src->module.view_epoch)
+		return;
+	world_check(w, has_both(relay, &relay->module.view.known, src, dst));
+	seen.ordered++;
+}
+
 /* Fails if the packet is lost anywhere but at a host without power. */
 static void send_packet(struct world *w, struct sim_host *src,
 			struct sim_host *dst)
 {
 	struct sim_host *at = src;
 
+	if (!has_both(src, &src->module.view.steered, src, dst))
+		return;
 	for (unsigned int ttl = 64; at != dst; ttl--) {
 		const struct route *route = decide(at, src, dst);
 		struct sim_host *next;
@@ -87,6 +124,8 @@ static void send_packet(struct world *w, struct sim_host *src,
 		world_check(w, !route->circuit || at->patched[route->port] ==
 							  route->far_mac[5]);
 		world_check(w, next == dst || next->module.configured);
+		if (next != dst)
+			check_relay(w, next, src, dst);
 		seen.relayed += at != src;
 		if (ttl == w->options.escape_ttl) {
 			seen.escaped++;
@@ -159,6 +198,7 @@ static void upset_site(struct world *w)
 	} else {
 		w->primary = (w->primary + 1) % WORLD_SITES;
 		w->split = fault == 3;
+		w->rivals = true;
 		if (!w->sites[w->primary].coordinator)
 			world_start_site(&w->sites[w->primary]);
 	}
@@ -203,12 +243,22 @@ static bool holds_the_model(const struct sim_host *h, const struct net *net)
 	return equal == count && count == table->count;
 }
 
+static bool steers_to_all(const struct sim_host *h)
+{
+	for (unsigned int i = 0; i < h->w->host_count; i++) {
+		if (!has_both(h, &h->module.view.steered, h, &h->w->hosts[i]))
+			return false;
+	}
+	return true;
+}
+
 static bool has_converged(struct world *w)
 {
 	struct coordinator *c = w->sites[w->primary].coordinator;
 
 	for (unsigned int i = 0; i < w->host_count; i++) {
-		if (!holds_the_model(&w->hosts[i], coordinator_model(c)))
+		if (!holds_the_model(&w->hosts[i], coordinator_model(c)) ||
+		    !steers_to_all(&w->hosts[i]))
 			return false;
 	}
 	return coordinator_value(c, "connected") == w->host_count &&
@@ -270,6 +320,7 @@ static void splay_survives(void **state)
 {
 	run_many(COMMON_SETTINGS IPV4 "policy = splay\ndegree = 12\n");
 	assert_true(seen.escaped > 0);
+	assert_true(seen.ordered > 0);
 }
 
 static void weighted_survives(void **state)

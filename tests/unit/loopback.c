@@ -134,14 +134,21 @@ const struct agent_host_ops loopback_host_ops = {
 	.renew = op_renew,
 };
 
+static int store_view(void *arg, const struct view *view, struct error *e)
+{
+	return 0;
+}
+
 void loopback_agent_start(struct loopback_agent *a, struct loopback *lo,
 			  unsigned int index)
 {
 	*a = (struct loopback_agent){ .lo = lo };
 	a->identity.address = loopback_address(index);
 	a->identity.endpoint = a->identity.address;
+	a->identity.members_only = true;
 	uplink_start(&a->uplink, &lo->context, &lo->options, &a->identity,
 		     &loopback_host_ops, a);
+	agent_store_views(a->uplink.agent, store_view, a);
 }
 
 void loopback_agent_stop(struct loopback_agent *a)

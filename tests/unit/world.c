@@ -99,6 +99,21 @@ static int host_store(void *arg, const struct routes *table,
 	return 0;
 }
 
+static int host_store_view(void *arg, const struct view *view,
+			   struct error *err)
+{
+	struct sim_host *h = arg;
+
+	if (!world_random(h->w, 200))
+		return error_set(err, ENOMEM, "out of memory");
+	view_copy(&h->module.view, view);
+	h->module.informed = true;
+	h->module.view_epoch = h->agent->epoch;
+	h->module.first_epoch = h->module.first_epoch ?: h->agent->epoch;
+	h->w->changed = true;
+	return 0;
+}
+
 static int host_renew(void *arg, struct error *err)
 {
 	struct sim_host *h = arg;
@@ -139,11 +154,13 @@ void world_start_agent(struct sim_host *h)
 	h->powered = true;
 	h->module.configured = true;
 	h->module.draining = false;
+	h->module.first_epoch = 0;
 	h->module.lease_ends = w->now + w->options.grace;
 	h->agent =
 		agent_alloc(&w->options, &h->identity,
 			    &(struct agent_ops){ &link_ops, h, &host_ops, h },
 			    world_random(w, INT_MAX), w->now);
+	agent_store_views(h->agent, host_store_view, h);
 	w->changed = true;
 }
 
@@ -160,6 +177,8 @@ static void unconfigure(struct sim_host *h)
 {
 	world_kill_agent(h);
 	routes_clear(&h->module.table);
+	view_clear(&h->module.view);
+	h->module.informed = false;
 	h->module.configured = false;
 	h->module.epoch = 0;
 	h->w->changed = true;
@@ -230,6 +249,8 @@ static void host_init(struct world *w, unsigned int index)
 	id->address = w->options.network.addr;
 	id->address.key.lo += index + 1;
 	id->endpoint = id->address;
+	/* In every fourth world, one host runs the first release. */
+	id->members_only = w->seed % 4 || index != 3;
 	id->port_count = w->options.port_count;
 	for (unsigned int port = 0; port < id->port_count; port++) {
 		snprintf(id->ports[port].label, PORT_LABEL_SIZE, "%u",
@@ -278,7 +299,8 @@ static void module_step(struct sim_host *h)
 	struct sim_module *m = &h->module;
 	uint64_t now = h->w->now;
 
-	if (m->configured && !m->draining && now < m->lease_ends) {
+	if (m->configured && !m->draining &&
+	    (m->informed || !h->identity.members_only) && now < m->lease_ends) {
 		h->w->changed |= m->reflected + WORLD_STEP < now;
 		m->reflected = now;
 	} else if (m->table.count &&

@@ -57,6 +57,10 @@ struct sim_module {
 	uint64_t lease_ends;
 	uint64_t epoch;
 	struct routes table;
+	bool informed; /* it has been given a view, and so reflects probes */
+	struct view view;
+	uint64_t view_epoch;
+	uint64_t first_epoch; /* of the first view that its agent was given */
 };
 
 struct sim_host {
@@ -88,6 +92,7 @@ struct world {
 	struct site sites[WORLD_SITES];
 	unsigned int primary; /* the site that has the address */
 	bool split; /* both sites have it */
+	bool rivals; /* two coordinators have run at once */
 	unsigned int patch_count;
 	struct patch patches[WORLD_HOSTS * WORLD_PORTS];
 	bool changed; /* a packet might now go another way */

@@ -26,6 +26,7 @@ struct agent *agent_alloc(const struct options *options,
 
 	a->options = options;
 	a->identity = identity;
+	a->seen = *identity;
 	a->ops = *ops;
 	a->instance = instance;
 	a->grace_ends = now + options->grace;
@@ -35,9 +36,22 @@ struct agent *agent_alloc(const struct options *options,
 void agent_release(struct agent *a)
 {
 	routes_clear(&a->table);
-	routes_clear(&a->space.routes);
+	view_clear(&a->view);
+	view_clear(&a->next_view);
+	proto_clear(&a->space);
 	free(a->frame.data);
 	free(a);
+}
+
+void agent_store_views(struct agent *a, agent_view_fn fn, void *arg)
+{
+	a->store_view = fn;
+	a->view_arg = arg;
+}
+
+void agent_host_changed(struct agent *a)
+{
+	a->renew_at = 0;
 }
 
 static int family_of(const struct agent *a)
@@ -98,6 +112,19 @@ void agent_disconnected(struct agent *a, const char *why, uint64_t now)
 	a->due = now + retry_delay(a);
 }
 
+/* A coordinator that has just started learns from it who may yet come back. */
+static struct view view_to_report(struct agent *a)
+{
+	struct view *v = &a->space.view;
+
+	view_copy(v, &a->view);
+	runs_widen(&v->known, PROTO_MAX_RUNS);
+	v->steered.count = a->space.routes.count ?
+				   MIN(v->steered.count, PROTO_MAX_RUNS) :
+				   0;
+	return *v;
+}
+
 void agent_connected(struct agent *a, uint64_t now)
 {
 	struct hello *hello = &a->space.hello;
@@ -112,6 +139,7 @@ void agent_connected(struct agent *a, uint64_t now)
 		.address = a->identity->address,
 		.endpoint = a->identity->endpoint,
 		.port_count = a->identity->port_count,
+		.members_only = a->identity->members_only,
 	};
 	memcpy(hello->ports, a->identity->ports, sizeof(hello->ports));
 	terms_format(a->options, hello->settings);
@@ -126,7 +154,20 @@ void agent_connected(struct agent *a, uint64_t now)
 	a->told_timeout = hello->timeout;
 	a->state = AGENT_GREETING;
 	a->heard = now;
+	a->view_announced = false;
+	m.view = view_to_report(a);
 	send_message(a, &m, now);
+}
+
+static int store_view(struct agent *a, struct error *err)
+{
+	int ret;
+
+	if (!a->view_owned || a->view_stored || !a->identity->members_only)
+		return 0;
+	ret = a->store_view(a->view_arg, &a->view, err);
+	a->view_stored = !ret;
+	return ret;
 }
 
 static void store(struct agent *a, const struct routes *changes, uint64_t now)
@@ -134,8 +175,11 @@ static void store(struct agent *a, const struct routes *changes, uint64_t now)
 	struct error err;
 	int ret;
 
-	ret = a->ops.host->store(a->ops.host_arg, &a->table,
-				 a->stored ? changes : NULL, a->epoch, &err);
+	/* An empty table is safe under any view, and must not wait for one. */
+	ret = store_view(a, &err);
+	if (!ret || !a->table.count)
+		ret = a->ops.host->store(a->ops.host_arg, &a->table, a->stored ? changes : NULL, a->epoch, &err) ?:
+			      ret;
 	a->owned = true;
 	a->stored = !ret;
 	a->counters[AGENT_UPDATES_FAILED] += !!ret;
@@ -157,15 +201,20 @@ static void empty_table(struct agent *a, uint64_t now)
 	store(a, NULL, now);
 }
 
-static void on_welcome(struct agent *a, uint64_t epoch, uint64_t now)
+static void on_welcome(struct agent *a, const struct message *m, uint64_t now)
 {
-	if (epoch < a->epoch) {
+	if (m->number < a->epoch) {
 		a->counters[AGENT_STALE_COORDINATORS]++;
 		agent_disconnected(a, "it is older than this host's table",
 				   now);
 		return;
 	}
-	a->epoch = epoch;
+	if (!m->flag) {
+		runs_set_prefix(&a->next_view.known, a->options->network);
+		runs_set_prefix(&a->next_view.steered, a->options->network);
+		a->view_announced = true;
+	}
+	a->epoch = m->number;
 	a->state = AGENT_JOINED;
 	a->attempts = 0;
 	a->grace_ends = 0;
@@ -183,6 +232,22 @@ static void on_refuse(struct agent *a, const struct message *m, uint64_t now)
 	agent_disconnected(a, why.text, now);
 }
 
+static void on_members(struct agent *a, const struct message *m, uint64_t now)
+{
+	struct view *v = &a->next_view;
+
+	if (m->flag)
+		view_clear(v);
+	runs_combine(&v->known, &v->known, RUNS_XOR, &m->view.known);
+	runs_combine(&v->steered, &v->steered, RUNS_XOR, &m->view.steered);
+	a->view_announced = true;
+	/* Between two parts, a set is half the old one and half the new. */
+	if (MAX(v->known.count, v->steered.count) > 2 * PROTO_MAX_KNOWN) {
+		view_clear(v);
+		agent_disconnected(a, "it sent too many members", now);
+	}
+}
+
 static void on_update(struct agent *a, const struct message *m, uint64_t now)
 {
 	if (m->flag)
@@ -193,6 +258,12 @@ static void on_update(struct agent *a, const struct message *m, uint64_t now)
 		a->stored = false;
 		agent_disconnected(a, "it sent too large a table", now);
 		return;
+	}
+	if (a->view_announced) {
+		view_copy(&a->view, &a->next_view);
+		a->view_announced = false;
+		a->view_owned = true;
+		a->view_stored = false;
 	}
 	a->counters[AGENT_UPDATES]++;
 	a->serial = m->number;
@@ -215,9 +286,11 @@ void agent_receive(struct agent *a, const uint8_t *body, size_t size,
 	else if ((m.type == MSG_WELCOME) != (a->state == AGENT_GREETING))
 		agent_disconnected(a, "it sent a message out of turn", now);
 	else if (m.type == MSG_WELCOME)
-		on_welcome(a, m.number, now);
+		on_welcome(a, &m, now);
 	else if (m.type == MSG_UPDATE)
 		on_update(a, &m, now);
+	else if (m.type == MSG_MEMBERS)
+		on_members(a, &m, now);
 	else if (m.type == MSG_PACE)
 		a->pace = MIN(m.number, PROTO_MAX_PACE);
 	else if (m.type == MSG_ANSWER)
@@ -296,19 +369,50 @@ void agent_leave(struct agent *a, uint64_t now)
 	a->due = now + MAX(drain, SHORTEST_DRAIN);
 }
 
+static void forget_network(struct agent *a, uint64_t now)
+{
+	a->view_owned = false;
+	say_goodbye(a, now);
+}
+
+/* The coordinator learns of this host from HELLO alone, so say it again. */
+static void follow_identity(struct agent *a, uint64_t now)
+{
+	const struct host_identity *id = a->identity;
+	bool moved = !addr_eq(id->address, a->seen.address);
+
+	if (!moved && addr_eq(id->endpoint, a->seen.endpoint) &&
+	    id->members_only == a->seen.members_only &&
+	    !memcmp(id->ports, a->seen.ports, sizeof(id->ports)))
+		return;
+	a->seen = *id;
+	if (moved)
+		forget_network(a, now);
+	a->attempts = 0;
+	if (a->state != AGENT_WAITING)
+		agent_disconnected(a, "this host's addresses or ports changed",
+				   now);
+}
+
 static void renew(struct agent *a, uint64_t now)
 {
 	struct error err;
 	int ret = a->ops.host->renew(a->ops.host_arg, &err);
 
 	a->renew_at = now + MIN(a->options->grace / 4, LONGEST_RENEWAL);
+	if (ret >= 0 && !a->usable)
+		a->due = a->attempts = 0;
 	a->usable = ret >= 0;
 	if (!a->usable) {
-		say_goodbye(a, now);
+		forget_network(a, now);
 		if (a->state != AGENT_WAITING)
 			agent_disconnected(a, err.text, now);
+		else
+			complain(a, err.text);
 		return;
 	}
+	follow_identity(a, now);
+	a->view_stored &= !ret;
 	a->counters[AGENT_REPAIRS] += a->owned && ret;
 	if (a->owned && (ret || !a->stored))
 		store(a, NULL, now);

@@ -52,10 +52,16 @@ struct agent_ops {
 	void *host_arg;
 };
 
+typedef int (*agent_view_fn)(void *arg, const struct view *view,
+			     struct error *err);
+
 struct agent {
 	const struct options *options;
 	const struct host_identity *identity;
+	struct host_identity seen; /* @identity when it was last looked at */
 	struct agent_ops ops;
+	agent_view_fn store_view;
+	void *view_arg;
 	uint64_t instance;
 	enum agent_state state;
 	struct error last_error;
@@ -67,6 +73,12 @@ struct agent {
 	bool owes_ack;
 	uint64_t serial;
 	bool usable; /* the module answers */
+
+	struct view view;
+	struct view next_view; /* takes effect with the next update */
+	bool view_announced; /* @next_view has changed */
+	bool view_owned; /* as @owned */
+	bool view_stored;
 
 	uint64_t heard;
 	uint64_t sent;
@@ -92,6 +104,10 @@ struct agent *agent_alloc(const struct options *options,
 			  const struct agent_ops *ops, uint64_t instance,
 			  uint64_t now);
 void agent_release(struct agent *a);
+/* Needed before the first run, if the identity is ever members_only. */
+void agent_store_views(struct agent *a, agent_view_fn fn, void *arg);
+/* Renews the lease at the next run, and looks at the identity again. */
+void agent_host_changed(struct agent *a);
 
 /* Call it after any other call but those for queries, and by the time that it returns. */
 uint64_t agent_run(struct agent *a, uint64_t now);

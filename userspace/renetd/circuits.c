@@ -121,7 +121,9 @@ static void wish_bind(struct wish *w)
 		struct port *p = m->ports[i];
 
 		if (p->circuit && p->circuit->state != CIRCUIT_PARTING &&
-		    port_peer(p)->member == w->end[1]) {
+		    port_peer(p)->member == w->end[1] &&
+		    !circuit_port_is_missing(&p->id) &&
+		    !circuit_port_is_missing(&port_peer(p)->id)) {
 			w->circuit = p->circuit;
 			p->circuit->wish = w;
 		}

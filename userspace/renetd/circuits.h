@@ -25,6 +25,14 @@ struct circuit_port {
 	uint8_t mac[ETH_ALEN];
 };
 
+/* Every byte of the MAC address of a port that its host lacks for now. */
+#define CIRCUIT_MISSING 0xff
+
+static inline bool circuit_port_is_missing(const struct circuit_port *p)
+{
+	return p->mac[0] == CIRCUIT_MISSING;
+}
+
 struct circuit_labels {
 	char a[PORT_LABEL_SIZE];
 	char b[PORT_LABEL_SIZE];

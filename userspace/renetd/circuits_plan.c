@@ -83,7 +83,8 @@ static struct port *free_port(struct circuits *c, const struct port_owner *m,
 	unsigned int seen = 0;
 
 	for (unsigned int i = 0; i < m->port_count; i++) {
-		if (m->ports[i]->circuit || m->ports[i]->held)
+		if (m->ports[i]->circuit || m->ports[i]->held ||
+		    circuit_port_is_missing(&m->ports[i]->id))
 			continue;
 		if (!refused)
 			return m->ports[i];
@@ -134,6 +135,8 @@ static unsigned int ports_coming_free(const struct port_owner *m)
 	for (unsigned int i = 0; i < m->port_count; i++) {
 		const struct circuit *circuit = m->ports[i]->circuit;
 
+		if (circuit_port_is_missing(&m->ports[i]->id))
+			continue;
 		count += !circuit || circuit->state == CIRCUIT_PARTING;
 	}
 	return count;

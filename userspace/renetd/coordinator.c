@@ -92,6 +92,7 @@ static void stop_model(struct coordinator *c, struct peer *spared)
 			peer_close(peer, 0);
 	}
 	roster_remove_all(c);
+	census_clear(&c->census);
 	net_release(c->net);
 	demand_clear(c->demand);
 }
@@ -102,7 +103,7 @@ void coordinator_release(struct coordinator *c)
 	if (c->circuits)
 		circuits_release(c->circuits);
 	demand_release(c->demand);
-	routes_clear(&c->space.routes);
+	proto_clear(&c->space);
 	routes_clear(&c->wanted);
 	routes_clear(&c->changes);
 	free(c->frame.data);
@@ -203,7 +204,7 @@ static void on_hello(struct peer *peer, const struct message *m, uint64_t now)
 	}
 	if (m->hello->epoch > c->epoch)
 		supersede(peer, m->hello->epoch);
-	if (roster_admit(peer, m->hello, m->routes, now, &err)) {
+	if (roster_admit(peer, m, now, &err)) {
 		refuse(peer, err.text, now);
 		return;
 	}
@@ -211,6 +212,7 @@ static void on_hello(struct peer *peer, const struct message *m, uint64_t now)
 	c->counters[COORD_JOINS]++;
 	log_info("coordinator: %s joined", addr_text(peer->source).s);
 	welcome.number = c->epoch;
+	welcome.flag = m->hello->members_only;
 	peer_send(peer, &welcome);
 }
 

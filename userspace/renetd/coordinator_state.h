@@ -6,6 +6,7 @@
 #include <sys/queue.h>
 
 #include "core/demand.h"
+#include "core/vec.h"
 #include "renetd/coordinator.h"
 
 /* A peer with this much unwritten is sent nothing that it can do without. */
@@ -59,7 +60,31 @@ struct member {
 	bool queued;
 	uint64_t ports; /* circuit ports that it may be sending on */
 
+	bool members_only; /* as in its HELLO */
+	uint64_t round; /* of the view that it was last sent; 0 for none */
+	bool behind; /* it has not acknowledged the current round */
+	bool outdated; /* it came back with an old view, so it must not relay */
+	struct idvec waiting; /* nodes whose links to it are held back for that */
+
 	TAILQ_ENTRY(member) queue;
+};
+
+struct census {
+	uint64_t round;
+	struct view view;
+	struct view change; /* the keys that differ from the round before */
+	unsigned int behind; /* members */
+	unsigned int unrestricted; /* members that are not members_only */
+	bool due; /* another round may have something to say */
+	bool doubt; /* a member went before it had acknowledged this round */
+	bool open; /* every member relays the whole prefix */
+	uint64_t earliest; /* for the next round */
+
+	struct runs presumed; /* steered under another coordinator */
+	uint64_t presumed_until;
+	struct runs doomed; /* known, but steered by no member */
+	uint64_t doomed_until;
+	uint64_t strays_until; /* hosts that we do not reach may steer */
 };
 
 struct coordinator {
@@ -75,6 +100,7 @@ struct coordinator {
 	struct circuits *circuits;
 	struct member **members; /* by node; NULL where there is none */
 	uint32_t member_room;
+	struct census census;
 
 	TAILQ_HEAD(, peer) peers;
 	TAILQ_HEAD(, peer) monitors;
@@ -111,13 +137,31 @@ struct coordinator {
 void peer_send(struct peer *peer, const struct message *m);
 
 /* roster.c: who belongs to the network */
-int roster_admit(struct peer *peer, const struct hello *hello,
-		 const struct routes *table, uint64_t now, struct error *err);
+int roster_admit(struct peer *peer, const struct message *greeting,
+		 uint64_t now, struct error *err);
 void roster_detach(struct member *m, uint64_t now);
 void roster_remove(struct coordinator *c, struct member *m);
 void roster_remove_all(struct coordinator *c);
 void roster_tick(struct coordinator *c, uint64_t now);
 struct renet_key roster_key(const struct coordinator *c, struct addr address);
+
+/* census.c: tells every member who the others are */
+void census_attach(struct coordinator *c, struct member *m,
+		   const struct message *greeting, uint64_t now);
+void census_remove(struct coordinator *c, struct member *m);
+/* Call it for a host that goes without having emptied its table. */
+void census_stray(struct coordinator *c, uint64_t now);
+/* Returns whether it sent anything; an update must then follow. */
+bool census_send(struct coordinator *c, struct member *m);
+/* The member holds all that it was sent. */
+void census_acknowledge(struct coordinator *c, struct member *m);
+/* Whether @m may send to @neighbour. If not, it is marked when it may. */
+bool census_allows_link(struct coordinator *c, const struct member *m,
+			struct member *neighbour);
+bool census_settled(const struct coordinator *c);
+/* Returns when it wants to run again, or UINT64_MAX. */
+uint64_t census_run(struct coordinator *c, uint64_t now);
+void census_clear(struct census *s);
 
 /* requests.c: from reports to the model */
 void requests_receive(struct peer *peer, const struct message *m, uint64_t now);

@@ -9,7 +9,7 @@
 #include "renetd/loop.h"
 #include "renetd/settings.h"
 
-/* How often to look whether the coordinator's address has come or gone. */
+/* How often to try again to coordinate, and to look at the local routes. */
 #define ROLE_TIME 500
 
 /* Whoever has the address coordinates, so a standby needs only to get it. */
@@ -42,6 +42,16 @@ static void on_role_timer(int fd, short what, void *arg)
 		log_info("%s", err.text);
 	d->server_error = err;
 	loop_schedule(d->role_timer, ROLE_TIME, 0);
+}
+
+static void on_host_changed(void *arg)
+{
+	struct daemon *d = arg;
+
+	loop_schedule(d->role_timer, 0, 0);
+	d->datapath.stale = true;
+	agent_host_changed(d->uplink.agent);
+	uplink_run(&d->uplink);
 }
 
 static int forward_query(void *arg, uint64_t id, const char *query,
@@ -105,12 +115,18 @@ int daemon_start(struct daemon *d, struct error *err)
 			   d, &d->clients, err);
 	ret = ret ?: open_metrics(d, err);
 	ret = ret ?: update_role(d, err);
+	ret = ret ?: host_watch_open(base, on_host_changed, d, &d->watch, err);
 	ret = ret ?: datapath_open(&d->datapath, &d->options, &d->ring, err);
-	return ret ?: local_start(d, err);
+	ret = ret ?: local_start(d, err);
+	if (!ret)
+		agent_store_views(d->uplink.agent, datapath_store_view,
+				  &d->datapath);
+	return ret;
 }
 
 void daemon_stop(struct daemon *d)
 {
+	host_watch_close(d->watch);
 	local_stop(d);
 	if (d->server)
 		server_stop(d->server);

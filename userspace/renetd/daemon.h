@@ -5,6 +5,7 @@
 
 #include "renetd/clients.h"
 #include "renetd/datapath.h"
+#include "renetd/host_watch.h"
 #include "renetd/metrics.h"
 #include "renetd/server.h"
 #include "renetd/uplink.h"
@@ -15,6 +16,7 @@ struct daemon {
 	struct channel_context context;
 
 	struct datapath datapath;
+	struct host_watch *watch;
 	struct kernel_reports *reports;
 	struct event *reports_ready;
 

@@ -3,13 +3,40 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "netlink/rtnl.h"
 #include "renetd/log.h"
 
-static int build_config(struct datapath *d, struct error *err)
+#define LOOPBACK_IFINDEX 1
+
+/* With none of the named devices there, nothing must be steered. */
+static void find_fixed_devices(const struct options *o, struct kernel_config *c)
+{
+	for (unsigned int i = 0; i < o->fixed_count; i++) {
+		unsigned int ifindex = route_device_index(o->fixed[i]), at = 0;
+
+		while (at < c->fixed_count && c->fixed[at] != ifindex)
+			at++;
+		if (ifindex && at == c->fixed_count)
+			c->fixed[c->fixed_count++] = ifindex;
+	}
+	if (o->fixed_count && !c->fixed_count)
+		c->fixed[c->fixed_count++] = LOOPBACK_IFINDEX;
+}
+
+/* A relay on the fixed network invites nothing until it knows the members. */
+static bool must_drain(const struct datapath *d, const struct kernel_config *c)
+{
+	return d->draining || d->homeless ||
+	       (c->members_only && !d->informed &&
+		d->options->links == LINKS_DIRECT);
+}
+
+static int build_config(struct datapath *d, struct kernel_config *c,
+			struct error *err)
 {
 	const struct options *o = d->options;
-	struct kernel_config *c = &d->config;
 
 	*c = kernel_defaults(o->network, host_identity(d->host)->address);
 	c->key_len = o->key_length;
@@ -21,7 +48,11 @@ static int build_config(struct datapath *d, struct error *err)
 	c->probe_interval = o->probe_interval;
 	c->probe_misses = o->probe_misses;
 	c->lease = o->grace;
-	c->drain = d->draining;
+	if (host_identity(d->host)->members_only) {
+		c->members_only = !d->unrestricted;
+		find_fixed_devices(o, c);
+	}
+	c->drain = must_drain(d, c);
 	c->control_port = o->control_port;
 	if (host_prepare(d->host, c, err))
 		return -ENODEV;
@@ -31,23 +62,88 @@ static int build_config(struct datapath *d, struct error *err)
 	return 0;
 }
 
+static int apply_config(struct datapath *d, const struct kernel_config *c,
+			struct error *err)
+{
+	int ret = kernel_configure(d->kernel, c, err);
+
+	if (!ret)
+		d->config = *c;
+	return ret;
+}
+
 int datapath_configure(struct datapath *d, struct error *err)
 {
-	return build_config(d, err) ?:
-		       kernel_configure(d->kernel, &d->config, err);
+	struct kernel_config c;
+
+	return build_config(d, &c, err) ?: apply_config(d, &c, err);
+}
+
+/* Unlike the devices, these settings cannot be refused. */
+static int update_flags(struct datapath *d, struct error *err)
+{
+	struct kernel_config c = d->config;
+
+	c.members_only = host_identity(d->host)->members_only &&
+			 !d->unrestricted;
+	c.drain = must_drain(d, &c);
+	if (c.members_only == d->config.members_only &&
+	    c.drain == d->config.drain)
+		return 0;
+	return apply_config(d, &c, err);
+}
+
+static void meet_module(struct datapath *d)
+{
+	bool has_members = kernel_has_members(d->kernel);
+
+	host_set_members_only(d->host, has_members);
+	d->informed = false;
+	d->unrestricted = false;
+	if (!has_members)
+		log_info(
+			"the loaded module is older than renetd: it steers the whole prefix, and ignores fixed-device");
 }
 
 /* Whether a table made under @old can serve under the new settings. */
-static bool table_fits(const struct kernel_status *old,
-		       const struct kernel_config *c)
+static bool table_fits(const struct datapath *d,
+		       const struct kernel_status *old)
 {
+	const struct kernel_config *c = &d->config;
+
 	return addr_eq(old->config.prefix.addr, c->prefix.addr) &&
 	       old->config.prefix.len == c->prefix.len &&
 	       addr_eq(old->config.address, c->address) &&
 	       old->config.key_len == c->key_len &&
 	       old->config.tunnel.ifindex == c->tunnel.ifindex &&
-	       old->config.port_count == c->port_count &&
+	       (!old->config.port_count ||
+		d->options->links == LINKS_CIRCUIT) &&
+	       (old->config.port_count || !c->port_count) &&
 	       old->links <= c->max_links && old->entries <= c->max_entries;
+}
+
+/* Neighbours may be sending through this host, so it goes on as it was. */
+static int take_over(struct datapath *d, const struct kernel_status *old,
+		     struct error *err)
+{
+	struct kernel_config *c = &d->config;
+	bool fits = table_fits(d, old);
+	int ret = 0;
+
+	if (fits && old->entries && !old->config.members_only) {
+		d->unrestricted = true;
+		c->members_only = false;
+	} else if (fits && old->runs &&
+		   (old->entries || old->state == RENET_STATE_ACTIVE)) {
+		d->informed = true;
+		d->runs = old->runs;
+	} else if (old->runs) {
+		ret = kernel_members(d->kernel, NULL, 0, err);
+	}
+	c->drain = must_drain(d, c);
+	if (!ret && old->entries && !fits)
+		ret = kernel_reset(d->kernel, err);
+	return ret ?: kernel_configure(d->kernel, c, err);
 }
 
 int datapath_open(struct datapath *d, const struct options *options,
@@ -61,12 +157,12 @@ int datapath_open(struct datapath *d, const struct options *options,
 		      kernel_get(d->kernel, &old, err);
 	if (ret && ret != -ENOENT)
 		return ret;
-	ret = host_open(options, old.config.address, &d->host, err) ?:
-		      build_config(d, err);
-	if (!ret && old.entries && !table_fits(&old, &d->config))
-		ret = kernel_reset(d->kernel, err);
-	ret = ret ?: kernel_configure(d->kernel, &d->config, err);
-	if (ret && d->host && !old.config.address.family)
+	ret = host_open(options, old.config.address, &d->host, err);
+	if (ret)
+		return ret;
+	meet_module(d);
+	ret = build_config(d, &d->config, err) ?: take_over(d, &old, err);
+	if (ret && !old.config.address.family)
 		host_undo(d->host);
 	return ret;
 }
@@ -92,8 +188,7 @@ void datapath_drain(struct datapath *d)
 	struct error err;
 
 	d->draining = true;
-	d->config.drain = true;
-	if (kernel_configure(d->kernel, &d->config, &err))
+	if (update_flags(d, &err))
 		log_info("%s", err.text);
 }
 
@@ -102,6 +197,7 @@ static struct route route_of(const struct datapath *d,
 {
 	struct route route = { .entry = t->entries[i] };
 	const struct kernel_link *link;
+	int port;
 
 	if (route.entry.link == RENET_FIXED)
 		return route;
@@ -109,12 +205,9 @@ static struct route route_of(const struct datapath *d,
 	route.entry.link = ROUTE_LINKED;
 	route.neighbour = link->neighbour;
 	route.nexthop = link->nexthop;
-	for (unsigned int port = 0; port < d->config.port_count; port++) {
-		if (d->config.ports[port] == link->ifindex) {
-			route.circuit = true;
-			route.port = port;
-		}
-	}
+	port = host_port_number(d->host, link->ifindex);
+	route.circuit = port >= 0;
+	route.port = MAX(port, 0);
 	return route;
 }
 
@@ -141,26 +234,24 @@ int datapath_load(struct datapath *d, struct routes *table, uint64_t *epoch,
 	return 0;
 }
 
-static int add_route(struct datapath *d, struct kernel_table *batch,
-		     const struct route *route, struct error *err)
+/* An entry whose port is missing points to the fixed network. */
+static void add_route(struct datapath *d, struct kernel_table *batch,
+		      const struct route *route)
 {
 	struct renet_entry *entry = &batch->entries[batch->entry_count++];
-	struct kernel_link *link;
+	struct kernel_link link = { .neighbour = route->neighbour,
+				    .nexthop = route->nexthop };
 
 	*entry = route->entry;
 	if (entry->link == RENET_FIXED)
-		return 0;
+		return;
 	entry->link = kernel_table_find_link(batch, route->neighbour);
-	if (entry->link != RENET_FIXED)
-		return 0;
+	if (entry->link != RENET_FIXED ||
+	    (route->circuit &&
+	     !host_use_circuit(d->host, route->port, route->far_mac, &link)))
+		return;
 	entry->link = batch->link_count;
-	link = &batch->links[batch->link_count++];
-	link->neighbour = route->neighbour;
-	link->nexthop = route->nexthop;
-	if (!route->circuit)
-		return 0;
-	return host_use_circuit(d->host, route->port, route->far_mac, link,
-				err);
+	batch->links[batch->link_count++] = link;
 }
 
 /* With @owner, only that tree is replaced. */
@@ -173,15 +264,14 @@ static int send_batch(struct datapath *d, const struct routes *table,
 		.links = xcalloc(table->count, sizeof(*batch.links)),
 		.entries = xcalloc(table->count, sizeof(*batch.entries)),
 	};
-	int ret = 0;
+	int ret;
 
-	for (unsigned int i = 0; !ret && i < table->count; i++) {
+	for (unsigned int i = 0; i < table->count; i++) {
 		if (!owner || route_in_tree(&table->at[i], *owner))
-			ret = add_route(d, &batch, &table->at[i], err);
+			add_route(d, &batch, &table->at[i]);
 	}
-	if (!ret)
-		ret = owner ? kernel_splay(d->kernel, *owner, &batch, err) :
-			      kernel_install(d->kernel, &batch, true, err);
+	ret = owner ? kernel_splay(d->kernel, *owner, &batch, err) :
+		      kernel_install(d->kernel, &batch, true, err);
 	kernel_table_release(&batch);
 	return ret;
 }
@@ -203,19 +293,82 @@ int datapath_store(struct datapath *d, const struct routes *table,
 	return 0;
 }
 
-/*
- * Links that are down at two renewals in a row may have lost their port or the
- * tunnel device. Returns whether those were set up again.
- */
-static bool refresh_devices(struct datapath *d,
-			    const struct kernel_status *status)
+int datapath_store_view(void *datapath, const struct view *view,
+			struct error *err)
 {
-	bool was_down = d->links_down;
-	struct error err;
+	struct datapath *d = datapath;
+	unsigned int count;
+	struct kernel_run *runs = view_flatten(view, &count);
+	int ret;
 
-	d->links_down = !was_down && status->links_up < status->links;
-	return d->options->links != LINKS_DIRECT && was_down &&
-	       status->links_up < status->links && !datapath_configure(d, &err);
+	d->informed |= d->unrestricted;
+	d->unrestricted = false;
+	ret = update_flags(d, err) ?:
+				     kernel_members(d->kernel, runs, count, err);
+	free(runs);
+	if (ret)
+		return ret;
+	d->runs = count;
+	d->informed = true;
+	return update_flags(d, err);
+}
+
+/* The table and the members were those of the address that is gone. */
+static int change_address(struct datapath *d, struct error *err)
+{
+	log_info("this host's address is now %s",
+		 addr_text(host_identity(d->host)->address).s);
+	d->informed = false;
+	d->unrestricted = false;
+	return kernel_reset(d->kernel, err);
+}
+
+static bool same_devices(const struct kernel_config *a,
+			 const struct kernel_config *b)
+{
+	return addr_eq(a->address, b->address) && a->drain == b->drain &&
+	       a->tunnel.ifindex == b->tunnel.ifindex &&
+	       addr_eq(a->tunnel.endpoint, b->tunnel.endpoint) &&
+	       !memcmp(a->ports, b->ports, sizeof(a->ports)) &&
+	       !memcmp(a->fixed, b->fixed, sizeof(a->fixed));
+}
+
+/* Returns 1 if the settings changed, so that the table must be made again. */
+static int follow_host(struct datapath *d, struct error *err)
+{
+	struct kernel_config c;
+	struct error ignored;
+	int ret = host_find_addresses(d->host, d->options, err);
+
+	d->homeless = ret;
+	if (ret) {
+		d->informed = false;
+		update_flags(d, &ignored);
+		return ret;
+	}
+	ret = build_config(d, &c, err);
+	if (!ret && !addr_eq(c.address, d->config.address)) {
+		ret = change_address(d, err);
+		c.drain = must_drain(d, &c);
+	}
+	if (ret)
+		return ret;
+	if (!same_devices(&c, &d->config))
+		ret = apply_config(d, &c, err) ?: 1;
+	d->stale = ret < 0;
+	return ret;
+}
+
+/* Links that are down at two renewals in a row may have a port set down. */
+static void watch_links(struct datapath *d, const struct kernel_status *status)
+{
+	bool down = status->links_up < status->links;
+
+	if (down && d->links_down && d->options->links == LINKS_CIRCUIT) {
+		host_raise_ports(d->host);
+		d->stale = true;
+	}
+	d->links_down = down && !d->links_down;
 }
 
 int datapath_renew(struct datapath *d, struct error *err)
@@ -227,6 +380,7 @@ int datapath_renew(struct datapath *d, struct error *err)
 	ret = kernel_renew(d->kernel, err);
 	if (ret == -ENOENT) {
 		d->reloaded = true;
+		meet_module(d);
 		ret = datapath_configure(d, err);
 	}
 	ret = ret ?: kernel_get(d->kernel, &status, err);
@@ -235,9 +389,16 @@ int datapath_renew(struct datapath *d, struct error *err)
 	/* Somebody else may have been first to configure a new module. */
 	d->reloaded |= status.generation < d->generation;
 	changed = status.generation != d->generation ||
-		  status.entries != d->entries;
+		  status.entries != d->entries || status.runs != d->runs;
 	d->generation = status.generation;
 	d->entries = status.entries;
-
-	return refresh_devices(d, &status) || changed;
+	d->runs = status.runs;
+	if (status.config.members_only != d->config.members_only) {
+		meet_module(d);
+		ret = datapath_configure(d, err) ?: 1;
+	}
+	watch_links(d, &status);
+	if (!ret && d->stale)
+		ret = follow_host(d, err);
+	return ret ?: changed;
 }

@@ -7,6 +7,7 @@
 #include "netlink/kernel.h"
 #include "renetd/host.h"
 #include "renetd/routes.h"
+#include "renetd/runs.h"
 
 struct datapath {
 	const struct options *options;
@@ -16,6 +17,11 @@ struct datapath {
 	struct kernel_config config;
 	uint64_t generation; /* as we left it */
 	unsigned int entries; /* likewise */
+	unsigned int runs; /* likewise */
+	bool informed; /* the module knows who the members are */
+	bool unrestricted; /* it has a table that was made without members */
+	bool stale; /* devices or addresses may have changed; the owner sets this */
+	bool homeless; /* this host has lost its address */
 	bool links_down; /* at the last renewal */
 	bool draining;
 	bool reloaded; /* the module forgot us; the owner clears this */
@@ -30,12 +36,14 @@ int datapath_configure(struct datapath *d, struct error *err);
 /* Leaves nothing of the network on this host. */
 void datapath_unconfigure(struct datapath *d);
 
-/* As in agent_host_ops. */
+/* As in agent_host_ops and agent_view_fn. */
 int datapath_load(struct datapath *d, struct routes *table, uint64_t *epoch,
 		  struct error *err);
 int datapath_store(struct datapath *d, const struct routes *table,
 		   const struct routes *changes, uint64_t epoch,
 		   struct error *err);
+int datapath_store_view(void *datapath, const struct view *view,
+			struct error *err);
 int datapath_renew(struct datapath *d, struct error *err);
 void datapath_drain(struct datapath *d);
 

@@ -51,12 +51,14 @@ int host_open(const struct options *o, struct addr known, struct host **out,
 	h->links = o->links;
 	h->family = o->network.addr.family;
 	h->tunnel_port = o->tunnel_port;
-	ret = host_find_addresses(h, o, known, err) ?:
-						      host_ports_open(h, o, err);
+	h->home = known;
+	ret = host_find_addresses(h, o, err);
+	ret = ret ?: host_ports_open(h, o, err);
 	if (ret) {
 		host_close(h);
 		return ret;
 	}
+	h->home = h->id.address;
 	*out = h;
 	return 0;
 }
@@ -66,12 +68,18 @@ const struct host_identity *host_identity(const struct host *h)
 	return &h->id;
 }
 
+void host_set_members_only(struct host *h, bool members_only)
+{
+	h->id.members_only = members_only;
+}
+
 int host_prepare(struct host *h, struct kernel_config *config,
 		 struct error *err)
 {
 	if (h->links == LINKS_TUNNEL)
 		return host_tunnel_prepare(h, &config->tunnel, err);
-	return host_ports_prepare(h, config, err);
+	host_ports_prepare(h, config);
+	return 0;
 }
 
 void host_undo(struct host *h)

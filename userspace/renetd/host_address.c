@@ -5,9 +5,10 @@
 #include <unistd.h>
 
 #include "renetd/host_state.h"
+#include "renetd/log.h"
 
-#define DAD_POLLS 50
-#define DAD_POLL_US 100000
+#define WAIT_POLLS 100
+#define WAIT_POLL_US 100000
 
 struct local {
 	struct addr addr;
@@ -122,42 +123,31 @@ static bool in_other_rack(const struct options *o, struct addr own,
 			     addr_first(own, o->key_length));
 }
 
-static struct addr route_gateway(struct rtnl_route *route)
-{
-	struct rtnl_nexthop *hop = rtnl_route_nexthop_n(route, 0);
+struct rack_search {
+	const struct options *o;
+	struct addr own;
+	struct addr found;
+};
 
-	return addr_from_nl(hop ? rtnl_route_nh_get_gateway(hop) : NULL);
+static void consider_route(const struct route_info *route, void *arg)
+{
+	struct rack_search *s = arg;
+
+	if (!s->found.family && route->has_gateway &&
+	    in_other_rack(s->o, s->own, route->dst))
+		s->found = route->dst;
 }
 
-static struct addr routed_rack(struct host *h, const struct options *o)
+static struct addr some_other_rack(const struct options *o, struct addr own)
 {
-	struct addr found = { 0 };
-	struct nl_cache *routes;
-
-	if (rtnl_route_alloc_cache(h->sock, h->family, 0, &routes))
-		return found;
-	for (struct nl_object *i = nl_cache_get_first(routes);
-	     i && !found.family; i = nl_cache_get_next(i)) {
-		struct rtnl_route *route = (struct rtnl_route *)i;
-		struct addr dst = addr_from_nl(rtnl_route_get_dst(route));
-
-		if (route_gateway(route).family &&
-		    in_other_rack(o, h->id.address, dst))
-			found = dst;
-	}
-	nl_cache_free(routes);
-	return found;
-}
-
-static struct addr some_other_rack(struct host *h, const struct options *o)
-{
-	struct addr own = h->id.address, a = o->coordinator;
+	struct rack_search search = { .o = o, .own = own };
+	struct addr a = o->coordinator;
 
 	if (in_other_rack(o, own, a) && !route_is_local(a))
 		return a;
-	a = routed_rack(h, o);
-	if (a.family)
-		return a;
+	route_each(own.family, consider_route, &search);
+	if (search.found.family)
+		return search.found;
 	a = o->network.addr;
 	if (!in_other_rack(o, own, a))
 		a.key = addr_last(a, o->network.len);
@@ -178,25 +168,17 @@ static struct local device_address(struct nl_cache *all, int ifindex,
 	return (struct local){ 0 };
 }
 
-static int rack_endpoint(struct host *h, struct nl_cache *all,
-			 const struct options *o, struct local *l,
-			 struct error *err)
+static int rack_endpoint(struct nl_cache *all, const struct options *o,
+			 struct addr own, struct local *l, struct error *err)
 {
-	struct rtnl_route *route = route_lookup(h->sock, some_other_rack(h, o));
-	struct rtnl_nexthop *hop = route ? rtnl_route_nexthop_n(route, 0) :
-					   NULL;
+	struct addr other = some_other_rack(o, own);
+	int ifindex = route_lookup(own, other).ifindex;
+	struct route_info plain = route_lookup((struct addr){ 0 }, other);
 
-	*l = (struct local){ 0 };
-	if (hop) {
-		int ifindex = rtnl_route_nh_get_ifindex(hop);
-		struct nl_addr *source = rtnl_route_get_pref_src(route);
-
-		*l = local_find(all, addr_from_nl(source));
-		/* The route may prefer the gateway's address in its rack. */
-		if (addr_eq(l->addr, h->id.address) || !l->global)
-			*l = device_address(all, ifindex, h->family);
-	}
-	rtnl_route_put(route);
+	/* Only a lookup without a source tells which one the route prefers. */
+	*l = local_find(all, plain.source);
+	if (ifindex != plain.ifindex || addr_eq(l->addr, own) || !l->global)
+		*l = device_address(all, ifindex, own.family);
 	if (!l->ifindex)
 		return error_set(
 			err, ENETUNREACH,
@@ -205,16 +187,18 @@ static int rack_endpoint(struct host *h, struct nl_cache *all,
 	return 0;
 }
 
-static int endpoint_address(struct host *h, struct nl_cache *all,
+static int endpoint_address(const struct host *h, struct nl_cache *all,
 			    const struct options *o, struct local *l,
 			    struct error *err)
 {
+	struct addr own = l->addr;
+
 	if (o->endpoint.family)
 		return given_address(all, "endpoint", o->endpoint, l, err);
-	if (has_racks(o) && o->links != LINKS_CIRCUIT)
-		return rack_endpoint(h, all, o, l, err);
-	*l = local_find(all, h->id.address);
-	return 0;
+	if (!has_racks(o) || o->links == LINKS_CIRCUIT)
+		return 0;
+	*l = local_find(all, h->id.endpoint);
+	return l->ifindex ? 0 : rack_endpoint(all, o, own, l, err);
 }
 
 static int check_usable(const struct local *l, struct error *err)
@@ -232,37 +216,60 @@ static int check_usable(const struct local *l, struct error *err)
 }
 
 static int find_both(struct host *h, struct nl_cache *all,
-		     const struct options *o, struct addr known,
-		     struct error *err)
+		     const struct options *o, struct error *err)
 {
-	struct local l = { 0 };
+	struct addr known = local_find(all, h->home).ifindex ? h->home :
+							       h->id.address;
+	struct local member = { 0 }, endpoint;
 	int ret;
 
-	ret = member_address(all, o, known, &l, err) ?: check_usable(&l, err);
+	ret = member_address(all, o, known, &member, err) ?:
+		      check_usable(&member, err);
 	if (ret)
 		return ret;
-	h->id.address = l.addr;
-	h->address_ifindex = l.ifindex;
-	ret = endpoint_address(h, all, o, &l, err) ?: check_usable(&l, err);
-	h->id.endpoint = l.addr;
-	h->endpoint_ifindex = l.ifindex;
+	/* A standby that loses its own address does not become the floating one. */
+	if (h->id.address.family && addr_eq(member.addr, o->coordinator) &&
+	    !addr_eq(member.addr, known))
+		return given_address(all, "address", known, &member, err);
+	endpoint = member;
+	ret = endpoint_address(h, all, o, &endpoint, err) ?:
+		      check_usable(&endpoint, err);
+	if (ret)
+		return ret;
+	h->id.address = member.addr;
+	h->address_ifindex = member.ifindex;
+	h->id.endpoint = endpoint.addr;
+	h->endpoint_ifindex = endpoint.ifindex;
+	return 0;
+}
+
+int host_find_addresses(struct host *h, const struct options *o,
+			struct error *err)
+{
+	struct nl_cache *all;
+	int ret = rtnl_addr_alloc_cache(h->sock, &all);
+
+	if (ret)
+		return host_nl_error(err, ret, "list the addresses");
+	ret = find_both(h, all, o, err);
+	nl_cache_free(all);
 	return ret;
 }
 
-/* Just after boot, IPv6 addresses take a second or two to become usable. */
-int host_find_addresses(struct host *h, const struct options *o,
-			struct addr known, struct error *err)
+void host_await_addresses(const struct options *o)
 {
-	for (unsigned int polls = 0;; polls++) {
-		struct nl_cache *all;
-		int ret = rtnl_addr_alloc_cache(h->sock, &all);
+	struct host h = { .sock = route_socket() };
+	struct error err;
 
-		if (ret)
-			return host_nl_error(err, ret, "list the addresses");
-		ret = find_both(h, all, o, known, err);
-		nl_cache_free(all);
-		if (ret != -EAGAIN || polls == DAD_POLLS)
-			return ret;
-		usleep(DAD_POLL_US);
+	for (unsigned int polls = 0; h.sock && polls < WAIT_POLLS; polls++) {
+		int ret = host_find_addresses(&h, o, &err);
+
+		if (ret != -EAGAIN && ret != -EADDRNOTAVAIL &&
+		    ret != -ENETUNREACH)
+			return;
+		if (!polls)
+			log_info("waiting up to %d s: %s",
+				 WAIT_POLLS * WAIT_POLL_US / 1000000, err.text);
+		usleep(WAIT_POLL_US);
 	}
 }

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "renetd/host_state.h"
+#include "renetd/log.h"
 
 static int check_device(const struct host *h, struct rtnl_link *link,
 			struct error *err)
@@ -33,26 +34,46 @@ static int check_device(const struct host *h, struct rtnl_link *link,
 	return 0;
 }
 
+static bool has_mac(struct rtnl_link *link, const uint8_t mac[ETH_ALEN])
+{
+	struct nl_addr *own = rtnl_link_get_addr(link);
+
+	return own && nl_addr_get_len(own) == ETH_ALEN &&
+	       !memcmp(nl_addr_get_binary_addr(own), mac, ETH_ALEN);
+}
+
+/* The device of that name or, failing that, the one that has been renamed. */
 static int get_device(struct host *h, unsigned int index,
 		      struct rtnl_link **link, struct error *err)
 {
-	struct host_port *p = &h->ports[index];
+	const struct host_port *p = &h->ports[index];
 	int ret = rtnl_link_get_kernel(h->sock, 0, p->device, link);
 
+	if (ret && p->ifindex &&
+	    !rtnl_link_get_kernel(h->sock, p->ifindex, NULL, link)) {
+		if (has_mac(*link, h->id.ports[index].mac))
+			ret = 0;
+		else
+			rtnl_link_put(*link);
+	}
 	if (ret == -NLE_NODEV || ret == -NLE_OBJ_NOTFOUND)
 		return error_set(err, ENODEV, "--port %s: no such device",
 				 p->device);
 	if (ret)
 		return host_nl_error(err, ret, "look up port %s", p->device);
 	ret = check_device(h, *link, err);
-	if (ret) {
+	if (ret)
 		rtnl_link_put(*link);
-		return ret;
+	return ret;
+}
+
+int host_port_number(const struct host *h, unsigned int ifindex)
+{
+	for (unsigned int i = 0; ifindex && i < h->id.port_count; i++) {
+		if (h->ports[i].ifindex == (int)ifindex)
+			return (int)i;
 	}
-	p->ifindex = rtnl_link_get_ifindex(*link);
-	memcpy(h->id.ports[index].mac,
-	       nl_addr_get_binary_addr(rtnl_link_get_addr(*link)), ETH_ALEN);
-	return 0;
+	return -1;
 }
 
 static int open_port(struct host *h, unsigned int index,
@@ -75,14 +96,12 @@ static int open_port(struct host *h, unsigned int index,
 			label, CIRCUIT_LABEL_RULE, option->device);
 	ret = get_device(h, index, &link, err);
 	if (ret)
-		return ret;
+		return ret == -ENODEV ? 0 : ret;
+	h->ports[index].ifindex = rtnl_link_get_ifindex(link);
 	rtnl_link_put(link);
-	for (unsigned int i = 0; i < index; i++) {
-		if (h->ports[i].ifindex == h->ports[index].ifindex)
-			return error_set(err, EINVAL,
-					 "--port %s is given twice",
-					 option->device);
-	}
+	if (host_port_number(h, h->ports[index].ifindex) != (int)index)
+		return error_set(err, EINVAL, "--port %s is given twice",
+				 option->device);
 	return 0;
 }
 
@@ -114,12 +133,12 @@ int host_ports_open(struct host *h, const struct options *o, struct error *err)
 
 	if (!o->port_count)
 		return 0;
+	h->id.port_count = o->port_count;
 	for (unsigned int i = 0; i < o->port_count; i++) {
 		ret = open_port(h, i, &o->ports[i], err);
 		if (ret)
 			return ret;
 	}
-	h->id.port_count = o->port_count;
 	ret = rtnl_neigh_alloc_cache(h->sock, &neighbours);
 	if (ret)
 		return host_nl_error(err, ret, "list the neighbour entries");
@@ -150,67 +169,99 @@ static int write_neighbour(struct host *h, const struct host_port *p, bool add)
 	return ret;
 }
 
-static int add_neighbour(struct host *h, const struct host_port *p,
-			 struct error *err)
+/* A failure costs this link only: its probes get no answer. */
+static void add_neighbour(struct host *h, const struct host_port *p)
 {
 	int ret = write_neighbour(h, p, true);
 
 	if (ret)
-		return host_nl_error(err, ret, "add neighbour %s on port %s",
-				     addr_text(p->nexthop).s, p->device);
-	return 0;
+		log_debug("cannot add neighbour %s on port %s: %s",
+			  addr_text(p->nexthop).s, p->device, nl_geterror(ret));
 }
 
 static void remove_neighbour(struct host *h, struct host_port *p)
 {
-	if (p->nexthop.family)
+	if (p->ifindex && p->nexthop.family)
 		write_neighbour(h, p, false);
 	p->nexthop = (struct addr){ 0 };
 }
 
-static int prepare_port(struct host *h, unsigned int index, struct error *err)
+static void raise_port(struct host *h, struct host_port *p,
+		       struct rtnl_link *link)
 {
-	struct host_port *p = &h->ports[index];
-	struct rtnl_link *link;
-	int ret = get_device(h, index, &link, err);
-
-	if (ret)
-		return ret;
-	if (!(rtnl_link_get_flags(link) & IFF_UP)) {
-		ret = host_set_up(h, link, true);
-		p->raised = !ret;
-	}
-	rtnl_link_put(link);
-	if (ret)
-		return host_nl_error(err, ret, "bring up port %s", p->device);
-	/* A device that goes down loses even its permanent entries. */
-	return p->nexthop.family ? add_neighbour(h, p, err) : 0;
+	if (!(rtnl_link_get_flags(link) & IFF_UP))
+		p->raised = !host_set_up(h, link, true);
 }
 
-int host_ports_prepare(struct host *h, struct kernel_config *config,
-		       struct error *err)
+static void lose_port(struct host *h, unsigned int index, const char *why)
+{
+	struct circuit_port *id = &h->id.ports[index];
+
+	if (!circuit_port_is_missing(id))
+		log_info("%s; going on without it", why);
+	remove_neighbour(h, &h->ports[index]);
+	h->ports[index].ifindex = 0;
+	h->ports[index].prepared = false;
+	memset(id->mac, CIRCUIT_MISSING, ETH_ALEN);
+}
+
+static void take_port(struct host *h, unsigned int index,
+		      struct rtnl_link *link)
+{
+	struct circuit_port *id = &h->id.ports[index];
+	int ifindex = rtnl_link_get_ifindex(link);
+	struct host_port *p = &h->ports[index];
+	int rival = host_port_number(h, ifindex);
+
+	if (rival >= 0 && rival != (int)index)
+		lose_port(h, rival, "a port has taken the name of another");
+	if (circuit_port_is_missing(id))
+		log_info("port %s is there", p->device);
+	if (!p->prepared || p->ifindex != ifindex)
+		raise_port(h, p, link);
+	p->prepared = true;
+	p->ifindex = ifindex;
+	memcpy(id->mac, nl_addr_get_binary_addr(rtnl_link_get_addr(link)),
+	       ETH_ALEN);
+	/* A device that goes down loses even its permanent entries. */
+	if (p->nexthop.family)
+		add_neighbour(h, p);
+}
+
+void host_ports_prepare(struct host *h, struct kernel_config *config)
 {
 	for (unsigned int i = 0; i < h->id.port_count; i++) {
-		int ret = prepare_port(h, i, err);
+		struct rtnl_link *link;
+		struct error err;
 
-		if (ret)
-			return ret;
-		config->ports[i] = h->ports[i].ifindex;
+		if (get_device(h, i, &link, &err)) {
+			lose_port(h, i, err.text);
+			continue;
+		}
+		take_port(h, i, link);
+		rtnl_link_put(link);
 	}
-	config->port_count = h->id.port_count;
-	return 0;
+	for (unsigned int i = 0; i < h->id.port_count; i++) {
+		if (h->ports[i].ifindex)
+			config->ports[config->port_count++] =
+				h->ports[i].ifindex;
+	}
 }
 
-int host_use_circuit(struct host *h, unsigned int port,
-		     const uint8_t far_mac[ETH_ALEN], struct kernel_link *link,
-		     struct error *err)
+void host_raise_ports(struct host *h)
+{
+	for (unsigned int i = 0; i < h->id.port_count; i++)
+		h->ports[i].prepared = false;
+}
+
+bool host_use_circuit(struct host *h, unsigned int port,
+		      const uint8_t far_mac[ETH_ALEN], struct kernel_link *link)
 {
 	struct addr nexthop = link->nexthop;
 	struct host_port *p;
 
-	if (port >= h->id.port_count)
-		return error_set(err, EINVAL, "this host has no port number %u",
-				 port);
+	if (port >= h->id.port_count || !h->ports[port].ifindex)
+		return false;
 	p = &h->ports[port];
 	if (!nexthop.family)
 		nexthop = (struct addr){ h->family, link->neighbour };
@@ -219,7 +270,8 @@ int host_use_circuit(struct host *h, unsigned int port,
 	p->nexthop = nexthop;
 	memcpy(p->far_mac, far_mac, ETH_ALEN);
 	link->ifindex = p->ifindex;
-	return add_neighbour(h, p, err);
+	add_neighbour(h, p);
+	return true;
 }
 
 void host_ports_undo(struct host *h)
@@ -229,7 +281,7 @@ void host_ports_undo(struct host *h)
 		struct rtnl_link *link;
 
 		remove_neighbour(h, p);
-		if (p->raised &&
+		if (p->raised && p->ifindex &&
 		    !rtnl_link_get_kernel(h->sock, p->ifindex, NULL, &link)) {
 			host_set_up(h, link, false);
 			rtnl_link_put(link);

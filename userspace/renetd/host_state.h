@@ -10,7 +10,8 @@
 
 struct host_port {
 	char device[IFNAMSIZ];
-	int ifindex;
+	int ifindex; /* 0 while it is missing */
+	bool prepared;
 	bool raised; /* it was down when we came */
 	struct addr nexthop; /* of its permanent neighbour entry, or none */
 	uint8_t far_mac[ETH_ALEN];
@@ -21,6 +22,7 @@ struct host {
 	struct host_identity id;
 	enum link_mode links;
 	int family;
+	struct addr home; /* the first address, taken again if it returns */
 	int address_ifindex;
 	int endpoint_ifindex;
 	uint16_t tunnel_port;
@@ -33,12 +35,8 @@ int host_nl_error(struct error *err, int nl_error, const char *fmt, ...)
 	__printf(3, 4);
 int host_set_up(struct host *h, struct rtnl_link *link, bool up);
 
-int host_find_addresses(struct host *h, const struct options *o,
-			struct addr known, struct error *err);
-
 int host_ports_open(struct host *h, const struct options *o, struct error *err);
-int host_ports_prepare(struct host *h, struct kernel_config *config,
-		       struct error *err);
+void host_ports_prepare(struct host *h, struct kernel_config *config);
 void host_ports_undo(struct host *h);
 
 int host_tunnel_prepare(struct host *h, struct kernel_tunnel *tunnel,

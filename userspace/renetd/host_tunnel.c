@@ -87,6 +87,15 @@ static int adopt_or_create(struct host *h, struct rtnl_link **link,
 	const char *name = tunnel_name(h);
 	int ret;
 
+	/* Under another name it would still hold the UDP port. */
+	if (h->tunnel_ifindex &&
+	    !rtnl_link_get_kernel(h->sock, h->tunnel_ifindex, NULL, link)) {
+		if (is_external_geneve(*link) &&
+		    has_port(*link, h->tunnel_port))
+			return 0;
+		rtnl_link_put(*link);
+	}
+	h->tunnel_ifindex = 0;
 	if (rtnl_link_get_kernel(h->sock, 0, name, link))
 		return add_device(h, link, err);
 	if (!is_external_geneve(*link)) {
@@ -138,7 +147,10 @@ int host_tunnel_prepare(struct host *h, struct kernel_tunnel *tunnel,
 		return ret;
 	h->tunnel_ifindex = rtnl_link_get_ifindex(link);
 	/* Below that the device would lose IPv6; outer packets can fragment. */
-	ret = bring_up(h, link, MAX(mtu, IPV6_LEAST_MTU), err);
+	mtu = MAX(mtu, IPV6_LEAST_MTU);
+	if ((int)rtnl_link_get_mtu(link) != mtu ||
+	    ~rtnl_link_get_flags(link) & (IFF_UP | IFF_NOARP))
+		ret = bring_up(h, link, mtu, err);
 	rtnl_link_put(link);
 	if (ret) {
 		host_tunnel_undo(h);

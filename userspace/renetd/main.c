@@ -120,5 +120,7 @@ int main(int argc, char **argv)
 		puts("the settings and the key file are valid");
 		return EXIT_SUCCESS;
 	}
+	signal(SIGHUP, SIG_IGN);
+	host_await_addresses(o);
 	return run(&p);
 }

@@ -19,6 +19,7 @@ enum {
 	HAS_TEXT = 0x04,
 	HAS_ROUTES = 0x08,
 	HAS_REPORTS = 0x10,
+	HAS_VIEW = 0x20,
 };
 
 /* The fields of each message, which follow each other in the order above. */
@@ -34,6 +35,7 @@ static const uint8_t message_fields[] = {
 	[MSG_ANSWER] = HAS_NUMBER | HAS_FLAG | HAS_TEXT,
 	[MSG_CANCEL] = HAS_NUMBER,
 	[MSG_PACE] = HAS_NUMBER,
+	[MSG_MEMBERS] = HAS_FLAG | HAS_VIEW,
 };
 
 static unsigned int fields_of(unsigned int type)
@@ -184,6 +186,59 @@ static unsigned int get_reports(struct reader *r, int family,
 	return count;
 }
 
+static void put_runs(struct writer *w, int family, const struct runs *runs)
+{
+	wire_put_number(w, runs->count);
+	for (unsigned int i = 0; i < runs->count; i++) {
+		const struct run *run = &runs->at[i];
+		bool range = !renet_key_eq(run->first, run->last);
+
+		wire_put_number(w, range);
+		wire_put_key(w, family, run->first);
+		if (range)
+			wire_put_key(w, family, run->last);
+	}
+}
+
+static void get_runs(struct reader *r, int family, struct runs *runs)
+{
+	unsigned int count = wire_get_number(r, PROTO_MAX_RUNS);
+
+	runs->count = 0;
+	for (unsigned int i = 0; i < count && !r->bad; i++) {
+		bool range = wire_get_number(r, 1);
+		struct run run = { .first = wire_get_key(r, family) };
+
+		run.last = range ? wire_get_key(r, family) : run.first;
+		r->bad |= renet_key_lt(run.last, run.first) ||
+			  (i && !renet_key_lt(runs->at[runs->count - 1].last,
+					      run.first));
+		runs_add(runs, run);
+	}
+}
+
+/* What follows the fields of the first release, whose messages lack it. */
+static unsigned int put_additions(struct writer *w, const struct message *m)
+{
+	if (m->type == MSG_WELCOME && m->flag)
+		wire_put_number(w, true);
+	if (m->type != MSG_HELLO || !m->hello->members_only)
+		return 0;
+	wire_put_number(w, true);
+	return HAS_VIEW;
+}
+
+static unsigned int get_additions(struct reader *r, struct hello *hello,
+				  struct message *m)
+{
+	if (m->type == MSG_WELCOME)
+		m->flag = r->left && wire_get_number(r, UINT64_MAX) & 1;
+	if (m->type != MSG_HELLO)
+		return 0;
+	hello->members_only = r->left && wire_get_number(r, UINT64_MAX) & 1;
+	return hello->members_only ? HAS_VIEW : 0;
+}
+
 void proto_encode(struct writer *w, int family, const struct message *m)
 {
 	unsigned int fields = fields_of(m->type);
@@ -204,6 +259,11 @@ void proto_encode(struct writer *w, int family, const struct message *m)
 		put_routes(w, family, m->routes);
 	if (fields & HAS_REPORTS)
 		put_reports(w, family, m);
+	fields |= put_additions(w, m);
+	if (fields & HAS_VIEW) {
+		put_runs(w, family, &m->view.known);
+		put_runs(w, family, &m->view.steered);
+	}
 	header = htobe32(w->size - sizeof(header));
 	memcpy(w->data, &header, sizeof(header));
 }
@@ -242,5 +302,17 @@ bool proto_decode(const uint8_t *body, size_t size, int family,
 		get_routes(&r, family, &space->routes);
 	if (fields & HAS_REPORTS)
 		m->report_count = get_reports(&r, family, space->reports);
+	fields |= get_additions(&r, &space->hello, m);
+	if (fields & HAS_VIEW) {
+		get_runs(&r, family, &space->view.known);
+		get_runs(&r, family, &space->view.steered);
+		m->view = space->view;
+	}
 	return !r.bad;
+}
+
+void proto_clear(struct message_space *space)
+{
+	routes_clear(&space->routes);
+	view_clear(&space->view);
 }

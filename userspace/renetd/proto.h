@@ -5,6 +5,7 @@
 
 #include "renetd/circuits.h"
 #include "renetd/routes.h"
+#include "renetd/runs.h"
 #include "renetd/wire.h"
 
 #define PROTO_VERSION 1
@@ -14,6 +15,8 @@
 #define PROTO_MAX_TIMEOUT 3600000
 #define PROTO_MAX_PACE 1000
 #define PROTO_SETTINGS_SIZE 512
+#define PROTO_MAX_RUNS 2048 /* in one list */
+#define PROTO_MAX_KNOWN (4 * RENET_MAX_RUNS) /* in one set */
 
 enum message_type {
 	MSG_HELLO = 1,
@@ -29,6 +32,7 @@ enum message_type {
 	MSG_ANSWER,
 	MSG_CANCEL,
 	MSG_PACE,
+	MSG_MEMBERS,
 };
 
 /* With another version than ours, the other fields are not read. */
@@ -42,6 +46,7 @@ struct hello {
 	char settings[PROTO_SETTINGS_SIZE];
 	unsigned int port_count;
 	struct circuit_port ports[RENET_MAX_PORTS];
+	bool members_only; /* it steers to none but the members it is told of */
 };
 
 /* It names no source: an agent reports its own host's traffic only. */
@@ -57,24 +62,31 @@ struct message {
 	 * QUERY, ANSWER, CANCEL: the query's id. PACE: the pace.
 	 */
 	uint64_t number;
-	/* UPDATE: replace the table. ANSWER: the last part. */
+	/* UPDATE: replace the table. ANSWER: the last part.
+	 * WELCOME: MEMBERS will come. MEMBERS: start from nothing.
+	 */
 	bool flag;
 	/* REFUSE, QUERY, ANSWER; not terminated. */
 	const char *text;
 	size_t text_size;
 	/* HELLO: the table held. UPDATE: the changes. */
 	const struct routes *routes;
+	/* HELLO: the view held. MEMBERS: the keys that come or go. */
+	struct view view;
 	const struct hello *hello;
 	const struct report *reports;
 	unsigned int report_count;
 };
 
-/* What a decoded message points into. Zero it; routes_clear() frees it. */
+/* What a decoded message points into. Zero it; proto_clear() frees it. */
 struct message_space {
 	struct routes routes;
+	struct view view;
 	struct hello hello;
 	struct report reports[PROTO_MAX_REPORTS];
 };
+
+void proto_clear(struct message_space *space);
 
 /* Sets @w to one whole frame, header included. */
 void proto_encode(struct writer *w, int family, const struct message *m);

@@ -29,6 +29,7 @@ static void summarise_members(const struct coordinator *c, json_t *summary)
 		connected += m && m->peer;
 		unsettled += m && !sync_settled(m);
 	}
+	unsettled += !census_settled(c);
 	if (c->circuits)
 		unsettled += circuits_stats(c->circuits)->pending;
 	set_number(summary, "members", net_stats(c->net)->nodes);
@@ -112,7 +113,8 @@ static json_t *describe_member(const struct coordinator *c,
 	object = json_pack("{so,ss,ss,sb,sb,sb}", "key", node_key(c, m->node),
 			   "address", addr_text(m->address).s, "endpoint",
 			   addr_text(m->endpoint).s, "connected", !!m->peer,
-			   "settled", sync_settled(m), "large", info.large);
+			   "settled", sync_settled(m) && census_settled(c),
+			   "large", info.large);
 	set_number(object, "working_set", info.working_set);
 	set_number(object, "helps", info.helps);
 	set_number(object, "links", info.links);

@@ -79,16 +79,34 @@ static void finish_rebuild(struct coordinator *c, uint64_t now)
 
 static bool same_host(const struct member *m, const struct hello *hello)
 {
-	return addr_eq(m->address, hello->address) &&
-	       addr_eq(m->endpoint, hello->endpoint) &&
-	       m->port_count == hello->port_count &&
-	       !memcmp(m->port_list, hello->ports,
-		       m->port_count * sizeof(*m->port_list));
+	if (!addr_eq(m->address, hello->address) ||
+	    !addr_eq(m->endpoint, hello->endpoint) ||
+	    m->port_count != hello->port_count)
+		return false;
+	for (unsigned int i = 0; i < m->port_count; i++) {
+		if (strcmp(m->port_list[i].label, hello->ports[i].label) != 0)
+			return false;
+	}
+	return true;
+}
+
+/* A port that has gone or come costs none of the member's other circuits. */
+static int update_ports(struct coordinator *c, struct member *m,
+			const struct hello *hello, struct error *err)
+{
+	size_t size = m->port_count * sizeof(*m->port_list);
+
+	if (!c->circuits || !memcmp(m->port_list, hello->ports, size))
+		return 0;
+	memcpy(m->port_list, hello->ports, size);
+	return circuits_join(c->circuits, m->node, m->port_list, m->port_count,
+			     err);
 }
 
 static void member_release(struct coordinator *c, struct member *m)
 {
 	sync_unqueue(c, m);
+	census_remove(c, m);
 	c->members[m->node] = NULL;
 	routes_clear(&m->table);
 	free(m->port_list);
@@ -132,6 +150,7 @@ static struct member *member_alloc(struct coordinator *c, uint32_t node,
 			c->members[c->member_room++] = NULL;
 	}
 	m->node = node;
+	m->members_only = true;
 	m->address = hello->address;
 	m->endpoint = hello->endpoint;
 	m->port_count = hello->port_count;
@@ -164,9 +183,11 @@ static struct member *add_member(struct coordinator *c,
 	return member_alloc(c, node, hello);
 }
 
-int roster_admit(struct peer *peer, const struct hello *hello,
-		 const struct routes *table, uint64_t now, struct error *err)
+int roster_admit(struct peer *peer, const struct message *greeting,
+		 uint64_t now, struct error *err)
 {
+	const struct routes *table = greeting->routes;
+	const struct hello *hello = greeting->hello;
 	struct coordinator *c = peer->c;
 	uint32_t node = net_find(c->net, roster_key(c, hello->address));
 	struct member *m = node == NODE_NONE ? NULL : c->members[node];
@@ -182,13 +203,14 @@ int roster_admit(struct peer *peer, const struct hello *hello,
 		coordinator_drop(m->peer, "it connected again", now);
 	}
 	if (m && !same_host(m, hello)) {
+		census_stray(c, now);
 		roster_remove(c, m);
 		m = NULL;
 	}
 	fresh = !m;
 	if (fresh)
 		m = add_member(c, hello, err);
-	if (!m)
+	if (!m || update_ports(c, m, hello, err))
 		return -EINVAL;
 
 	m->instance = hello->instance;
@@ -197,6 +219,9 @@ int roster_admit(struct peer *peer, const struct hello *hello,
 	sync_attach(c, m, table);
 	if (fresh && table->count && hello->epoch != c->epoch)
 		inherit(c, m, now);
+	m->outdated |= fresh && hello->epoch && hello->members_only &&
+		       !m->inherited;
+	census_attach(c, m, greeting, now);
 	return 0;
 }
 
@@ -220,6 +245,7 @@ void roster_tick(struct coordinator *c, uint64_t now)
 		log_info("coordinator: %s did not come back; removed",
 			 addr_text(m->address).s);
 		c->counters[COORD_MEMBERS_LOST]++;
+		census_stray(c, now);
 		roster_remove(c, m);
 	}
 	if (c->rebuild_until)

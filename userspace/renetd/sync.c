@@ -58,6 +58,7 @@ bool sync_acknowledge(struct coordinator *c, struct member *m, uint64_t serial)
 		return false;
 	m->awaited = false;
 	hold_ports(c, m, 0);
+	census_acknowledge(c, m);
 	enqueue(c, m);
 	return true;
 }
@@ -83,7 +84,7 @@ static bool link_circuit(const struct coordinator *c, uint32_t node,
 }
 
 /* An entry whose circuit is not up yet points to the fixed network. */
-static struct route route_of(const struct coordinator *c, uint32_t node,
+static struct route route_of(struct coordinator *c, uint32_t node,
 			     const struct renet_entry *entry)
 {
 	struct route route = { .entry = *entry };
@@ -91,6 +92,7 @@ static struct route route_of(const struct coordinator *c, uint32_t node,
 	struct addr nexthop;
 
 	if (entry->link == RENET_FIXED ||
+	    !census_allows_link(c, c->members[node], c->members[entry->link]) ||
 	    (c->circuits && !link_circuit(c, node, entry->link, &route))) {
 		route.entry.link = RENET_FIXED;
 		return route;
@@ -120,8 +122,10 @@ static void send_update(struct coordinator *c, struct member *m)
 	routes_sort(&c->wanted);
 	routes_diff(&m->table, &c->wanted, &c->changes);
 	m->dirty = false;
-	if (!m->replace && !c->changes.count)
+	if (!census_send(c, m) && !m->replace && !c->changes.count) {
+		census_acknowledge(c, m);
 		return;
+	}
 
 	update.flag |= c->changes.count > c->wanted.count;
 	update.routes = update.flag ? &c->wanted : &c->changes;
@@ -175,13 +179,20 @@ uint64_t sync_flush(struct coordinator *c, uint64_t now)
 	if (c->rebuild_until)
 		return due;
 	sync_collect(c);
-	if (c->circuits)
-		due = circuits_run(c->circuits, now);
+	due = census_run(c, now);
+	if (c->circuits) {
+		uint64_t next = circuits_run(c->circuits, now);
+
+		due = MIN(due, next);
+	}
 	for (; left && !TAILQ_EMPTY(&c->queue); left--) {
 		struct member *m = TAILQ_FIRST(&c->queue);
 
 		sync_unqueue(c, m);
 		send_update(c, m);
 	}
+	/* A round that needed no message is over already. */
+	if (c->census.due && !c->census.behind)
+		due = MIN(due, MAX(now, c->census.earliest));
 	return TAILQ_EMPTY(&c->queue) ? due : MIN(due, now + !!c->pace);
 }
