@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Rates in bit/s, spelled as in tc(8): 500kbit, 2.5gbit, 1mibit, 125mbps. */
+#ifndef RENET_COMMON_RATE_H
+#define RENET_COMMON_RATE_H
+
+#include "common/util.h"
+
+#define RATE_MAX 1000000000000000ULL
+
+struct rate_text {
+	char s[24];
+};
+
+/* From 1bit to RATE_MAX. As in tc, bps is bytes. @what names it in the error. */
+int rate_parse(const char *what, const char *text, uint64_t *bits,
+	       struct error *err);
+/* To four digits, in a form that rate_parse() takes. */
+struct rate_text rate_text(double bits);
+
+#endif
