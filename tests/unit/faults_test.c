@@ -95,6 +95,10 @@ static void check_relay(struct world *w, const struct sim_host *relay,
 {
 	if (w->options.port_count || w->rivals || !relay->module.informed)
 		return;
+	if (!src->identity.members_only &&
+	    relay->module.view_epoch == src->module.epoch)
+		world_check(w, runs_cover(&relay->module.view.known,
+					  w->options.network));
 	if (relay->module.view_epoch != src->module.view_epoch &&
 	    relay->module.first_epoch != src->module.view_epoch)
 		return;
