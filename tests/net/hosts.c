@@ -14,7 +14,7 @@
 
 #define UDP_PORT 9000
 /* So far above the escape that no route of a test comes near it. */
-#define START_TTL 255
+#define START_TTL 254
 
 /* The family that $FAMILY names. */
 static int lab_family(void)

@@ -31,7 +31,7 @@ tunnels_carry_traffic_and_fall_back() {
 	assert_counted tunnel_returned
 	measure udp --count 20 1-7 7-1 2-7 7-2
 	expect_no_loss
-	[[ $1 != splay ]] || assert_counted relay_no_child
+	await 1 'kernel.source_no_member>0'
 	measure tcp --bytes 300000 1-7 7-1
 	assert_eq "$(foreign_packets)" 0 "the count of foreign sources"
 }
