@@ -174,7 +174,9 @@ int renet_network_configure(struct net *net, struct renet_config *config,
 		return err;
 	}
 	network = renet_network_find(net, family);
-	if (config->members_only && !rcu_access_pointer(network->members))
+	/* A table that is taken over goes on relaying until it is told. */
+	if (config->members_only && !rcu_access_pointer(network->members) &&
+	    !renet_network_table(network)->entry_count)
 		renet_network_set_members(network, none);
 	else
 		renet_members_release(none);

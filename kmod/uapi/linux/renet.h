@@ -28,10 +28,11 @@
  * An entry whose link is down points to the fixed network.
  *
  * Every key of the prefix counts as a member's unless the network is configured
- * with RENET_A_MEMBERS_ONLY. Then RENET_CMD_MEMBERS names the members, at first
- * none, and a packet from or to any other key is left to the stack. A relay
- * must know a key before any source steers to or from it, and for as long, so a
- * key that comes or goes passes through RENET_A_RUN_RELAY_ONLY on all hosts.
+ * with RENET_A_MEMBERS_ONLY. Then RENET_CMD_MEMBERS names the members, and a
+ * packet from or to any other key is left to the stack. Until it has, there are
+ * none, unless the table has entries already. A relay must know a key before any
+ * source steers to or from it, and for as long, so a key that comes or goes
+ * passes through RENET_A_RUN_RELAY_ONLY on all hosts.
  */
 #ifndef _UAPI_LINUX_RENET_H
 #define _UAPI_LINUX_RENET_H
