@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Gives the links in the model's tables their circuits, as the coordinator does. */
+#ifndef RENET_SIM_FLOW_PATCHER_H
+#define RENET_SIM_FLOW_PATCHER_H
+
+#include "core/net.h"
+#include "sim/flow/wiring.h"
+
+struct patcher {
+	struct wiring wiring;
+	struct port_use *uses; /* by port */
+};
+
+void patcher_init(struct patcher *p, struct fabric *f);
+void patcher_destroy(struct patcher *p);
+/* Follows the tables of the @changed hosts. No circuit in a table is parted. */
+void patcher_update(struct patcher *p, const struct net *net,
+		    const struct idvec *changed);
+
+#endif
