@@ -46,6 +46,7 @@ struct command {
 
 extern const struct command configure_command;
 extern const struct command doctor_command;
+extern const struct command flowsim_command;
 extern const struct command gen_command;
 extern const struct command genkey_command;
 extern const struct command install_command;

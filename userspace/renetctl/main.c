@@ -30,6 +30,7 @@ static const struct {
 	{ NULL, &remove_command },
 	{ NULL, &reset_command },
 	{ "Traces, with no root and no module", &sim_command },
+	{ NULL, &flowsim_command },
 	{ NULL, &gen_command },
 };
 

@@ -1,0 +1,12 @@
+# SPDX-License-Identifier: GPL-2.0
+$(B)/flowsim/paths: $(B)/obj/tests/flowsim/paths.o $(B)/librenet.a
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(USER_LIBS)
+
+flowsim-check: $(B)/renetctl $(B)/flowsim/paths
+	@B=$(B) tests/flowsim/test_simgrid.py
+	@B=$(B) tests/flowsim/test_command.py
+
+CHECKS += flowsim-check
+
+.PHONY: flowsim-check

@@ -1,0 +1,247 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""renetctl flowsim, on workloads whose results can be worked out by hand."""
+import csv
+import html.parser
+import json
+import os
+import random
+import subprocess
+import tempfile
+import unittest
+
+RENETCTL = os.path.abspath(os.environ.get("B", "build") + "/renetctl")
+BASELINES = ["fixed", "expander", "matching", "rotor"]
+MB = 10**6
+# A megabyte takes a second on any link.
+HARDWARE = "--degree 4 --port-rate 8mbit --fixed-rate 8mbit"
+
+
+def as_csv(flows):
+    return "time,src,dst,bytes\n" + "".join(",".join(map(str, f)) + "\n" for f in flows)
+
+
+def flowsim(flows, flags):
+    return subprocess.run([RENETCTL, "flowsim", "-", *f"{HARDWARE} {flags}".split()],
+                          input=as_csv(flows), text=True, capture_output=True, timeout=120)
+
+
+def result(flows, flags=""):
+    done = flowsim(flows, flags + " --json")
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def ring(hosts, each, size):
+    return [(0, i, (i + 1) % hosts, size) for i in range(hosts) for _ in range(each)]
+
+
+def all_to_all(hosts, size):
+    return [(0, a, b, size) for a in range(hosts) for b in range(hosts) if a != b]
+
+
+def scattered(seed, hosts, count, gap):
+    rng = random.Random(seed)
+    return [(round(i * gap, 6), *rng.sample(range(hosts), 2), int(10 ** rng.uniform(3, 6.5)))
+            for i in range(count)]
+
+
+class Case(unittest.TestCase):
+    def near(self, value, expected, share=1e-6):
+        self.assertAlmostEqual(value, expected, delta=share * expected)
+
+
+class Measures(Case):
+    FLOWS = [(7, 1, 2, 3 * MB), (8, 3, 2, MB), (7.5, 4, 5, 5000)]
+
+    def test_shared_downlink(self):
+        got = result(self.FLOWS, "--policy fixed")
+        self.assertEqual((got["flows"], got["bytes"], got["hosts"]), (3, 4 * MB + 5000, 5))
+        self.near(got["makespan"], 4)
+        self.near(got["fct"]["mean"], (4 + 2 + 0.005) / 3)
+        self.near(got["fct"]["p50"], 2)
+        self.near(got["fct"]["p99"], 4)
+        self.assertEqual([c["flows"] for c in got["fct_by_size"]], [1, 0, 1, 1, 0, 0])
+        self.near(got["fct_by_size"][2]["mean"], 2)
+        self.assertEqual(got["busiest_link"]["kind"], "downlink")
+        self.near(got["busiest_link"]["load"], 1)
+        self.near(got["timeline"]["throughput"][-1], 8 * MB)
+        self.near(sum(got["timeline"]["throughput"]) * got["timeline"]["step"], 32 * MB, 0.02)
+
+    def test_completions(self):
+        with tempfile.NamedTemporaryFile("r") as out:
+            result(self.FLOWS, f"--policy fixed --until 3.5 --completions {out.name}")
+            rows = [(row["flow"], row["finish"]) for row in csv.DictReader(out)]
+        self.assertEqual(rows, [("1", ""), ("3", "0.505000000"), ("2", "3.000000000")])
+
+    def test_window(self):
+        got = result([(0, 1, 2, MB), (0, 3, 4, 9 * MB), (5, 1, 2, MB)],
+                     "--policy fixed --warm-up 0.5 --until 2.5")
+        self.assertEqual((got["flows"], got["unfinished"], got["bytes"]), (1, 2, 3.5 * MB))
+        self.near(got["throughput"], 10 * MB)
+
+    def test_sweeps_are_runs_of_their_own(self):
+        flows = scattered(1, 12, 200, 0.02)
+        got = result(flows, "--baselines --sweep 12,1 --sweep-load 0.5,3")
+        self.assertEqual([point["degree"] for point in got["sweep"]], [1, 12])
+        self.assertIn("at least 4", got["sweep"][0]["refused"])
+        for point, flags in [(got["sweep"][1], "--degree 12"), (got["sweep_load"][1], "--load 3")]:
+            alone = result(flows, "--baselines " + flags)
+            self.assertEqual(point, {key: alone[key] for key in point})
+        self.assertGreater(got["sweep_load"][1]["fct"]["mean"], got["fct"]["mean"])
+
+
+class Coordinator(Case):
+    def test_a_flow_takes_the_fixed_network_until_its_circuit_is_lit(self):
+        for policy in "weighted", "splay --degree 12":
+            got = result([(0, 1, 2, 11 * MB), (9, 3, 4, 1)],
+                         f"--policy {policy} --port-rate 80mbit --switch-delay 700 "
+                         "--report-delay 200 --table-delay 100")
+            self.near(got["fct"]["p99"], 2)
+            self.near(got["fixed_share"], 1 / 11, 1e-5)
+            self.assertEqual(got["circuit_changes"], 1)
+
+    def test_a_slower_circuit_is_taken_too(self):
+        got = result([(0, 1, 2, 4 * MB)], "--fixed-rate 32mbit")
+        self.near(got["makespan"], 4, 0.02)
+
+    def test_circuits_are_duplex(self):
+        got = result([(0, 1, 2, MB), (0, 2, 1, MB)], "--fixed-rate 1bit")
+        self.near(got["makespan"], 1.012)
+        self.assertEqual(got["circuit_changes"], 1)
+
+    def test_a_hub_is_reached_through_its_tree(self):
+        got = result([(0, 0, i, 10 * MB) for i in range(1, 21)], "--fixed-rate 8kbit")
+        self.assertGreater(got["hops_per_byte"], 1.5)
+        self.assertLess(got["fixed_share"], 0.01)
+        self.assertGreater(got["makespan"], 200 / 4.001)
+
+    def test_the_policy_does_not_know_sizes(self):
+        flows = scattered(2, 16, 150, 0.001)
+        runs = [result([(*f[:3], f[3] * scale + 9 * MB) for f in flows], "--until 3")
+                for scale in (1, 1000)]
+        self.assertEqual(runs[0]["circuit_changes"], runs[1]["circuit_changes"])
+        self.near(runs[0]["bytes"], runs[1]["bytes"])
+
+    def test_the_policy_learns_from_reports_alone(self):
+        flows = all_to_all(12, 99 * MB)
+        often, once = (result(flows, f"--until 5 --report-interval {ms}") for ms in (100, 3.6e6))
+        self.assertGreater(often["circuit_changes"], once["circuit_changes"])
+
+
+class Baselines(Case):
+    def test_one_port(self):
+        for name, seconds in zip(BASELINES, [2, 1, 1, 1]):
+            got = result([(0, 1, 2, MB)] * 2, f"--degree 1 --policy {name}")
+            self.near(got["makespan"], seconds)
+
+    def test_a_lone_flow_takes_the_faster_network(self):
+        for name in BASELINES:
+            got = result([(0, 1, 2, 8 * MB)], f"--policy {name} --fixed-rate 64mbit")
+            self.near(got["makespan"], 1)
+
+    def test_matching_gives_parallel_circuits(self):
+        flows = [(0, i, i + 1, 10 * MB) for i in range(0, 16, 2) for _ in range(10)]
+        got = result(flows, "--baselines")["baselines"]
+        self.near(got["matching"]["makespan"], 20, 0.02)
+        self.assertGreater(got["expander"]["makespan"], 24)
+        self.assertEqual(got["expander"]["circuit_changes"], 0)
+
+    def test_matching_waits_for_the_switch(self):
+        flows = [(0, i, i + 1, 10 * MB) for i in range(0, 16, 2) for _ in range(10)]
+        self.assertGreater(result(flows, "--policy matching --switch-delay 5000")["makespan"], 22)
+
+    def test_expander_uses_every_port_of_a_hub(self):
+        flows = [(0, i, 0, MB) for i in range(1, 21) for _ in range(5)]
+        self.near(result(flows, "--policy expander")["makespan"], 20, 0.05)
+
+    def test_rotor_is_dark_and_makes_bytes_wait(self):
+        got = result(all_to_all(9, 10 * MB), "--policy rotor --fixed-rate 1bit --switch-delay 100")
+        slot = got["tuning"]["slot_in_switch_delays"] * 0.1
+        self.near(got["makespan"], 20 / (1 - 0.1 / slot) + slot, 0.1)
+        self.assertGreaterEqual(got["makespan"], 0.999 * (20 / (1 - 0.1 / slot) + slot))
+
+    def test_none_is_worse_than_fixed_or_better_than_the_bound(self):
+        for seed, degree in enumerate([1, 2, 3, 4, 8]):
+            flows = scattered(seed, 9 + seed, 300, 0.002)
+            got = result(flows, f"--policy fixed --degree {degree} --baselines --bound")
+            for run in got["baselines"].values():
+                self.assertLess(run["fct"]["mean"], 1.001 * got["fct"]["mean"])
+                self.assertLess(run["throughput"], 1.001 * got["bound"]["throughput"])
+                sent = sum(run["timeline"]["throughput"]) * run["timeline"]["step"] / 8
+                self.near(sent, got["bytes"], 0.02)
+
+
+class Bound(Case):
+    def test_known_optima(self):
+        # On a ring, circuits' ways back lead round to the next host in 7 hops.
+        for flows, links in [(ring(8, 1, MB), 3 + 2 / 7), (all_to_all(8, MB), 5)]:
+            got = result(flows, "--policy fixed --bound")["bound"]
+            self.near(got["throughput"], 8 * links * 8 * MB, 0.002)
+            self.assertLess(got["gap"], 0.002)
+
+
+class Page(html.parser.HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(text)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+
+    def handle_data(self, data):
+        self.text += data
+
+
+class Output(Case):
+    def test_text(self):
+        text = flowsim(Measures.FLOWS, "--baselines").stdout
+        self.assertRegex(text, r"weighted +fixed +expander +matching +rotor")
+        self.assertRegex(text, r"makespan +\S+ s +4 s ")
+
+    def test_report(self):
+        name = "<script>&'.csv"
+        with tempfile.TemporaryDirectory() as folder:
+            with open(f"{folder}/{name}", "w") as trace:
+                trace.write(as_csv(Measures.FLOWS))
+            command = [RENETCTL, "flowsim", name, *HARDWARE.split(), "--sweep=1,4", "--report"]
+            done = subprocess.run(command + [name], cwd=folder, text=True, capture_output=True)
+            self.assertIn("would overwrite the trace", done.stderr)
+            subprocess.run(command + ["page"], cwd=folder, capture_output=True, check=True)
+            with open(f"{folder}/page") as file:
+                source = file.read()
+        page = Page(source)
+        self.assertIn(name, page.text)
+        self.assertNotIn("script", page.tags)
+        self.assertEqual(page.tags.count("polyline"), 5 * 5)
+        self.assertNotRegex(source, r"\b(nan|inf)\b")
+
+    def test_refusals(self):
+        flow = [(0, 1, 2, MB)]
+        for flows, flags, words in [
+            (flow, "--degree 2", "policy weighted needs a degree of at least 4"),
+            (flow, "--policy splay", "policy splay needs a degree of at least 12"),
+            (flow, "--sweep 1,4", "with --baselines"),
+            (flow, "--policy best", "the baselines are"),
+            (flow, "--degree 0", "--degree must be"),
+            (flow, "--port-rate 10G", "--port-rate must be a rate"),
+            (flow, "--switch-delay 10ms", "--switch-delay must be a number of milliseconds"),
+            (flow, "--switch-delay nan", "--switch-delay must be"),
+            (flow, "--sweep-load 1,", "--sweep-load must be"),
+            (flow, "--sweep-load 1,2", "all flows start at once"),
+            (flow, "--warm-up 2 --until 1", "--warm-up must end"),
+            (flow, "--report /nowhere/page", "cannot write"),
+            (ring(65, 1, MB), "--bound", "at most 64 hosts"),
+            (ring(16385, 1, MB), "", "at most 16384 hosts"),
+            ([(0, 1, 2, 10**14)], "", "report intervals"),
+            (flow + [(2 * 10**9, 1, 2, MB)], "", "check the units"),
+        ]:
+            with self.subTest(flags=flags, words=words):
+                done = flowsim(flows, flags)
+                self.assertEqual((done.returncode, done.stdout), (1, ""))
+                self.assertIn(words, done.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()

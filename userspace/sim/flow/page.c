@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The results, as one HTML page that loads nothing and runs no script. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/text.h"
+#include "sim/figures.h"
+#include "sim/flow/chart.h"
+#include "version.h"
+
+#define WIDE 960
+#define NARROW 460
+
+static const char head[] =
+	"<!DOCTYPE html>\n<html lang='en'>\n<meta charset='utf-8'>\n"
+	"<meta name='viewport' content='width=device-width, initial-scale=1'>\n"
+	"<meta http-equiv='Content-Security-Policy' content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+	"<style>\n"
+	":root{--page:#f4f5f7;--card:#fff;--ink:#1c2330;--faint:#5f6978;--rule:#e1e4ea;--hops:#2f74c0;--changes:#e8963a;--entropy:#1f9d74}\n"
+	"@media(prefers-color-scheme:dark){:root{--page:#14171c;--card:#1e232b;--ink:#e6e9ee;--faint:#9aa4b3;--rule:#343b47;--hops:#5c9ee6}}\n"
+	"body{max-width:1000px;margin:24px auto;padding:0 16px;background:var(--page);color:var(--ink);font:14px/1.45 system-ui,sans-serif}\n"
+	"h1{font-size:22px;margin:0;overflow-wrap:anywhere}h2{font-size:15px;margin:0}\n"
+	"p{margin:2px 0 8px;color:var(--faint);overflow-wrap:anywhere}\n"
+	"section,.tiles div{background:var(--card);border:1px solid var(--rule);border-radius:8px;padding:12px 16px;overflow-x:auto}\n"
+	"section{margin-top:12px}\n"
+	".tiles,.pair{display:grid;gap:0 12px;grid-template-columns:repeat(auto-fit,minmax(min(360px,100%),1fr))}\n"
+	".tiles{gap:12px;margin-top:12px;grid-template-columns:repeat(auto-fit,minmax(140px,1fr));color:var(--faint)}\n"
+	".tiles b{display:block;font-size:24px;color:var(--ink)}\n"
+	"svg{display:block;width:100%}body>section>svg{min-width:640px}\n"
+	"text,.faint{font-size:12px;fill:var(--faint)}.ink{fill:var(--ink)}.own{font-weight:bold}\n"
+	".mid{text-anchor:middle}.end{text-anchor:end}\n"
+	".grid{stroke:var(--rule)}.link{fill:none;stroke:var(--faint);stroke-width:.6}\n"
+	"rect,circle{fill:currentColor}.line{fill:none;stroke:currentColor;stroke-width:2}\n"
+	"i{display:inline-block;width:10px;height:10px;margin:0 5px 0 12px;border-radius:5px;background:currentColor}\n"
+	"table{width:100%;border-collapse:collapse;font-variant-numeric:tabular-nums}\n"
+	"td,th{padding:4px 8px;text-align:right;border-bottom:1px solid var(--rule)}\n"
+	"td:first-child,th:first-child{text-align:left;padding-left:0}\n"
+	"footer p{margin-top:12px}\n"
+	"</style>\n";
+
+static const char colours[] =
+	"<style>.run0{color:var(--hops)}.run1{color:var(--faint)}.run2{color:var(--entropy)}"
+	".run3{color:var(--changes)}.run4{color:#b45fc4}.run5{color:var(--ink);stroke-dasharray:5 4}\n"
+	".run0 .line{stroke-width:3}.legend{margin-left:-12px;font-size:12px}.legend span,td,.tiles b{white-space:nowrap}.tiles b{font-size:20px}</style>\n";
+
+static void begin(FILE *out, const char *title)
+{
+	fprintf(out, "<section><h2>%s</h2><table>\n", title);
+}
+
+static void row(FILE *out, const struct cell *cells, unsigned int count,
+		bool heading)
+{
+	fputs("<tr>", out);
+	for (unsigned int i = 0; i < count; i++)
+		fprintf(out, "<%s>%s", heading ? "th" : "td", cells[i].s);
+	fputc('\n', out);
+}
+
+static void end(FILE *out)
+{
+	fputs("</table></section>\n", out);
+}
+
+static const struct table_style html = { begin, row, end };
+
+static struct cell number_cell(double value)
+{
+	return cell_printf("%g", value);
+}
+
+static struct cell size_cell(double position)
+{
+	return cell_printf("%s", size_class_name(position));
+}
+
+static const struct chart_axis time_axis = { seconds_cell, 1, false };
+static const struct chart_axis completion_axis = { seconds_cell, 1, true };
+static const struct chart_axis rate_axis = { rate_cell, 1.0 / 8, false };
+
+static void add_lines(struct chart *c, const struct experiment *e)
+{
+	for (c->count = 0; c->count < experiment_runs(e); c->count++)
+		c->lines[c->count].name = run_name(e, c->count);
+}
+
+static void chart_timeline(FILE *out, const struct experiment *e)
+{
+	struct chart c = { "Throughput over time",
+			   "since the first flow started", WIDE, .x = time_axis,
+			   .y = rate_axis };
+
+	add_lines(&c, e);
+	for (unsigned int run = 0; run < c.count; run++) {
+		const struct outcome *o = &e->main.runs[run];
+
+		for (unsigned int bin = 0; bin < outcome_bins(o); bin++) {
+			double from = bin * o->timeline.width;
+
+			chart_add(&c.lines[run], from, outcome_rate(o, bin));
+			chart_add(&c.lines[run],
+				  fmin(from + o->timeline.width, o->makespan),
+				  outcome_rate(o, bin));
+		}
+	}
+	chart_draw(out, &c);
+}
+
+static void chart_sizes(FILE *out, const struct experiment *e, enum measure m)
+{
+	struct cell title = cell_printf("By flow size: %s", measure_name(m));
+	struct chart c = { title.s,
+			   "flow size",
+			   NARROW,
+			   .x = { size_cell, 1, false },
+			   .y = completion_axis,
+			   .marked = true };
+
+	add_lines(&c, e);
+	for (unsigned int run = 0; run < c.count; run++) {
+		for (unsigned int size = 0; size < SIZE_CLASSES; size++) {
+			const struct completion *times =
+				&e->main.runs[run].by_size[size];
+
+			chart_add(&c.lines[run], size,
+				  m == MEASURE_MEAN ? times->mean : times->p99);
+		}
+	}
+	chart_draw(out, &c);
+}
+
+static void chart_sweep(FILE *out, const struct experiment *e,
+			enum sweep_axis axis, enum measure m)
+{
+	struct cell title =
+		cell_printf("By %s: %s", axis_name(axis), measure_name(m));
+	const struct sweep *s = &e->sweeps[axis];
+	struct chart c = { title.s,
+			   axis == AXIS_DEGREE ?
+				   "ports of a host" :
+				   "times the trace's rate of arrivals",
+			   NARROW,
+			   .x = { number_cell, 1, false },
+			   .y = m == MEASURE_THROUGHPUT ? rate_axis :
+							  completion_axis,
+			   .marked = true };
+	struct chart_line *bound = NULL;
+
+	add_lines(&c, e);
+	if (e->with_bound && m == MEASURE_THROUGHPUT) {
+		bound = &c.lines[c.count++];
+		bound->name = "bound";
+	}
+	for (const struct trial *t = s->trials; t < s->trials + s->count; t++) {
+		for (unsigned int run = 0; run < experiment_runs(e); run++)
+			chart_add(&c.lines[run], trial_position(t, axis),
+				  measure_value(e, t, run, m));
+		if (bound)
+			chart_add(bound, trial_position(t, axis),
+				  trial_most_throughput(e, t));
+	}
+	chart_draw(out, &c);
+}
+
+static void write_charts(FILE *out, const struct experiment *e)
+{
+	chart_timeline(out, e);
+	fputs("<div class='pair'>\n", out);
+	chart_sizes(out, e, MEASURE_MEAN);
+	chart_sizes(out, e, MEASURE_P99);
+	for (enum sweep_axis axis = 0; axis < NR_AXES; axis++) {
+		if (!e->sweeps[axis].count)
+			continue;
+		chart_sweep(out, e, axis, MEASURE_MEAN);
+		chart_sweep(out, e, axis, MEASURE_THROUGHPUT);
+	}
+	fputs("</div>\n", out);
+}
+
+static void write_title(FILE *out, const struct experiment *e, const char *tag)
+{
+	const char *file = basename(e->name);
+	char *name = printable_copy(file, strlen(file));
+
+	fprintf(out, "<%s>The flows of ", tag);
+	html_text(out, name);
+	fprintf(out, "</%s>\n", tag);
+	free(name);
+}
+
+void experiment_report(const struct experiment *e, FILE *out)
+{
+	fputs(head, out);
+	fputs(colours, out);
+	write_title(out, e, "title");
+	write_title(out, e, "h1");
+	fputs("<p>", out);
+	describe_setup(out, e);
+	if (e->with_bound)
+		describe_bound(out, e);
+	fputs("</p>\n<div class='tiles'>", out);
+	for (enum measure m = 0; m <= MEASURE_HOPS; m++)
+		fprintf(out, "<div><b>%s</b>%s</div>",
+			measure_cell(e, &e->main, 0, m).s, measure_name(m));
+	fputs("</div>\n", out);
+	write_results(out, &html, e);
+	write_charts(out, e);
+	write_sizes(out, &html, e);
+	write_sweeps(out, &html, e);
+	fputs("<footer><p>Simulated by renetctl " RENET_VERSION
+	      ". Flows share links max-min fairly.</p></footer>\n</html>\n",
+	      out);
+}
