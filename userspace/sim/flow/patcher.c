@@ -66,9 +66,10 @@ static uint32_t take_port(struct patcher *p, uint32_t host)
 {
 	uint32_t best = host * p->wiring.degree, far;
 
-	for_each_port(port, &p->wiring,
-		      host) if (available(p, port) < available(p, best))
-		best = port;
+	for (uint32_t port = port0(&p->wiring, host);
+	     port < port0(&p->wiring, host + 1); port++)
+		if (available(p, port) < available(p, best))
+			best = port;
 	far = p->wiring.ports[best].far;
 	if (far != PORT_NONE) {
 		p->uses[best].drained = available(p, best);

@@ -73,8 +73,9 @@ uint32_t wiring_light(struct wiring *w)
 
 uint32_t wiring_find(const struct wiring *w, uint32_t host, uint32_t peer)
 {
-	for_each_port(port, w,
-		      host) if (w->ports[port].peer == peer) return port;
+	for (uint32_t port = port0(w, host); port < port0(w, host + 1); port++)
+		if (w->ports[port].peer == peer)
+			return port;
 	return PORT_NONE;
 }
 
