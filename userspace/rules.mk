@@ -21,7 +21,7 @@ LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 
 MAINS := userspace/renetctl/main.c userspace/renetd/main.c
 LIB_SOURCES := $(filter-out $(MAINS),$(filter-out userspace/drivers/%,\
-	$(wildcard userspace/*/*.c userspace/*/*/*.c)))
+	$(wildcard userspace/*/*.c userspace/*/*/*.c userspace/*/*/*/*.c)))
 
 userspace: $(patsubst userspace/%/main.c,$(B)/%,$(wildcard $(MAINS)))
 
@@ -37,6 +37,6 @@ $(B)/librenet.a: $(LIB_SOURCES:%.c=$(B)/obj/%.o)
 $(B)/renetctl $(B)/renetd: $(B)/%: $(B)/obj/userspace/%/main.o $(B)/librenet.a
 	$(LINK) -o $@ $^ $(USER_LIBS)
 
--include $(wildcard $(B)/obj/*/*/*.d $(B)/obj/*/*/*/*.d)
+-include $(wildcard $(B)/obj/*/*/*.d $(B)/obj/*/*/*/*.d $(B)/obj/*/*/*/*/*.d)
 
 .PHONY: userspace

@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 #include "../unit/loopback.h"
-#include "renetd/loop.h"
+#include "common/loop.h"
 #include "renetd/server.h"
 
 #define ROUNDS 3

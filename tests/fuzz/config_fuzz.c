@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A configuration is refused with a reason and no effect, or is usable. */
 #include "fuzz.h"
-#include "renetd/options.h"
-#include "renetd/settings.h"
+#include "settings/options.h"
+#include "settings/settings.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -7,9 +7,9 @@
  * action in its upper half and a host in its lower, and the action's operands.
  */
 #include "fuzz.h"
-#include "renetd/coordinator.h"
-#include "renetd/log.h"
-#include "renetd/terms.h"
+#include "coordinator/coordinator.h"
+#include "common/log.h"
+#include "control/terms.h"
 
 #define HOSTS 16
 #define FIRST_ADDRESS 0x0a000001

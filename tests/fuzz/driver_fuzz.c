@@ -3,7 +3,7 @@
 #include <ctype.h>
 
 #include "fuzz.h"
-#include "renetd/driver_reply.h"
+#include "coordinator/circuits/reply.h"
 
 static void check_reply(const struct driver_reply *reply)
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A message that decodes has an encoding that survives a round trip. */
 #include "fuzz.h"
-#include "renetd/proto.h"
+#include "control/proto.h"
 
 static bool recode(const uint8_t *body, size_t size, int family,
 		   struct writer *w)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A saved table that loads does so again from either printed form. */
 #include "fuzz.h"
-#include "renetctl/saved.h"
+#include "renetctl/saved/saved.h"
 
 static bool has_entry(const struct kernel_table *in,
 		      const struct kernel_table *from, unsigned int index)

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "nlcheck.h"
-#include "renetctl/device.h"
+#include "renetctl/cli/device.h"
 
 struct kernel *module;
 struct prefix network;

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "nlcheck.h"
-#include "renetctl/saved.h"
-#include "renetctl/show.h"
+#include "renetctl/saved/saved.h"
+#include "renetctl/commands/show.h"
 
 char *state_text(bool with_generation)
 {

@@ -3,7 +3,7 @@
 #ifndef RENET_TESTS_CIRCUITS_RIG_H
 #define RENET_TESTS_CIRCUITS_RIG_H
 
-#include "renetd/circuits.h"
+#include "coordinator/circuits/circuits.h"
 
 #define RIG_HOSTS 12
 #define RIG_PORTS 6

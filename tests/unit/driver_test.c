@@ -8,9 +8,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "renetd/driver.h"
-#include "renetd/driver_reply.h"
-#include "renetd/log.h"
+#include "coordinator/circuits/driver.h"
+#include "coordinator/circuits/reply.h"
+#include "common/log.h"
 
 #include <cmocka.h>
 

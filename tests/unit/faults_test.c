@@ -10,7 +10,7 @@
 
 #include "loopback.h"
 #include "model_knows.h"
-#include "renetd/log.h"
+#include "common/log.h"
 #include "world.h"
 
 #define FAULT_STEPS 150

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "renetctl/doctor.h"
+#include "renetctl/doctor/doctor.h"
 #include "sample.h"
 
 #define CHAIN(hook, policy, rules)                \

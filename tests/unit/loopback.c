@@ -8,8 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "renetd/log.h"
-#include "renetd/loop.h"
+#include "common/log.h"
+#include "common/loop.h"
 
 #define FIRST_ADDRESS 0x7f010001
 

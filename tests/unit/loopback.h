@@ -6,7 +6,7 @@
 #ifndef RENET_TESTS_LOOPBACK_H
 #define RENET_TESTS_LOOPBACK_H
 
-#include "renetd/coordinator.h"
+#include "coordinator/coordinator.h"
 #include "renetd/uplink.h"
 
 /* One side's settings. The coordinator's port is a free one of 127.0.0.1. */

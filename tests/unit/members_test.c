@@ -8,9 +8,9 @@
 #include <cmocka.h>
 
 #include "loopback.h"
-#include "renetd/coordinator.h"
-#include "renetd/log.h"
-#include "renetd/terms.h"
+#include "coordinator/coordinator.h"
+#include "common/log.h"
+#include "control/terms.h"
 
 #define SETTINGS \
 	"network = 10.0.0.0/8\ncoordinator = 10.0.0.1\nkey-file = unused\n"

@@ -4,7 +4,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "renetd/metrics.h"
+#include "renetd/metrics/metrics.h"
 #include "sample.h"
 
 #define GET "GET /metrics HTTP/1.1\r\nHost: localhost\r\n\r\n"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdio.h>
 
-#include "renetd/options.h"
-#include "renetd/settings.h"
+#include "settings/options.h"
+#include "settings/settings.h"
 #include "sample.h"
 
 #define BASE "network = 10.0.0.0/16\ncoordinator = 10.0.0.1\nkey-file = /k\n"

@@ -8,7 +8,7 @@
 #include <cmocka.h>
 
 #include "loopback.h"
-#include "renetd/log.h"
+#include "common/log.h"
 
 #define HOSTS 1000
 #define SETTINGS \

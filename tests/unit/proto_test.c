@@ -5,8 +5,8 @@
 
 #include <cmocka.h>
 
-#include "renetd/proto.h"
-#include "renetd/terms.h"
+#include "control/proto.h"
+#include "control/terms.h"
 
 static struct message_space space;
 static struct writer frame;

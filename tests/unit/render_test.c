@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
 
-#include "renetctl/output.h"
-#include "renetctl/render.h"
-#include "renetctl/top.h"
+#include "renetctl/cli/output.h"
+#include "renetctl/cli/render.h"
+#include "renetctl/top/top.h"
 #include "sample.h"
 
 static const char tree[] =

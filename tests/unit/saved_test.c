@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "renetctl/saved.h"
+#include "renetctl/saved/saved.h"
 #include "sample.h"
 
 static const char table4[] =

@@ -10,9 +10,9 @@
 #include <cmocka.h>
 
 #include "loopback.h"
-#include "renetd/loop.h"
+#include "common/loop.h"
 #include "renetd/server.h"
-#include "renetd/terms.h"
+#include "control/terms.h"
 
 #define HONEST 4
 #define STRANGER 100

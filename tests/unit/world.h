@@ -8,8 +8,8 @@
 
 #include <sys/queue.h>
 
-#include "renetd/agent.h"
-#include "renetd/coordinator.h"
+#include "agent/agent.h"
+#include "coordinator/coordinator.h"
 
 #define WORLD_HOSTS 14
 #define WORLD_PORTS 4

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "renetctl/command.h"
-#include "renetctl/output.h"
+#include "renetctl/cli/command.h"
+#include "renetctl/cli/output.h"
 #include "version.h"
 
 static const struct {

@@ -6,7 +6,7 @@
 #include <event2/event.h>
 #include <jansson.h>
 
-#include "renetd/proto.h"
+#include "control/proto.h"
 
 struct clients;
 

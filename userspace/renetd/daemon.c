@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "netlink/rtnl.h"
-#include "renetd/log.h"
-#include "renetd/loop.h"
-#include "renetd/settings.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "settings/settings.h"
 
 /* How often to try again to coordinate, and to look at the local routes. */
 #define ROLE_TIME 500

@@ -4,9 +4,9 @@
 #define RENET_RENETD_DAEMON_H
 
 #include "renetd/clients.h"
-#include "renetd/datapath.h"
-#include "renetd/host_watch.h"
-#include "renetd/metrics.h"
+#include "agent/datapath.h"
+#include "agent/host/watch.h"
+#include "renetd/metrics/metrics.h"
 #include "renetd/server.h"
 #include "renetd/uplink.h"
 

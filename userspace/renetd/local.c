@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "renetd/daemon.h"
-#include "renetd/log.h"
-#include "renetd/loop.h"
+#include "common/log.h"
+#include "common/loop.h"
 
 static void op_answer(void *arg, const struct message *m)
 {

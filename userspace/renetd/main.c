@@ -7,9 +7,9 @@
 #include <systemd/sd-daemon.h>
 
 #include "renetd/daemon.h"
-#include "renetd/log.h"
-#include "renetd/loop.h"
-#include "renetd/settings.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "settings/settings.h"
 #include "version.h"
 
 /* Restarting does not mend bad settings, so a service manager should not. */

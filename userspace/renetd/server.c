@@ -8,9 +8,9 @@
 #include <sys/queue.h>
 #include <sys/resource.h>
 
-#include "renetd/driver.h"
-#include "renetd/log.h"
-#include "renetd/loop.h"
+#include "coordinator/circuits/driver.h"
+#include "common/log.h"
+#include "common/loop.h"
 
 /* While others wait for a place, the oldest few make way at each tick. */
 #define CROWDED_HANDSHAKE_TIME 1000

@@ -3,8 +3,8 @@
 #ifndef RENET_RENETD_SERVER_H
 #define RENET_RENETD_SERVER_H
 
-#include "renetd/channel.h"
-#include "renetd/coordinator.h"
+#include "control/channel.h"
+#include "coordinator/coordinator.h"
 
 /* Connections that have not proved a key yet: in all, and from one address. */
 #define SERVER_HANDSHAKES 512

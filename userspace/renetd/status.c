@@ -2,7 +2,7 @@
 /* This host's own state, as JSON for renetctl and the metrics. */
 #include "common/status.h"
 #include "renetd/daemon.h"
-#include "renetd/settings.h"
+#include "settings/settings.h"
 #include "version.h"
 
 static const char *state_name(enum agent_state state)

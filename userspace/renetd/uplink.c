@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "renetd/uplink.h"
 
-#include "renetd/loop.h"
+#include "common/loop.h"
 
 static void on_ready(void *arg)
 {

@@ -3,8 +3,8 @@
 #ifndef RENET_RENETD_UPLINK_H
 #define RENET_RENETD_UPLINK_H
 
-#include "renetd/agent.h"
-#include "renetd/channel.h"
+#include "agent/agent.h"
+#include "control/channel.h"
 
 struct uplink {
 	const struct channel_context *context;

@@ -1,0 +1,318 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "control/proto.h"
+
+#include <endian.h>
+#include <string.h>
+
+/* The byte that opens a route. */
+enum {
+	ROUTE_KIND_MASK = 0x03,
+	ROUTE_HAS_LINK = 0x04,
+	ROUTE_HAS_NEXTHOP = 0x08,
+	ROUTE_HAS_PORT = 0x10,
+	ROUTE_IS_REMOVED = 0x20,
+};
+
+enum {
+	HAS_NUMBER = 0x01,
+	HAS_FLAG = 0x02,
+	HAS_TEXT = 0x04,
+	HAS_ROUTES = 0x08,
+	HAS_REPORTS = 0x10,
+	HAS_VIEW = 0x20,
+};
+
+/* The fields of each message, which follow each other in the order above. */
+static const uint8_t message_fields[] = {
+	[MSG_HELLO] = HAS_ROUTES,
+	[MSG_WELCOME] = HAS_NUMBER,
+	[MSG_REFUSE] = HAS_TEXT,
+	[MSG_REPORTS] = HAS_REPORTS,
+	[MSG_UPDATE] = HAS_NUMBER | HAS_FLAG | HAS_ROUTES,
+	[MSG_ACK] = HAS_NUMBER,
+	[MSG_PING] = HAS_NUMBER,
+	[MSG_QUERY] = HAS_NUMBER | HAS_TEXT,
+	[MSG_ANSWER] = HAS_NUMBER | HAS_FLAG | HAS_TEXT,
+	[MSG_CANCEL] = HAS_NUMBER,
+	[MSG_PACE] = HAS_NUMBER,
+	[MSG_MEMBERS] = HAS_FLAG | HAS_VIEW,
+};
+
+static unsigned int fields_of(unsigned int type)
+{
+	return type < ARRAY_SIZE(message_fields) ? message_fields[type] : 0;
+}
+
+static void put_route(struct writer *w, int family, const struct route *route)
+{
+	const struct renet_entry *e = &route->entry;
+	unsigned int head = e->kind;
+
+	head |= e->link == ROUTE_LINKED ? ROUTE_HAS_LINK : 0;
+	head |= e->link == ROUTE_REMOVED ? ROUTE_IS_REMOVED : 0;
+	head |= route->nexthop.family ? ROUTE_HAS_NEXTHOP : 0;
+	head |= route->circuit ? ROUTE_HAS_PORT : 0;
+	wire_put_number(w, head);
+	if (e->kind != RENET_KIND_ANY)
+		wire_put_key(w, family, e->owner);
+	wire_put_key(w, family, e->first);
+	if (e->kind != RENET_KIND_PAIR)
+		wire_put_key(w, family, e->last);
+	if (head & ROUTE_HAS_LINK)
+		wire_put_key(w, family, route->neighbour);
+	if (head & ROUTE_HAS_NEXTHOP)
+		wire_put_addr(w, route->nexthop);
+	if (head & ROUTE_HAS_PORT) {
+		wire_put_number(w, route->port);
+		wire_put_raw(w, route->far_mac, ETH_ALEN);
+	}
+}
+
+static void get_link(struct reader *r, int family, unsigned int head,
+		     struct route *route)
+{
+	route->neighbour = wire_get_key(r, family);
+	if (head & ROUTE_HAS_NEXTHOP)
+		route->nexthop = wire_get_addr(r);
+	if (head & ROUTE_HAS_PORT) {
+		route->circuit = true;
+		route->port = wire_get_number(r, RENET_MAX_PORTS - 1);
+		wire_get_raw(r, route->far_mac, ETH_ALEN);
+	}
+}
+
+static struct route get_route(struct reader *r, int family)
+{
+	unsigned int head =
+		wire_get_number(r, ROUTE_IS_REMOVED | ROUTE_KIND_MASK);
+	struct route route = { .entry.kind = head & ROUTE_KIND_MASK };
+	struct renet_entry *e = &route.entry;
+
+	if (e->kind != RENET_KIND_ANY)
+		e->owner = wire_get_key(r, family);
+	e->first = wire_get_key(r, family);
+	e->last = e->kind == RENET_KIND_PAIR ? e->first :
+					       wire_get_key(r, family);
+	if (head & ROUTE_HAS_LINK) {
+		e->link = ROUTE_LINKED;
+		get_link(r, family, head, &route);
+	} else {
+		e->link = head & ROUTE_IS_REMOVED ? ROUTE_REMOVED : RENET_FIXED;
+		r->bad |= head & (ROUTE_HAS_NEXTHOP | ROUTE_HAS_PORT);
+	}
+	r->bad |= renet_key_lt(e->last, e->first);
+	return route;
+}
+
+static void put_routes(struct writer *w, int family, const struct routes *rs)
+{
+	wire_put_number(w, rs->count);
+	for (unsigned int i = 0; i < rs->count; i++)
+		put_route(w, family, &rs->at[i]);
+}
+
+static void get_routes(struct reader *r, int family, struct routes *rs)
+{
+	/* Changes can remove one full table and add another. */
+	unsigned int count = wire_get_number(r, 2ULL * RENET_MAX_ENTRIES);
+
+	rs->count = 0;
+	for (unsigned int i = 0; i < count && !r->bad; i++) {
+		struct route route = get_route(r, family);
+
+		if (i &&
+		    renet_entry_cmp(&rs->at[i - 1].entry, &route.entry) >= 0)
+			r->bad = true;
+		routes_add(rs, &route);
+	}
+}
+
+static void put_hello(struct writer *w, const struct hello *h)
+{
+	wire_put_number(w, h->version);
+	wire_put_number(w, h->instance);
+	wire_put_number(w, h->epoch);
+	wire_put_number(w, h->timeout);
+	wire_put_addr(w, h->address);
+	wire_put_addr(w, h->endpoint);
+	wire_put_bytes(w, h->settings, strlen(h->settings));
+	wire_put_number(w, h->port_count);
+	for (unsigned int i = 0; i < h->port_count; i++) {
+		wire_put_bytes(w, h->ports[i].label, strlen(h->ports[i].label));
+		wire_put_raw(w, h->ports[i].mac, ETH_ALEN);
+	}
+}
+
+/* Returns whether the rest of the message is in a version that we know. */
+static bool get_hello(struct reader *r, struct hello *h)
+{
+	h->version = wire_get_number(r, UINT64_MAX);
+	if (h->version != PROTO_VERSION)
+		return false;
+	h->instance = wire_get_number(r, UINT64_MAX);
+	h->epoch = wire_get_number(r, INT64_MAX);
+	h->timeout = wire_get_number(r, PROTO_MAX_TIMEOUT);
+	h->address = wire_get_addr(r);
+	h->endpoint = wire_get_addr(r);
+	wire_get_string(r, h->settings, sizeof(h->settings));
+	h->port_count = wire_get_number(r, RENET_MAX_PORTS);
+	for (unsigned int i = 0; i < h->port_count; i++) {
+		wire_get_string(r, h->ports[i].label, PORT_LABEL_SIZE);
+		wire_get_raw(r, h->ports[i].mac, ETH_ALEN);
+	}
+	return true;
+}
+
+static void put_reports(struct writer *w, int family, const struct message *m)
+{
+	wire_put_number(w, m->report_count);
+	for (unsigned int i = 0; i < m->report_count; i++) {
+		wire_put_key(w, family, m->reports[i].dst);
+		wire_put_number(w, m->reports[i].packets);
+		wire_put_number(w, m->reports[i].bytes);
+	}
+}
+
+static unsigned int get_reports(struct reader *r, int family,
+				struct report *reports)
+{
+	unsigned int count = wire_get_number(r, PROTO_MAX_REPORTS);
+
+	for (unsigned int i = 0; i < count; i++) {
+		reports[i].dst = wire_get_key(r, family);
+		reports[i].packets = wire_get_number(r, INT64_MAX);
+		reports[i].bytes = wire_get_number(r, INT64_MAX);
+	}
+	return count;
+}
+
+static void put_runs(struct writer *w, int family, const struct runs *runs)
+{
+	wire_put_number(w, runs->count);
+	for (unsigned int i = 0; i < runs->count; i++) {
+		const struct run *run = &runs->at[i];
+		bool range = !renet_key_eq(run->first, run->last);
+
+		wire_put_number(w, range);
+		wire_put_key(w, family, run->first);
+		if (range)
+			wire_put_key(w, family, run->last);
+	}
+}
+
+static void get_runs(struct reader *r, int family, struct runs *runs)
+{
+	unsigned int count = wire_get_number(r, PROTO_MAX_RUNS);
+
+	runs->count = 0;
+	for (unsigned int i = 0; i < count && !r->bad; i++) {
+		bool range = wire_get_number(r, 1);
+		struct run run = { .first = wire_get_key(r, family) };
+
+		run.last = range ? wire_get_key(r, family) : run.first;
+		r->bad |= renet_key_lt(run.last, run.first) ||
+			  (i && !renet_key_lt(runs->at[runs->count - 1].last,
+					      run.first));
+		runs_add(runs, run);
+	}
+}
+
+/* What follows the fields of the first release, whose messages lack it. */
+static unsigned int put_additions(struct writer *w, const struct message *m)
+{
+	if (m->type == MSG_WELCOME && m->flag)
+		wire_put_number(w, true);
+	if (m->type != MSG_HELLO || !m->hello->members_only)
+		return 0;
+	wire_put_number(w, true);
+	return HAS_VIEW;
+}
+
+static unsigned int get_additions(struct reader *r, struct hello *hello,
+				  struct message *m)
+{
+	if (m->type == MSG_WELCOME)
+		m->flag = r->left && wire_get_number(r, UINT64_MAX) & 1;
+	if (m->type != MSG_HELLO)
+		return 0;
+	hello->members_only = r->left && wire_get_number(r, UINT64_MAX) & 1;
+	return hello->members_only ? HAS_VIEW : 0;
+}
+
+void proto_encode(struct writer *w, int family, const struct message *m)
+{
+	unsigned int fields = fields_of(m->type);
+	uint32_t header = 0;
+
+	w->size = 0;
+	wire_put_raw(w, &header, sizeof(header));
+	wire_put_number(w, m->type);
+	if (m->type == MSG_HELLO)
+		put_hello(w, m->hello);
+	if (fields & HAS_NUMBER)
+		wire_put_number(w, m->number);
+	if (fields & HAS_FLAG)
+		wire_put_number(w, m->flag);
+	if (fields & HAS_TEXT)
+		wire_put_bytes(w, m->text, m->text_size);
+	if (fields & HAS_ROUTES)
+		put_routes(w, family, m->routes);
+	if (fields & HAS_REPORTS)
+		put_reports(w, family, m);
+	fields |= put_additions(w, m);
+	if (fields & HAS_VIEW) {
+		put_runs(w, family, &m->view.known);
+		put_runs(w, family, &m->view.steered);
+	}
+	header = htobe32(w->size - sizeof(header));
+	memcpy(w->data, &header, sizeof(header));
+}
+
+size_t proto_body_size(const uint8_t *header)
+{
+	uint32_t size;
+
+	memcpy(&size, header, sizeof(size));
+	return be32toh(size);
+}
+
+bool proto_decode(const uint8_t *body, size_t size, int family,
+		  struct message_space *space, struct message *m)
+{
+	struct reader r = { .data = body, .left = size };
+	unsigned int fields;
+
+	*m = (struct message){
+		.type = wire_get_number(&r, UINT8_MAX),
+		.routes = &space->routes,
+		.hello = &space->hello,
+		.reports = space->reports,
+	};
+	fields = fields_of(m->type);
+	space->routes.count = 0;
+	if (m->type == MSG_HELLO && !get_hello(&r, &space->hello))
+		return !r.bad;
+	if (fields & HAS_NUMBER)
+		m->number = wire_get_number(&r, UINT64_MAX);
+	if (fields & HAS_FLAG)
+		m->flag = wire_get_number(&r, 1);
+	if (fields & HAS_TEXT)
+		m->text = wire_get_bytes(&r, &m->text_size);
+	if (fields & HAS_ROUTES)
+		get_routes(&r, family, &space->routes);
+	if (fields & HAS_REPORTS)
+		m->report_count = get_reports(&r, family, space->reports);
+	fields |= get_additions(&r, &space->hello, m);
+	if (fields & HAS_VIEW) {
+		get_runs(&r, family, &space->view.known);
+		get_runs(&r, family, &space->view.steered);
+		m->view = space->view;
+	}
+	return !r.bad;
+}
+
+void proto_clear(struct message_space *space)
+{
+	routes_clear(&space->routes);
+	view_clear(&space->view);
+}

@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The messages between agent and coordinator: Documentation/protocol.rst. */
+#ifndef RENET_CONTROL_PROTO_H
+#define RENET_CONTROL_PROTO_H
+
+#include "coordinator/circuits/circuits.h"
+#include "control/routes.h"
+#include "control/runs.h"
+#include "control/wire.h"
+
+#define PROTO_VERSION 1
+#define PROTO_HEADER_SIZE 4
+#define PROTO_MAX_SIZE (512U << 10)
+#define PROTO_MAX_REPORTS 256
+#define PROTO_MAX_TIMEOUT 3600000
+#define PROTO_MAX_PACE 1000
+#define PROTO_SETTINGS_SIZE 512
+#define PROTO_MAX_RUNS 2048 /* in one list */
+#define PROTO_MAX_KNOWN (4 * RENET_MAX_RUNS) /* in one set */
+
+enum message_type {
+	MSG_HELLO = 1,
+	MSG_WELCOME,
+	MSG_REFUSE,
+	MSG_REPORTS,
+	MSG_UPDATE,
+	MSG_ACK,
+	MSG_PING,
+	MSG_PONG,
+	MSG_LEAVE,
+	MSG_QUERY,
+	MSG_ANSWER,
+	MSG_CANCEL,
+	MSG_PACE,
+	MSG_MEMBERS,
+};
+
+/* With another version than ours, the other fields are not read. */
+struct hello {
+	uint64_t version;
+	uint64_t instance; /* differs between runs of an agent */
+	uint64_t epoch; /* of the table that it holds */
+	uint32_t timeout;
+	struct addr address;
+	struct addr endpoint;
+	char settings[PROTO_SETTINGS_SIZE];
+	unsigned int port_count;
+	struct circuit_port ports[RENET_MAX_PORTS];
+	bool members_only; /* it steers to none but the members it is told of */
+};
+
+/* It names no source: an agent reports its own host's traffic only. */
+struct report {
+	struct renet_key dst;
+	uint64_t packets;
+	uint64_t bytes;
+};
+
+struct message {
+	unsigned int type;
+	/* WELCOME: the epoch. UPDATE, ACK: a serial. PING: the timeout.
+	 * QUERY, ANSWER, CANCEL: the query's id. PACE: the pace.
+	 */
+	uint64_t number;
+	/* UPDATE: replace the table. ANSWER: the last part.
+	 * WELCOME: MEMBERS will come. MEMBERS: start from nothing.
+	 */
+	bool flag;
+	/* REFUSE, QUERY, ANSWER; not terminated. */
+	const char *text;
+	size_t text_size;
+	/* HELLO: the table held. UPDATE: the changes. */
+	const struct routes *routes;
+	/* HELLO: the view held. MEMBERS: the keys that come or go. */
+	struct view view;
+	const struct hello *hello;
+	const struct report *reports;
+	unsigned int report_count;
+};
+
+/* What a decoded message points into. Zero it; proto_clear() frees it. */
+struct message_space {
+	struct routes routes;
+	struct view view;
+	struct hello hello;
+	struct report reports[PROTO_MAX_REPORTS];
+};
+
+void proto_clear(struct message_space *space);
+
+/* Sets @w to one whole frame, header included. */
+void proto_encode(struct writer *w, int family, const struct message *m);
+/* The size of the body that follows a header; the caller checks it. */
+size_t proto_body_size(const uint8_t *header);
+/* Decodes a body. One of an unknown type is not an error. */
+bool proto_decode(const uint8_t *body, size_t size, int family,
+		  struct message_space *space, struct message *m);
+
+#endif

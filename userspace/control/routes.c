@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "control/routes.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void routes_reserve(struct routes *r, unsigned int count)
+{
+	if (count <= r->room)
+		return;
+	r->room = MAX(count, r->room + r->room / 2);
+	r->at = xreallocarray(r->at, r->room, sizeof(*r->at));
+}
+
+void routes_add(struct routes *r, const struct route *route)
+{
+	routes_reserve(r, r->count + 1);
+	r->at[r->count++] = *route;
+}
+
+static int route_cmp(const void *a, const void *b)
+{
+	return renet_entry_cmp(&((const struct route *)a)->entry,
+			       &((const struct route *)b)->entry);
+}
+
+void routes_sort(struct routes *r)
+{
+	if (r->count)
+		qsort(r->at, r->count, sizeof(*r->at), route_cmp);
+}
+
+void routes_copy(struct routes *to, const struct routes *from)
+{
+	routes_reserve(to, from->count);
+	to->count = from->count;
+	if (from->count)
+		memcpy(to->at, from->at, from->count * sizeof(*to->at));
+}
+
+void routes_clear(struct routes *r)
+{
+	free(r->at);
+	*r = (struct routes){ 0 };
+}
+
+static bool same_link(const struct route *a, const struct route *b)
+{
+	return a->entry.link == b->entry.link &&
+	       renet_key_eq(a->neighbour, b->neighbour) &&
+	       addr_eq(a->nexthop, b->nexthop) && a->circuit == b->circuit &&
+	       a->port == b->port && !memcmp(a->far_mac, b->far_mac, ETH_ALEN);
+}
+
+/* One step of a merge: which of a[i] and b[j] comes first. */
+static int merge_order(const struct routes *a, unsigned int i,
+		       const struct routes *b, unsigned int j)
+{
+	if (i == a->count)
+		return 1;
+	if (j == b->count)
+		return -1;
+	return route_cmp(&a->at[i], &b->at[j]);
+}
+
+void routes_diff(const struct routes *from, const struct routes *to,
+		 struct routes *changes)
+{
+	unsigned int i = 0, j = 0;
+
+	changes->count = 0;
+	while (i < from->count || j < to->count) {
+		int order = merge_order(from, i, to, j);
+
+		if (order < 0) {
+			struct route gone = { .entry = from->at[i].entry };
+
+			gone.entry.link = ROUTE_REMOVED;
+			routes_add(changes, &gone);
+		} else if (order > 0 || !same_link(&from->at[i], &to->at[j])) {
+			routes_add(changes, &to->at[j]);
+		}
+		i += order <= 0;
+		j += order >= 0;
+	}
+}
+
+void routes_apply(struct routes *table, const struct routes *changes)
+{
+	struct routes merged = { 0 };
+	unsigned int i = 0, j = 0;
+
+	routes_reserve(&merged, table->count + changes->count);
+	while (i < table->count || j < changes->count) {
+		int order = merge_order(table, i, changes, j);
+
+		if (order < 0)
+			routes_add(&merged, &table->at[i]);
+		else if (changes->at[j].entry.link != ROUTE_REMOVED)
+			routes_add(&merged, &changes->at[j]);
+		i += order <= 0;
+		j += order >= 0;
+	}
+	routes_clear(table);
+	*table = merged;
+}
+
+bool route_in_tree(const struct route *route, struct renet_key owner)
+{
+	return (route->entry.kind == RENET_KIND_UP ||
+		route->entry.kind == RENET_KIND_DOWN) &&
+	       renet_key_eq(route->entry.owner, owner);
+}
+
+bool routes_one_tree(const struct routes *r)
+{
+	for (unsigned int i = 0; i < r->count; i++) {
+		if (!route_in_tree(&r->at[i], r->at[0].entry.owner))
+			return false;
+	}
+	return r->count;
+}
+
+uint64_t routes_ports(const struct routes *r)
+{
+	uint64_t ports = 0;
+
+	for (unsigned int i = 0; i < r->count; i++) {
+		if (r->at[i].circuit)
+			ports |= 1ULL << r->at[i].port;
+	}
+	return ports;
+}

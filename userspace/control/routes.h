@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A host's table as the coordinator and the agent exchange it. */
+#ifndef RENET_CONTROL_ROUTES_H
+#define RENET_CONTROL_ROUTES_H
+
+#include <net/ethernet.h>
+
+#include "common/addr.h"
+
+/* What the link of a route's entry can be, besides RENET_FIXED. */
+#define ROUTE_LINKED 0
+#define ROUTE_REMOVED 1 /* only in a list of changes */
+
+/* An entry with its link spelled out. Fields that do not apply are zero. */
+struct route {
+	struct renet_entry entry;
+	struct renet_key neighbour;
+	struct addr nexthop;
+	bool circuit;
+	uint8_t port;
+	uint8_t far_mac[ETH_ALEN];
+};
+
+/* Zeroed is empty. Tables and lists of changes are kept sorted by entry. */
+struct routes {
+	struct route *at;
+	unsigned int count;
+	unsigned int room;
+};
+
+void routes_add(struct routes *r, const struct route *route);
+void routes_sort(struct routes *r);
+void routes_copy(struct routes *to, const struct routes *from);
+void routes_clear(struct routes *r);
+
+/* Sets @changes to what turns @from into @to. */
+void routes_diff(const struct routes *from, const struct routes *to,
+		 struct routes *changes);
+void routes_apply(struct routes *table, const struct routes *changes);
+
+bool route_in_tree(const struct route *route, struct renet_key owner);
+/* Whether there are routes, and all are of one ego-tree. */
+bool routes_one_tree(const struct routes *r);
+/* The circuit ports in use, as a bit mask. */
+uint64_t routes_ports(const struct routes *r);
+
+#endif

@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The coordinator's assignment of ports to links. No I/O and no clock: the
+ * switch is behind circuits_ops. Members are the model's node numbers.
+ *
+ * A circuit that is no longer wanted stays until one of its ports is needed.
+ * Call circuits_run() after any call that changes something.
+ */
+#ifndef RENET_COORDINATOR_CIRCUITS_CIRCUITS_H
+#define RENET_COORDINATOR_CIRCUITS_CIRCUITS_H
+
+#include <net/ethernet.h>
+
+#include "settings/options.h"
+
+/* For the packets that are queued when the last entry leaves a port. */
+#define CIRCUITS_DRAIN_MS 100
+/* No member is served while the switch owes this many replies. */
+#define CIRCUITS_WINDOW 256
+
+struct circuits;
+
+struct circuit_port {
+	char label[PORT_LABEL_SIZE];
+	uint8_t mac[ETH_ALEN];
+};
+
+/* Every byte of the MAC address of a port that its host lacks for now. */
+#define CIRCUIT_MISSING 0xff
+
+static inline bool circuit_port_is_missing(const struct circuit_port *p)
+{
+	return p->mac[0] == CIRCUIT_MISSING;
+}
+
+struct circuit_labels {
+	char a[PORT_LABEL_SIZE];
+	char b[PORT_LABEL_SIZE];
+};
+
+/* Neither may call a function of this file. */
+struct circuits_ops {
+	/* Asks the switch to join or part two ports; driver.h answers. */
+	void (*patch)(void *arg, bool connect, const char *a, const char *b);
+	/* circuits_find() now answers differently for a link of this member. */
+	void (*changed)(void *arg, uint32_t member);
+};
+
+struct circuits_stats {
+	bool listed; /* the switch has told which circuits it has */
+	uint32_t up; /* wanted or not */
+	uint32_t pending; /* wanted and not up */
+	uint64_t connects;
+	uint64_t disconnects;
+	uint64_t refusals;
+};
+
+#define CIRCUIT_LABEL_RULE \
+	"1 to 63 letters, digits and _.:/@+- that do not start with -"
+bool circuit_label_ok(const char *label);
+
+/* @o must outlive the result. */
+struct circuits *circuits_alloc(const struct options *o,
+				const struct circuits_ops *ops, void *arg);
+void circuits_release(struct circuits *c);
+
+/*
+ * Refuses fewer ports than the degree, and a label that is malformed or belongs
+ * to another member. A member that joins again keeps its wishes.
+ */
+int circuits_join(struct circuits *c, uint32_t member,
+		  const struct circuit_port *ports, unsigned int count,
+		  struct error *err);
+/* The ports that it holds stay held until its table must have expired. */
+void circuits_leave(struct circuits *c, uint32_t member);
+
+/*
+ * The members that @member's table points to. Either end's wish is enough.
+ * This may change what circuits_find() answers for @member, with no callback.
+ */
+void circuits_want(struct circuits *c, uint32_t member,
+		   const uint32_t *neighbours, unsigned int count);
+/*
+ * The ports, as a bit mask, that @member's kernel sends on or may yet send on;
+ * all of them from a join until the next call. A circuit is parted only once
+ * neither end has held it for the drain time.
+ */
+void circuits_hold(struct circuits *c, uint32_t member, uint64_t ports);
+/* The far port of a confirmed and wanted circuit, or NULL; sets the near one. */
+const struct circuit_port *circuits_find(const struct circuits *c,
+					 uint32_t member, uint32_t neighbour,
+					 unsigned int *port);
+/*
+ * Asks the switch for whatever is due. Returns the time at which it wants to
+ * run again even if nothing else is called, or UINT64_MAX.
+ */
+uint64_t circuits_run(struct circuits *c, uint64_t now_ms);
+const struct circuits_stats *circuits_stats(const struct circuits *c);
+
+/* The switch's answer to the patch() whose first port was @label. */
+void circuits_reply(struct circuits *c, const char *label, bool done);
+/* Asks the switch for nothing until the next sync. That is how it starts. */
+void circuits_pause(struct circuits *c);
+/* Every circuit that the switch has. Replies still owed will never come. */
+void circuits_sync(struct circuits *c, const struct circuit_labels *list,
+		   size_t count);
+
+#endif

@@ -1,0 +1,191 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The coordinator's state, shared by the files that make it up. */
+#ifndef RENET_COORDINATOR_STATE_H
+#define RENET_COORDINATOR_STATE_H
+
+#include <sys/queue.h>
+
+#include "core/demand.h"
+#include "core/vec.h"
+#include "coordinator/coordinator.h"
+
+/* A peer with this much unwritten is sent nothing that it can do without. */
+#define BACKLOG_LIMIT (256U << 10)
+#define PEER_MONITORS 4
+/*
+ * A message costs as much as several reports. A busy coordinator aims at this
+ * many a second of reports, and as many of updates.
+ */
+#define MESSAGE_RATE 10000
+
+/* One authenticated connection. */
+struct peer {
+	struct coordinator *c;
+	void *conn;
+	struct addr source;
+	struct member *member; /* once admitted */
+	uint64_t heard;
+	uint32_t timeout;
+
+	uint64_t report_second;
+	unsigned int reports; /* in that second */
+	unsigned int pace; /* as it was last told */
+	uint64_t paced;
+
+	unsigned int unread_queries;
+	unsigned int monitor_count;
+	uint64_t monitors[PEER_MONITORS];
+
+	TAILQ_ENTRY(peer) all;
+	TAILQ_ENTRY(peer) monitoring;
+};
+
+/* One node of the model. It outlives its connection for a while. */
+struct member {
+	uint32_t node;
+	struct addr address;
+	struct addr endpoint;
+	uint64_t instance;
+	unsigned int port_count;
+	struct circuit_port *port_list;
+	struct peer *peer;
+	uint64_t expires; /* while it has no peer */
+
+	struct routes table; /* what it holds once it has caught up */
+	uint64_t serial; /* of the last update */
+	bool awaited; /* that update is not acknowledged yet */
+	bool dirty; /* the model may differ from @table */
+	bool replace; /* the next update is its whole table */
+	bool inherited; /* @table is an earlier coordinator's, not yet read */
+	bool queued;
+	uint64_t ports; /* circuit ports that it may be sending on */
+
+	bool members_only; /* as in its HELLO */
+	uint64_t round; /* of the view that it was last sent; 0 for none */
+	bool behind; /* it has not acknowledged the current round */
+	bool outdated; /* it came back with an old view, so it must not relay */
+	struct idvec waiting; /* nodes whose links to it are held back for that */
+
+	TAILQ_ENTRY(member) queue;
+};
+
+struct census {
+	uint64_t round;
+	struct view view;
+	struct view change; /* the keys that differ from the round before */
+	unsigned int behind; /* members */
+	unsigned int unrestricted; /* members that are not members_only */
+	bool due; /* another round may have something to say */
+	bool doubt; /* a member went before it had acknowledged this round */
+	bool open; /* every member relays the whole prefix */
+	uint64_t earliest; /* for the next round */
+
+	struct runs presumed; /* steered under another coordinator */
+	uint64_t presumed_until;
+	struct runs doomed; /* known, but steered by no member */
+	uint64_t doomed_until;
+	uint64_t strays_until; /* hosts that we do not reach may steer */
+};
+
+struct coordinator {
+	const struct options *options;
+	const struct coordinator_ops *ops;
+	void *arg;
+	int family;
+	char settings[PROTO_SETTINGS_SIZE];
+	uint64_t epoch;
+	uint64_t ticked;
+
+	struct net *net;
+	struct circuits *circuits;
+	struct member **members; /* by node; NULL where there is none */
+	uint32_t member_room;
+	struct census census;
+
+	TAILQ_HEAD(, peer) peers;
+	TAILQ_HEAD(, peer) monitors;
+	TAILQ_HEAD(, member) queue; /* dirty, and free to be sent an update */
+
+	/* Not 0 while tables are left alone for more agents to come back. */
+	uint64_t rebuild_until;
+
+	bool busy; /* messages have come since the last flush */
+	uint64_t busy_since;
+	unsigned int pace;
+	uint64_t flushed;
+	uint64_t pace_since;
+	uint64_t pace_reports; /* the count of reports then */
+	uint64_t change_credit; /* link changes allowed in all, times 1000 */
+
+	struct demand *demand;
+	uint64_t demand_since;
+	struct entropy last_entropy;
+	uint64_t hops;
+	uint64_t fixed_network;
+	uint64_t counters[COORD_COUNTERS];
+
+	/* Scratch space. */
+	struct message_space space;
+	struct writer frame;
+	struct routes wanted;
+	struct routes changes;
+	struct writer monitor_lines;
+	unsigned int monitor_line_count;
+};
+
+/* coordinator.c */
+void peer_send(struct peer *peer, const struct message *m);
+
+/* roster.c: who belongs to the network */
+int roster_admit(struct peer *peer, const struct message *greeting,
+		 uint64_t now, struct error *err);
+void roster_detach(struct member *m, uint64_t now);
+void roster_remove(struct coordinator *c, struct member *m);
+void roster_remove_all(struct coordinator *c);
+void roster_tick(struct coordinator *c, uint64_t now);
+struct renet_key roster_key(const struct coordinator *c, struct addr address);
+
+/* census.c: tells every member who the others are */
+void census_attach(struct coordinator *c, struct member *m,
+		   const struct message *greeting, uint64_t now);
+void census_remove(struct coordinator *c, struct member *m);
+/* Call it for a host that goes without having emptied its table. */
+void census_stray(struct coordinator *c, uint64_t now);
+/* Returns whether it sent anything; an update must then follow. */
+bool census_send(struct coordinator *c, struct member *m);
+/* The member holds all that it was sent. */
+void census_acknowledge(struct coordinator *c, struct member *m);
+/* Whether @m may send to @neighbour. If not, it is marked when it may. */
+bool census_allows_link(struct coordinator *c, const struct member *m,
+			struct member *neighbour);
+bool census_settled(const struct coordinator *c);
+/* Returns when it wants to run again, or UINT64_MAX. */
+uint64_t census_run(struct coordinator *c, uint64_t now);
+void census_clear(struct census *s);
+
+/* requests.c: from reports to the model */
+void requests_receive(struct peer *peer, const struct message *m, uint64_t now);
+void requests_tick(struct coordinator *c, uint64_t now);
+struct entropy requests_entropy(const struct coordinator *c);
+
+/* sync.c: from the model to the agents */
+void sync_attach(struct coordinator *c, struct member *m,
+		 const struct routes *table);
+void sync_mark(struct coordinator *c, struct member *m);
+void sync_unqueue(struct coordinator *c, struct member *m);
+bool sync_acknowledge(struct coordinator *c, struct member *m, uint64_t serial);
+bool sync_settled(const struct member *m);
+void sync_collect(struct coordinator *c);
+uint64_t sync_flush(struct coordinator *c, uint64_t now);
+
+/* query.c: answers for renetctl */
+void query_receive(struct peer *peer, const struct message *m);
+
+/* monitor.c: the stream of requests */
+bool monitor_start(struct peer *peer, uint64_t id);
+void monitor_cancel(struct peer *peer, uint64_t id);
+void monitor_record(struct coordinator *c, struct renet_key src,
+		    const struct report *report);
+void monitor_flush(struct coordinator *c);
+
+#endif

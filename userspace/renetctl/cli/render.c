@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "renetctl/cli/render.h"
+
+#include <errno.h>
+
+#include "renetctl/cli/ask.h"
+#include "renetctl/cli/output.h"
+
+/* Starting renetd is no help while the module is missing. */
+static int blame_module(int ret, struct error *err)
+{
+	struct kernel *kernel = NULL;
+	struct error why;
+
+	if (ret == -ESRCH && kernel_open(AF_INET, &kernel, &why) == -ENOPKG)
+		*err = why;
+	kernel_close(kernel);
+	return ret;
+}
+
+int render_answer(struct cli *cli, json_t *query, render_fn fn,
+		  struct error *err)
+{
+	json_t *answer;
+	int ret = ask(cli, query, ASK_NETWORK_TIMEOUT, &answer, err);
+
+	if (ret)
+		return blame_module(ret, err);
+	if (cli->json)
+		output_json(json_incref(answer));
+	else
+		fn(stdout, answer);
+	json_decref(answer);
+	return 0;
+}

@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/text.h"
+#include "renetctl/cli/command.h"
+#include "renetctl/cli/device.h"
+#include "renetctl/cli/output.h"
+#include "renetctl/saved/saved.h"
+
+struct reader {
+	struct saved_table *saved;
+	char **words;
+	int left;
+	struct error *err;
+};
+
+static const char *take(struct reader *r)
+{
+	r->left--;
+	return *r->words++;
+}
+
+static bool take_keyword(struct reader *r, const char *keyword)
+{
+	if (!r->left || strcasecmp(r->words[0], keyword) != 0)
+		return false;
+	take(r);
+	return true;
+}
+
+/* At least one word has been taken. */
+static int expected(struct reader *r, const char *what)
+{
+	if (!r->left)
+		return error_set(r->err, EINVAL, "%s must follow \"%s\"", what,
+				 r->words[-1]);
+	return error_set(r->err, EINVAL, "%s must follow \"%s\", not \"%s\"",
+			 what, r->words[-1], r->words[0]);
+}
+
+static int read_key(struct reader *r, struct renet_key *key)
+{
+	if (!r->left)
+		return expected(r, "an address");
+	return saved_key(r->saved, take(r), key, r->err);
+}
+
+static int read_prefix(struct reader *r, struct renet_entry *e)
+{
+	struct prefix p;
+
+	if (prefix_parse(take(r), &p, r->err) ||
+	    family_agree(&r->saved->family, p.addr, r->err))
+		return -EINVAL;
+	e->first = p.addr.key;
+	e->last = addr_last(p.addr, p.len);
+	return 0;
+}
+
+static int read_range(struct reader *r, struct renet_entry *e)
+{
+	char *first, *last;
+	int ret;
+
+	if (!r->left)
+		return expected(r, "an address, FIRST-LAST or a prefix");
+	if (strchr(r->words[0], '/'))
+		return read_prefix(r, e);
+	last = xstrdup(take(r));
+	first = strsep(&last, "-");
+	ret = saved_key(r->saved, first, &e->first, r->err);
+	if (!ret)
+		ret = saved_key(r->saved, last ?: first, &e->last, r->err);
+	free(first);
+	return ret;
+}
+
+/* Returns 1 if there was one. The state is the module's to find out. */
+static int read_link_setting(struct reader *r, struct kernel_link *link)
+{
+	if (take_keyword(r, "dev")) {
+		if (!r->left)
+			return expected(r, "a device");
+		return device_parse(take(r), &link->ifindex, r->err) ?: 1;
+	}
+	if (take_keyword(r, "nexthop")) {
+		if (!r->left)
+			return expected(r, "an address");
+		return addr_parse(take(r), &link->nexthop, r->err) ?: 1;
+	}
+	if (!take_keyword(r, "state"))
+		return 0;
+	if (take_keyword(r, "up") || take_keyword(r, "down"))
+		return 1;
+	return expected(r, "\"up\" or \"down\"");
+}
+
+/* Returns the index of the link. */
+static int read_link(struct reader *r, bool described)
+{
+	struct kernel_link link = { 0 };
+	int ret = read_key(r, &link.neighbour);
+
+	if (ret)
+		return ret;
+	while ((ret = read_link_setting(r, &link)) > 0)
+		described = true;
+	return ret ?: saved_add_link(r->saved, &link, described, r->err);
+}
+
+static int read_target(struct reader *r, struct renet_entry *e)
+{
+	int link;
+
+	e->link = RENET_FIXED;
+	if (take_keyword(r, "via")) {
+		link = read_link(r, false);
+		e->link = link;
+		return MIN(link, 0);
+	}
+	if (take_keyword(r, "fixed") || r->saved->matches_only)
+		return 0;
+	return expected(r, "\"via NEIGHBOUR\" or \"fixed\"");
+}
+
+static int read_item(struct reader *r)
+{
+	struct renet_entry e = { 0 };
+	int ret, kind = saved_kind(r->words[0]);
+
+	if (take_keyword(r, "link")) {
+		ret = read_link(r, true);
+		return MIN(ret, 0);
+	}
+	if (kind < 0)
+		return error_set(r->err, EINVAL,
+				 "\"%s\" is not pair, up, down, any or link",
+				 r->words[0]);
+	take(r);
+	e.kind = kind;
+	ret = kind == RENET_KIND_ANY ? 0 : read_key(r, &e.owner);
+	if (!ret)
+		ret = read_range(r, &e);
+	if (!ret)
+		ret = read_target(r, &e);
+	return ret ?: saved_add_entry(r->saved, &e, r->err);
+}
+
+int saved_read_words(struct saved_table *saved, int count, char **words,
+		     struct error *err)
+{
+	struct reader r = { saved, words, count, err };
+	int ret = 0;
+
+	while (!ret && r.left)
+		ret = read_item(&r);
+	return ret;
+}
+
+static int read_line(struct saved_table *saved, char *line, struct error *err)
+{
+	char **words = xcalloc(strlen(line) / 2 + 1, sizeof(*words));
+	int ret, count = 0;
+
+	while (line) {
+		char *word = strsep(&line, " \t");
+
+		if (*word)
+			words[count++] = word;
+	}
+	ret = saved_read_words(saved, count, words, err);
+	free(words);
+	return ret;
+}
+
+int saved_read_text(struct saved_table *saved, char *text, struct error *err)
+{
+	size_t number;
+	char *line;
+
+	for (number = 1; (line = text_next_line(&text)); number++) {
+		int ret = read_line(saved, line, err);
+
+		if (ret)
+			return saved_locate(ret, "line", number, err);
+	}
+	return 0;
+}
+
+static void print_link(FILE *out, int family, const struct kernel_link *link)
+{
+	fprintf(out, "link %s", key_text(family, link->neighbour).s);
+	if (link->ifindex)
+		fprintf(out, " dev %s", device_name(link->ifindex).s);
+	if (link->nexthop.family)
+		fprintf(out, " nexthop %s", addr_text(link->nexthop).s);
+	fprintf(out, " state %s%s%s\n",
+		style(link->up ? STYLE_GOOD : STYLE_BAD),
+		link->up ? "up" : "down", style(STYLE_PLAIN));
+}
+
+static void print_entry(FILE *out, int family, const struct renet_entry *e,
+			const struct kernel_link *links)
+{
+	fputs(saved_kind_name(e->kind), out);
+	if (e->kind != RENET_KIND_ANY)
+		fprintf(out, " %s", key_text(family, e->owner).s);
+	fprintf(out, " %s", key_text(family, e->first).s);
+	if (!renet_key_eq(e->first, e->last))
+		fprintf(out, "-%s", key_text(family, e->last).s);
+	if (e->link == RENET_FIXED)
+		fputs(" fixed\n", out);
+	else
+		fprintf(out, " via %s\n",
+			key_text(family, links[e->link].neighbour).s);
+}
+
+void saved_print(FILE *out, int family, const struct kernel_table *table)
+{
+	unsigned int i;
+
+	for (i = 0; i < table->link_count; i++)
+		print_link(out, family, &table->links[i]);
+	for (i = 0; i < table->entry_count; i++)
+		print_entry(out, family, &table->entries[i], table->links);
+}

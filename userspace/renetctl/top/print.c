@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+#include <string.h>
+
+#include "renetctl/cli/answer.h"
+#include "renetctl/cli/output.h"
+#include "renetctl/top/top.h"
+
+#define COUNTER_COLUMNS 2
+
+struct amount {
+	char s[16];
+};
+
+static struct amount amount(double value)
+{
+	const char *unit = " kMGTPE";
+	struct amount text;
+
+	for (; value >= 999.95 && unit[1]; unit++)
+		value /= 1000;
+	snprintf(text.s, sizeof(text.s), "%.1f%.*s", value, *unit != ' ', unit);
+	return text;
+}
+
+/* Each of these returns the number of lines that it printed. */
+
+static int print_host(FILE *out, const json_t *host)
+{
+	fprintf(out,
+		"%sReNet %s%s  host %s, %s, links %lld (%lld up), entries %lld\n",
+		style(STYLE_BOLD), member_text(host, "network"),
+		style(STYLE_PLAIN), member_text(host, "address"),
+		member_text(host, "state"), member_int(host, "links"),
+		member_int(host, "links_up"), member_int(host, "entries"));
+	return 1;
+}
+
+static int print_network(FILE *out, const json_t *frame)
+{
+	const json_t *n = json_object_get(frame, "network");
+	const json_t *entropy = json_object_get(n, "entropy");
+
+	if (!json_is_object(n)) {
+		fprintf(out, "%s%s%s\n", style(STYLE_WARN),
+			member_text(frame, "problem"), style(STYLE_PLAIN));
+		return 1;
+	}
+	fprintf(out,
+		"Network:  %lld members (%lld connected), %lld links, %lld pairs\n",
+		member_int(n, "members"), member_int(n, "connected"),
+		member_int(n, "links"), member_int(n, "pairs"));
+	fprintf(out,
+		"Requests: %s/s, %.2f hops, %.1f%% on the fixed network, %s link changes/s\n",
+		amount(member_real(n, "requests")).s, member_real(n, "hops"),
+		100 * member_real(n, "fixed_network"),
+		amount(member_real(n, "link_changes")).s);
+	fprintf(out,
+		"Entropy:  H(dst|src) %.2f, H(src|dst) %.2f, joint %.2f bits\n",
+		member_real(entropy, "dst_given_src"),
+		member_real(entropy, "src_given_dst"),
+		member_real(entropy, "joint"));
+	return 3;
+}
+
+static int print_counters(FILE *out, json_t *rates, int rows)
+{
+	const char *name;
+	int shown = 0;
+	json_t *rate;
+
+	if (rows < 3)
+		return 0;
+	fprintf(out, "\n%sTHIS HOST, PER SECOND%s\n", style(STYLE_BOLD),
+		style(STYLE_PLAIN));
+	json_object_foreach(rates, name, rate) {
+		if (json_real_value(rate) <= 0 ||
+		    shown == (rows - 2) * COUNTER_COLUMNS)
+			continue;
+		fprintf(out, "%-24s %8s%s", name,
+			amount(json_real_value(rate)).s,
+			++shown % COUNTER_COLUMNS ? "     " : "\n");
+	}
+	if (!shown || shown % COUNTER_COLUMNS)
+		fputs(shown ? "\n" : "idle\n", out);
+	return 2 + MAX(howmany(shown, COUNTER_COLUMNS), 1);
+}
+
+static void print_pairs(FILE *out, const json_t *pairs, int rows)
+{
+	int width = sizeof("255.255.255.255") - 1;
+	const json_t *pair;
+	size_t i;
+
+	if (rows < 3)
+		return;
+	json_array_foreach(pairs, i, pair) {
+		width = MAX(width, (int)strlen(member_text(pair, "src")));
+		width = MAX(width, (int)strlen(member_text(pair, "dst")));
+	}
+	fprintf(out, "\n%s%-*s  %-*s  PACKETS/S     BITS/S%s\n",
+		style(STYLE_BOLD), width, "SOURCE", width, "DESTINATION",
+		style(STYLE_PLAIN));
+	json_array_foreach(pairs, i, pair) {
+		if ((int)i == rows - 2)
+			break;
+		fprintf(out, "%-*s  %-*s  %9s  %9s\n", width,
+			member_text(pair, "src"), width,
+			member_text(pair, "dst"),
+			amount(member_real(pair, "packets")).s,
+			amount(8 * member_real(pair, "bytes")).s);
+	}
+}
+
+static void print_sections(FILE *out, const json_t *frame, int rows)
+{
+	rows -= print_host(out, json_object_get(frame, "host"));
+	if (rows >= 3)
+		rows -= print_network(out, frame);
+	rows -= print_counters(out, json_object_get(frame, "kernel"), rows);
+	print_pairs(out, json_object_get(frame, "pairs"), rows);
+}
+
+/* A line that is cut ends in ">", so that half a number is not taken as whole. */
+static void print_clipped(FILE *out, const char *text, int columns)
+{
+	int column = 0;
+
+	while (*text) {
+		size_t size = *text == '\033' ? strcspn(text, "m") + 1 : 1;
+
+		if (*text == '\n')
+			column = 0;
+		else if (*text != '\033')
+			column++;
+		if (column < columns || *text == '\033')
+			fprintf(out, "%.*s", (int)size, text);
+		else if (column == columns)
+			fputc(text[1] == '\n' ? *text : '>', out);
+		text += strnlen(text, size);
+	}
+}
+
+void top_print(FILE *out, const json_t *frame, int rows, int columns)
+{
+	char *text;
+	size_t size;
+	FILE *page = open_memstream(&text, &size);
+
+	if (!page)
+		return;
+	print_sections(page, frame, rows);
+	fclose(page);
+	print_clipped(out, text, columns);
+	free(text);
+}

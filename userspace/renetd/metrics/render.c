@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The status object in Prometheus's text format. */
+#include "common/series.h"
+#include "renetd/metrics/metrics.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+static const struct series host_series[] = {
+	{ "degree", "degree", "The most links that a host may have." }, { 0 }
+};
+
+static const struct series table_series[] = {
+	{ "entries", "table_entries", "Entries in this host's table." },
+	{ "links", "table_links", "Links of this host." },
+	{ "links_up", "table_links_up", "Links of this host that are up." },
+	{ "generation", "table_changes_total",
+	  "Batches applied to the table." },
+	{ 0 }
+};
+
+/* Each is divided by the number of requests. */
+static const struct series mean_series[] = {
+	{ "hops", "network_route_length",
+	  "Mean hops of a request since this coordinator started." },
+	{ "fixed_network", "network_fixed_ratio",
+	  "Share of those requests that ended on the fixed network." },
+	{ 0 }
+};
+
+static const char *text_of(const json_t *object, const char *key)
+{
+	return json_string_value(json_object_get(object, key)) ?: "";
+}
+
+/* @special is backslash, and in a label's value also the quote. */
+static void put_escaped(struct evbuffer *out, const char *text,
+			const char *special)
+{
+	for (; *text; text++) {
+		if (*text == '\n' || strchr(special, *text))
+			evbuffer_add(out, "\\", 1);
+		evbuffer_add(out, *text == '\n' ? "n" : text, 1);
+	}
+}
+
+static void put_header(struct evbuffer *out, const char *name, const char *help)
+{
+	bool counter = !strcmp(strrchr(name, '_') ?: "", "_total");
+
+	evbuffer_add_printf(out, "# HELP renet_%s ", name);
+	put_escaped(out, help, "\\");
+	evbuffer_add_printf(out, "\n# TYPE renet_%s %s\n", name,
+			    counter ? "counter" : "gauge");
+}
+
+static void put_real(struct evbuffer *out, const char *name, const char *help,
+		     double value)
+{
+	put_header(out, name, help);
+	evbuffer_add_printf(out, "renet_%s %.9g\n", name, value);
+}
+
+static void put_integer(struct evbuffer *out, const char *name,
+			const char *help, const json_t *value)
+{
+	if (!json_is_integer(value))
+		return;
+	put_header(out, name, help);
+	evbuffer_add_printf(out, "renet_%s %llu\n", name,
+			    (unsigned long long)json_integer_value(value));
+}
+
+static void put_series(struct evbuffer *out, const struct series *s,
+		       const json_t *object)
+{
+	for (; s->key; s++)
+		put_integer(out, s->name, s->help,
+			    json_object_get(object, s->key));
+}
+
+static void put_counters(struct evbuffer *out, const char *group,
+			 const json_t *counters)
+{
+	const json_t *counter;
+	char name[128];
+	size_t i;
+
+	json_array_foreach(counters, i, counter) {
+		snprintf(name, sizeof(name), "%s_%.96s_total", group,
+			 text_of(counter, "name"));
+		for (char *c = name; *c; c++) {
+			if (!isalnum((unsigned char)*c))
+				*c = '_';
+		}
+		put_integer(out, name, text_of(counter, "help"),
+			    json_object_get(counter, "value"));
+	}
+}
+
+static void put_info(struct evbuffer *out, const json_t *status)
+{
+	static const char *const labels[] = { "version", "network", "address",
+					      "policy", "links" };
+
+	put_header(out, "info", "This host's version and settings.");
+	evbuffer_add_printf(out, "renet_info");
+	for (size_t i = 0; i < ARRAY_SIZE(labels); i++) {
+		evbuffer_add_printf(out, "%c%s=\"", i ? ',' : '{', labels[i]);
+		put_escaped(out, text_of(status, labels[i]), "\\\"");
+		evbuffer_add(out, "\"", 1);
+	}
+	evbuffer_add_printf(out, "} 1\n");
+}
+
+static void put_entropy(struct evbuffer *out, json_t *entropy)
+{
+	const char *key;
+	json_t *bits;
+
+	put_header(out, "network_entropy", "Entropy of the demand, in bits.");
+	json_object_foreach(entropy, key, bits)
+		evbuffer_add_printf(out,
+				    "renet_network_entropy{of=\"%s\"} %.9g\n",
+				    key, json_number_value(bits));
+}
+
+static double number_of(const json_t *object, const char *key)
+{
+	return json_number_value(json_object_get(object, key));
+}
+
+static void put_network(struct evbuffer *out, const json_t *network)
+{
+	double requests = number_of(network, "requests");
+
+	put_series(out, network_series, network);
+	for (const struct series *s = mean_series; s->key && requests > 0; s++)
+		put_real(out, s->name, s->help,
+			 number_of(network, s->key) / requests);
+	put_entropy(out, json_object_get(network, "entropy"));
+	put_counters(out, "coordinator", json_object_get(network, "counters"));
+}
+
+void metrics_render(struct evbuffer *out, const json_t *status)
+{
+	const json_t *network = json_object_get(status, "coordinator");
+
+	put_info(out, status);
+	put_real(out, "joined", "1 while this host is a member.",
+		 !strcmp(text_of(status, "state"), "joined"));
+	put_real(out, "coordinating", "1 while this host is the coordinator.",
+		 json_is_object(network));
+	put_series(out, host_series, status);
+	put_series(out, table_series, json_object_get(status, "table"));
+	put_counters(out, "kernel", json_object_get(status, "kernel"));
+	put_counters(out, "agent", json_object_get(status, "counters"));
+	if (json_is_object(network))
+		put_network(out, network);
+}
