@@ -19,23 +19,39 @@ USER_LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lm
 COMPILE = $(CC) $(USER_CPPFLAGS) $(CPPFLAGS) $(USER_CFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 
-MAINS := userspace/renetctl/main.c userspace/renetd/main.c
-LIB_SOURCES := $(filter-out $(MAINS),$(filter-out userspace/drivers/%,\
-	$(wildcard userspace/*/*.c userspace/*/*/*.c userspace/*/*/*/*.c)))
+# A program links only these folders, each before those that it uses.
+renetd_FOLDERS := renetd agent coordinator control settings core netlink common
+renetctl_FOLDERS := renetctl sim trace agent settings core netlink common
+PROGRAMS := renetd renetctl
+FOLDERS := $(sort $(renetd_FOLDERS) $(renetctl_FOLDERS))
 
-userspace: $(patsubst userspace/%/main.c,$(B)/%,$(wildcard $(MAINS)))
+# All of a folder but its main().
+objects = $(patsubst %.c,$(B)/obj/%.o,$(filter-out %/main.c,$(sort \
+	$(wildcard $(addprefix userspace/$1/,*.c */*.c */*/*.c)))))
+
+userspace: $(PROGRAMS:%=$(B)/%)
 
 $(B)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(COMPILE) -c -o $@ $<
 
-# Everything but the two main() functions, for the programs and the tests.
-$(B)/librenet.a: $(LIB_SOURCES:%.c=$(B)/obj/%.o)
-	rm -f $@
-	$(AR) qcs $@ $^
+define ARCHIVE
+@mkdir -p $(@D)
+rm -f $@
+$(AR) qcs $@ $^
+endef
 
-$(B)/renetctl $(B)/renetd: $(B)/%: $(B)/obj/userspace/%/main.o $(B)/librenet.a
+.SECONDEXPANSION:
+$(B)/lib/%.a: $$(call objects,$$*)
+	$(ARCHIVE)
+
+$(PROGRAMS:%=$(B)/%): $(B)/%: $(B)/obj/userspace/%/main.o \
+		$$(addprefix $(B)/lib/,$$(addsuffix .a,$$($$*_FOLDERS)))
 	$(LINK) -o $@ $^ $(USER_LIBS)
+
+# Tests may use anything.
+$(B)/librenet.a: $(foreach folder,$(FOLDERS),$(call objects,$(folder)))
+	$(ARCHIVE)
 
 -include $(wildcard $(B)/obj/*/*/*.d $(B)/obj/*/*/*/*.d $(B)/obj/*/*/*/*/*.d)
 

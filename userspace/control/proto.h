@@ -3,7 +3,7 @@
 #ifndef RENET_CONTROL_PROTO_H
 #define RENET_CONTROL_PROTO_H
 
-#include "coordinator/circuits/circuits.h"
+#include "control/port.h"
 #include "control/routes.h"
 #include "control/runs.h"
 #include "control/wire.h"

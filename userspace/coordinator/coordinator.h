@@ -6,6 +6,7 @@
 #ifndef RENET_COORDINATOR_COORDINATOR_H
 #define RENET_COORDINATOR_COORDINATOR_H
 
+#include "coordinator/circuits/circuits.h"
 #include "core/net.h"
 #include "control/counters.h"
 #include "control/proto.h"

@@ -64,6 +64,10 @@ struct options {
 	bool version;
 };
 
+#define CIRCUIT_LABEL_RULE \
+	"1 to 63 letters, digits and _.:/@+- that do not start with -"
+bool circuit_label_ok(const char *label);
+
 /* May be called again with the same arguments, to reread the file. */
 int options_load(struct options *o, int argc, char **argv, struct error *err);
 /* As options_load() with no flags, from the bytes of a file called @name. */

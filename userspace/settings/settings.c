@@ -7,7 +7,6 @@
 #include <string.h>
 
 #include "defaults.h"
-#include "coordinator/circuits/circuits.h"
 
 #define TEXT(number) #number
 #define TEXT_OF(macro) TEXT(macro)
@@ -185,6 +184,19 @@ static bool copy_word(char *to, size_t size, const char *from, size_t length)
 		if (!isgraph((unsigned char)from[i]))
 			return false;
 		to[i] = from[i];
+	}
+	return true;
+}
+
+bool circuit_label_ok(const char *label)
+{
+	size_t len = strnlen(label, PORT_LABEL_SIZE);
+
+	if (!len || len == PORT_LABEL_SIZE || *label == '-')
+		return false;
+	for (const char *s = label; *s; s++) {
+		if (!isalnum((unsigned char)*s) && !strchr("_.:/@+-", *s))
+			return false;
 	}
 	return true;
 }

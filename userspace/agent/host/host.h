@@ -4,7 +4,7 @@
 #define RENET_AGENT_HOST_HOST_H
 
 #include "netlink/types.h"
-#include "coordinator/circuits/circuits.h"
+#include "control/port.h"
 
 #define IPV6_LEAST_MTU 1280
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The books: who has which port, who wants which link, what the switch has. */
-#include <ctype.h>
 #include <errno.h>
 #include <search.h>
 #include <stdio.h>
@@ -12,19 +11,6 @@
 
 #define RETRY_FIRST_MS 100
 #define RETRY_LAST_MS 10000
-
-bool circuit_label_ok(const char *label)
-{
-	size_t len = strnlen(label, PORT_LABEL_SIZE);
-
-	if (!len || len == PORT_LABEL_SIZE || *label == '-')
-		return false;
-	for (const char *s = label; *s; s++) {
-		if (!isalnum((unsigned char)*s) && !strchr("_.:/@+-", *s))
-			return false;
-	}
-	return true;
-}
 
 static struct wait wait_for(uint64_t length)
 {

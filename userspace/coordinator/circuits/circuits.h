@@ -9,9 +9,7 @@
 #ifndef RENET_COORDINATOR_CIRCUITS_CIRCUITS_H
 #define RENET_COORDINATOR_CIRCUITS_CIRCUITS_H
 
-#include <net/ethernet.h>
-
-#include "settings/options.h"
+#include "control/port.h"
 
 /* For the packets that are queued when the last entry leaves a port. */
 #define CIRCUITS_DRAIN_MS 100
@@ -19,19 +17,6 @@
 #define CIRCUITS_WINDOW 256
 
 struct circuits;
-
-struct circuit_port {
-	char label[PORT_LABEL_SIZE];
-	uint8_t mac[ETH_ALEN];
-};
-
-/* Every byte of the MAC address of a port that its host lacks for now. */
-#define CIRCUIT_MISSING 0xff
-
-static inline bool circuit_port_is_missing(const struct circuit_port *p)
-{
-	return p->mac[0] == CIRCUIT_MISSING;
-}
 
 struct circuit_labels {
 	char a[PORT_LABEL_SIZE];
@@ -54,10 +39,6 @@ struct circuits_stats {
 	uint64_t disconnects;
 	uint64_t refusals;
 };
-
-#define CIRCUIT_LABEL_RULE \
-	"1 to 63 letters, digits and _.:/@+- that do not start with -"
-bool circuit_label_ok(const char *label);
 
 /* @o must outlive the result. */
 struct circuits *circuits_alloc(const struct options *o,
