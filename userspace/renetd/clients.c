@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "common/status.h"
+#include "renetd/listener.h"
 
 #define MAX_CLIENTS 32
 #define MONITOR_BACKLOG (4U << 20)
@@ -206,6 +207,7 @@ static int listen_for_clients(struct clients *cs, struct event_base *base,
 		return error_set(err, errno, "cannot create %s: %s%s", path,
 				 strerror(errno),
 				 geteuid() ? "; run renetd as root" : "");
+	listener_guard(cs->listener, "a status query");
 	return 0;
 }
 
@@ -235,6 +237,7 @@ void clients_close(struct clients *cs)
 		if (cs->slots[i].bev)
 			client_close(&cs->slots[i]);
 	}
+	listener_unguard(cs->listener);
 	evconnlistener_free(cs->listener);
 	unlink(cs->address.sun_path);
 	free(cs);

@@ -10,6 +10,7 @@
 
 #include "coordinator/circuits/driver.h"
 #include "common/log.h"
+#include "renetd/listener.h"
 #include "common/loop.h"
 
 /* While others wait for a place, the oldest few make way at each tick. */
@@ -155,14 +156,6 @@ static void on_accept(struct evconnlistener *listener, int fd,
 		evconnlistener_disable(listener);
 }
 
-/* Out of descriptors, the listener would spin; the next tick tries again. */
-static void on_accept_error(struct evconnlistener *listener, void *arg)
-{
-	log_info("coordinator: cannot accept a connection: %s",
-		 strerror(errno));
-	evconnlistener_disable(listener);
-}
-
 static void shed_old_handshakes(struct server *s, uint64_t now)
 {
 	int wanted = s->handshake_count == SERVER_HANDSHAKES ? CROWDED_SHED : 0;
@@ -177,8 +170,6 @@ static void shed_old_handshakes(struct server *s, uint64_t now)
 		next = TAILQ_NEXT(conn, list);
 		shed(conn);
 	}
-	if (s->handshake_count < SERVER_HANDSHAKES)
-		evconnlistener_enable(s->listener);
 }
 
 static void on_tick(int fd, short what, void *arg)
@@ -247,7 +238,7 @@ static int listen_for_agents(struct server *s, struct error *err)
 				 "cannot coordinate on %s, port %u: %s",
 				 addr_text(o->coordinator).s, o->control_port,
 				 strerror(errno));
-	evconnlistener_set_error_cb(s->listener, on_accept_error);
+	listener_guard(s->listener, "an agent");
 	return 0;
 }
 
@@ -292,6 +283,7 @@ void server_stop(struct server *s)
 	if (s->driver)
 		driver_stop(s->driver);
 	coordinator_release(s->coordinator);
+	listener_unguard(s->listener);
 	evconnlistener_free(s->listener);
 	event_free(s->tick);
 	event_free(s->flush);

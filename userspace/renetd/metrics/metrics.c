@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "renetd/listener.h"
+
 #define MAX_CLIENTS 16
 #define MAX_REQUEST 8192
 #define CLIENT_SECONDS 5
@@ -23,6 +25,7 @@ struct client {
 
 struct metrics {
 	struct evhttp *http;
+	struct evconnlistener *listener; /* which @http frees */
 	json_t *(*status)(void *arg);
 	void *arg;
 	struct client clients[MAX_CLIENTS];
@@ -111,6 +114,8 @@ int metrics_open(struct event_base *base, struct addr address, uint16_t port,
 	fresh->arg = arg;
 	start_http(fresh, base);
 	xcheck(evhttp_bind_listener(fresh->http, listener));
+	fresh->listener = listener;
+	listener_guard(listener, "a request for metrics");
 	*m = fresh;
 	return 0;
 }
@@ -123,6 +128,7 @@ void metrics_close(struct metrics *m)
 		client_drop(&m->clients[i]);
 		event_free(m->clients[i].deadline);
 	}
+	listener_unguard(m->listener);
 	evhttp_free(m->http);
 	free(m);
 }
