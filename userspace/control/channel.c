@@ -31,6 +31,7 @@ struct channel {
 	struct evbuffer *out;
 	int retry_size; /* OpenSSL wants an unfinished write repeated */
 	const char *failure;
+	struct error *cause; /* holds the text of a failed handshake */
 	bool established;
 	bool running;
 	bool released;
@@ -44,6 +45,7 @@ static void channel_free(struct channel *ch)
 	evbuffer_free(ch->out);
 	SSL_free(ch->ssl);
 	close(ch->fd);
+	free(ch->cause);
 	free(ch);
 }
 
@@ -72,10 +74,12 @@ static void stall(struct channel *ch, int ret)
 		event_add(ch->writable, NULL);
 		return;
 	case SSL_ERROR_SSL:
-		ch->failure =
-			ch->established ?
-				"the TLS stream is damaged" :
-				"the TLS handshake failed; do both hosts have the same key?";
+		if (ch->established) {
+			ch->failure = "the TLS stream is damaged";
+		} else {
+			ch->cause = xcalloc(1, sizeof(*ch->cause));
+			ch->failure = tls_failure(ch->ssl, ch->cause);
+		}
 		break;
 	case SSL_ERROR_SYSCALL:
 		ch->failure = strerror(saved ?: ECONNRESET);

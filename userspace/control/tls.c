@@ -3,11 +3,16 @@
 
 #include <errno.h>
 #include <openssl/err.h>
+#include <stdio.h>
 #include <string.h>
 
-#define CIPHER_NAME "TLS_AES_128_GCM_SHA256"
-/* After a restart every agent shakes hands at once, so the cost matters. */
-#define GROUP_NAME "X25519"
+/* The second is for systems whose policy wants 256 bits. Both go with the key's hash. */
+#define CIPHER_NAMES "TLS_AES_128_GCM_SHA256:TLS_CHACHA20_POLY1305_SHA256"
+/* The highest security level that lets the first release's cipher and group in. */
+#define USUAL_LEVEL 3
+
+/* After a restart every agent shakes hands at once, so the cheapest is first. */
+static const char *const group_names[] = { "X25519", "P-256", "P-384" };
 
 static const unsigned char cipher_id[] = { 0x13, 0x01 };
 /* OpenSSL wants one wherever peers are verified; it never leaves the host. */
@@ -81,19 +86,99 @@ bool tls_key_is_valid(const SSL *ssl)
 	       find_secret(ssl, id, size);
 }
 
+/* OpenSSL refuses a list that has a group which its providers lack. */
+static bool offer_groups(SSL_CTX *ctx)
+{
+	char list[32] = "";
+
+	for (size_t i = 0; i < ARRAY_SIZE(group_names); i++) {
+		size_t used = strlen(list);
+
+		if (SSL_CTX_set1_groups_list(ctx, group_names[i]))
+			snprintf(list + used, sizeof(list) - used, "%s%s",
+				 used ? ":" : "", group_names[i]);
+	}
+	ERR_clear_error();
+	return SSL_CTX_set1_groups_list(ctx, list);
+}
+
+/* Returns what could not be done. */
+static const char *configure(SSL_CTX *ctx, const struct keyring *ring)
+{
+	if (!ctx || !SSL_CTX_set_min_proto_version(ctx, TLS1_3_VERSION) ||
+	    !SSL_CTX_set_num_tickets(ctx, 0) ||
+	    !SSL_CTX_set_session_id_context(ctx, context, sizeof(context)) ||
+	    !SSL_CTX_set_app_data(ctx, (void *)ring))
+		return "offers no TLS 1.3";
+	if (!SSL_CTX_set_ciphersuites(ctx, CIPHER_NAMES))
+		return "offers neither of " CIPHER_NAMES;
+	return offer_groups(ctx) ? NULL :
+				   "offers none of X25519, P-256 and P-384";
+}
+
+static const char *last_reason(void)
+{
+	return ERR_reason_error_string(ERR_peek_error()) ?: "no reason given";
+}
+
+static bool is_restricted(const SSL *ssl)
+{
+	EVP_KEYEXCH *usual = EVP_KEYEXCH_fetch(NULL, group_names[0], NULL);
+
+	EVP_KEYEXCH_free(usual);
+	return !usual || SSL_get_security_level(ssl) > USUAL_LEVEL;
+}
+
+/* A host that knows no such key looks for a certificate, and finds none. */
+static bool may_be_the_key(unsigned long code)
+{
+	switch (ERR_GET_LIB(code) == ERR_LIB_SSL ? ERR_GET_REASON(code) : 0) {
+	case SSL_R_SSLV3_ALERT_HANDSHAKE_FAILURE:
+	case SSL_R_SSLV3_ALERT_ILLEGAL_PARAMETER:
+	case SSL_R_TLSV1_ALERT_DECRYPT_ERROR:
+	case SSL_R_BINDER_DOES_NOT_VERIFY:
+	case SSL_R_NO_SHARED_CIPHER:
+	case SSL_R_NO_SUITABLE_SIGNATURE_ALGORITHM:
+	case SSL_R_NO_SHARED_SIGNATURE_ALGORITHMS:
+	case SSL_R_CERTIFICATE_VERIFY_FAILED:
+		return true;
+	default:
+		return false;
+	}
+}
+
+const char *tls_failure(const SSL *ssl, struct error *why)
+{
+	const char *reason = last_reason();
+
+	if (!may_be_the_key(ERR_peek_error()))
+		error_set(
+			why, EPROTO,
+			"the TLS handshake failed (%s); check OpenSSL's policy, in openssl.cnf, on both hosts",
+			reason);
+	else if (is_restricted(ssl))
+		error_set(
+			why, EPROTO,
+			"the TLS handshake failed (%s); this host's OpenSSL policy forbids X25519 or AES-128, which an older renetd needs, or else the keys differ",
+			reason);
+	else
+		error_set(
+			why, EPROTO,
+			"the TLS handshake failed; do both hosts have the same key?");
+	return why->text;
+}
+
 SSL_CTX *tls_open(const struct keyring *ring, struct error *err)
 {
 	SSL_CTX *new = SSL_CTX_new(TLS_method());
+	const char *fault = configure(new, ring);
 
-	if (!new || !SSL_CTX_set_min_proto_version(new, TLS1_3_VERSION) ||
-	    !SSL_CTX_set_ciphersuites(new, CIPHER_NAME) ||
-	    !SSL_CTX_set1_groups_list(new, GROUP_NAME) ||
-	    !SSL_CTX_set_num_tickets(new, 0) ||
-	    !SSL_CTX_set_session_id_context(new, context, sizeof(context)) ||
-	    !SSL_CTX_set_app_data(new, (void *)ring)) {
+	if (fault) {
 		SSL_CTX_free(new);
-		error_set(err, EIO, "cannot set up TLS 1.3: %s",
-			  ERR_error_string(ERR_get_error(), NULL));
+		error_set(
+			err, EIO,
+			"this system's OpenSSL %s (%s); check its policy, in openssl.cnf",
+			fault, last_reason());
 		return NULL;
 	}
 	/* No authority is trusted, so every certificate fails. */

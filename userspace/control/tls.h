@@ -12,5 +12,7 @@
 struct ssl_ctx_st *tls_open(const struct keyring *ring, struct error *err);
 /* Whether the handshake rests on a key that is still in the ring. */
 bool tls_key_is_valid(const struct ssl_st *ssl);
+/* Just after a handshake has failed: the likely cause, which it writes to @why. */
+const char *tls_failure(const struct ssl_st *ssl, struct error *why);
 
 #endif
