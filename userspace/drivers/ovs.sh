@@ -24,13 +24,35 @@ refuse() {
 	return 1
 }
 
+# Sets $out to what a command prints. Its warnings and complaints go to the log.
+capture() {
+	out=$("$@") || refuse "$1 failed for $bridge; its message is in the log"
+}
+
 vsctl() {
-	out=$(ovs-vsctl --timeout=5 "$@" 2>&1 </dev/null)
+	capture ovs-vsctl --timeout=5 "$@" </dev/null
 }
 
 # Standard input is one flow change a line.
 change_flows() {
 	out=$(ovs-ofctl --timeout=5 --bundle add-flows "$bridge" - 2>&1)
+}
+
+# Another coordinator may be driving the bridge, so each request looks at it
+# afresh, and no other comes between the look and the change.
+exclusively() {
+	local lock status
+
+	exec {lock}<"${OVS_RUNDIR:-/var/run/openvswitch}" ||
+		refuse "Open vSwitch is not running here" || return
+	if flock -w 5 $lock; then
+		load_ports && load_flows && "$@"
+	else
+		refuse "another driver does not let go of the switch"
+	fi
+	status=$?
+	exec {lock}<&-
+	return $status
 }
 
 hello() {
@@ -55,7 +77,8 @@ load_ports() {
 	while IFS=, read -r name number ids; do
 		[[ $name && ${on_bridge[$name]-} && $number == [1-9]* ]] || continue
 		[[ $ids =~ $pattern ]] && name=${BASH_REMATCH[1]}
-		number_of[$name]=$number
+		number_of[$name]=${number_of[$name]+twice}
+		number_of[$name]=${number_of[$name]:-$number}
 		label_of[$number]=$name
 	done <<<"${out//\"/}"
 }
@@ -64,8 +87,8 @@ load_flows() {
 	local line
 	local pattern='in_port=([0-9]+) actions=output:([0-9]+)$'
 
-	out=$(ovs-ofctl --timeout=5 --no-names dump-flows "$bridge" \
-		"cookie=$COOKIE/-1" 2>&1 </dev/null) || return
+	capture ovs-ofctl --timeout=5 --no-names dump-flows "$bridge" \
+		"cookie=$COOKIE/-1" </dev/null || return
 	peer_of=()
 	while read -r line; do
 		if [[ $line =~ $pattern ]]; then
@@ -89,7 +112,6 @@ peer() {
 list() {
 	local id=$1 a b
 
-	load_ports && load_flows || return
 	for a in "${!label_of[@]}"; do
 		peer b "$a"
 		if [[ $b ]] && ((a < b)); then
@@ -103,10 +125,11 @@ find_pair() {
 	local label other
 
 	[[ $1 && $2 && $1 != "$2" ]] || refuse "a circuit needs two ports" || return
-	[[ ${number_of[$1]-} && ${number_of[$2]-} ]] || load_ports || return
 	for label; do
 		[[ ${number_of[$label]-} ]] ||
 			refuse "$bridge has no port with the label $label" || return
+		[[ ${number_of[$label]} != twice ]] ||
+			refuse "two ports have the label $label" || return
 	done
 	a=${number_of[$1]} b=${number_of[$2]}
 	for label; do
@@ -120,22 +143,20 @@ connect() {
 	local a b
 
 	find_pair "$1" "$2" || return
-	change_flows <<-END || return
+	change_flows <<-END
 		add cookie=$COOKIE,in_port=$a,actions=output:$b
 		add cookie=$COOKIE,in_port=$b,actions=output:$a
 	END
-	peer_of[$a]=$b peer_of[$b]=$a
 }
 
 disconnect() {
 	local a b
 
 	find_pair "$1" "$2" || return
-	change_flows <<-END || return
-		delete cookie=$COOKIE/-1,in_port=$a
-		delete cookie=$COOKIE/-1,in_port=$b
+	change_flows <<-END
+		delete cookie=$COOKIE/-1,in_port=$a,out_port=$b
+		delete cookie=$COOKIE/-1,in_port=$b,out_port=$a
 	END
-	peer_of[$a]=0 peer_of[$b]=0
 }
 
 if [[ ${1-} == --help ]]; then
@@ -150,9 +171,9 @@ bridge=$1
 while read -r id verb first second; do
 	if case $verb in
 		hello) hello "$first" ;;
-		list) list "$id" ;;
-		connect) connect "$first" "$second" ;;
-		disconnect) disconnect "$first" "$second" ;;
+		list) exclusively list "$id" ;;
+		connect) exclusively connect "$first" "$second" ;;
+		disconnect) exclusively disconnect "$first" "$second" ;;
 		*) refuse "unknown request" ;;
 		esac then
 		echo "$id ok"

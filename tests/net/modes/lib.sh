@@ -90,6 +90,37 @@ ports_up() {
 	printf '%s\n' "${inside[@]}" | ip_on switch
 }
 
+# ask DRIVER REQUEST...: prints the replies.
+ask() {
+	local request line
+
+	coproc asked { exec sh -c "$1"; }
+	for request in "${@:2}"; do
+		echo "1 $request" >&"${asked[1]}"
+		while read -r line <&"${asked[0]}" && echo "${line#1 }" &&
+			[[ $line == "1 circuit"* ]]; do :; done
+	done
+	kill "$asked_PID"
+}
+
+ovs_up() {
+	local i j ports=()
+
+	export OVS_RUNDIR=$TMP OVS_DBDIR=$TMP OVS_LOGDIR=$TMP
+	for ((i = 1; i <= HOSTS; i++)); do
+		for ((j = 0; j < DEGREE; j++)); do
+			ports+=(-- add-port optical "h${i}p$j" -- set Interface "h${i}p$j"
+				"external_ids:renet-label=\"${A[i]}/p$j\"")
+		done
+	done
+	ovsdb-tool create
+	ovsdb-server --remote="punix:$TMP/db.sock" --detach --no-chdir -vconsole:err
+	ovs-vsctl --no-wait init -- set Open_vSwitch . \
+		other_config:n-revalidator-threads=1
+	on switch ovs-vswitchd --detach --no-chdir -vconsole:err
+	ovs-vsctl add-br optical -- set-fail-mode optical secure "${ports[@]}"
+}
+
 # router_up COUNT: h1..., each in a subnet of its own of both families, behind
 # the namespace "router". That counts and drops sources foreign to a subnet.
 router_up() {

@@ -2,6 +2,7 @@
 #include "drivers/panel/patch.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <linux/if_ether.h>
 #include <net/if.h>
 #include <netlink/route/act/mirred.h>
@@ -10,6 +11,8 @@
 #include <netlink/route/qdisc.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
 
 #define INGRESS TC_H_MAKE(TC_H_INGRESS, 0)
 /* Tells our filters from others, and lets those that count or drop go first. */
@@ -18,6 +21,7 @@
 struct panel {
 	struct nl_sock *sock;
 	struct nl_cache *devices;
+	int namespace; /* every driver of this panel locks it */
 };
 
 static int nl_error(struct error *err, int code, const char *action)
@@ -187,8 +191,8 @@ static int find_pair(struct panel *p, const char *a, const char *b,
 	return 0;
 }
 
-int panel_connect(struct panel *p, const char *a, const char *b,
-		  struct error *err)
+static int join(struct panel *p, const char *a, const char *b,
+		struct error *err)
 {
 	int ports[2];
 	int ret = find_pair(p, a, b, ports, err);
@@ -202,8 +206,8 @@ int panel_connect(struct panel *p, const char *a, const char *b,
 	return nl_error(err, ret, "add a matchall filter with a mirred action");
 }
 
-int panel_disconnect(struct panel *p, const char *a, const char *b,
-		     struct error *err)
+static int part(struct panel *p, const char *a, const char *b,
+		struct error *err)
 {
 	int ports[2];
 	int ret = find_pair(p, a, b, ports, err);
@@ -215,6 +219,32 @@ int panel_disconnect(struct panel *p, const char *a, const char *b,
 		return nl_error(err, ret, "delete the filter");
 	unpatch(p, ports[1]);
 	return 0;
+}
+
+/* Another coordinator's driver must not come between the look and the change. */
+static int exclusively(struct panel *p,
+		       int (*change)(struct panel *p, const char *a,
+				     const char *b, struct error *err),
+		       const char *a, const char *b, struct error *err)
+{
+	int ret;
+
+	flock(p->namespace, LOCK_EX);
+	ret = change(p, a, b, err);
+	flock(p->namespace, LOCK_UN);
+	return ret;
+}
+
+int panel_connect(struct panel *p, const char *a, const char *b,
+		  struct error *err)
+{
+	return exclusively(p, join, a, b, err);
+}
+
+int panel_disconnect(struct panel *p, const char *a, const char *b,
+		     struct error *err)
+{
+	return exclusively(p, part, a, b, err);
 }
 
 int panel_list(struct panel *p,
@@ -243,6 +273,7 @@ int panel_open(struct panel **out, struct error *err)
 	struct panel *p = xcalloc(1, sizeof(*p));
 	int ret;
 
+	p->namespace = open("/proc/self/ns/net", O_RDONLY | O_CLOEXEC);
 	p->sock = nl_socket_alloc();
 	ret = p->sock ? nl_connect(p->sock, NETLINK_ROUTE) : -NLE_NOMEM;
 	ret = ret ?: rtnl_link_alloc_cache(p->sock, AF_UNSPEC, &p->devices);
@@ -258,5 +289,6 @@ void panel_close(struct panel *p)
 {
 	nl_cache_free(p->devices);
 	nl_socket_free(p->sock);
+	close(p->namespace);
 	free(p);
 }
