@@ -25,7 +25,7 @@ static const char usage[] =
 	"  --wait MS        then wait this long for the rest [3000; tcp 30000]\n"
 	"  --ready FILE     create FILE once traffic has arrived\n"
 	"  --each           print a line for each flow before the total\n"
-	"  --ttl N, --mark N, --port N, --df on|off|probe\n"
+	"  --ttl N, --mark N, --port N, --df on|off\n"
 	"\n"
 	"udp: numbered one-way packets\n"
 	"  --count N        rounds of one packet on each flow\n"
@@ -39,10 +39,10 @@ static const char usage[] =
 	"  --rate N         bytes a second on each flow\n"
 	"  --warm-up MS     measure from then on, and break off at --duration\n"
 	"  --unchecked      do not compare\n"
-	"  gives: sent received corrupt broken kbps stall_ms retransmits reordered mss\n"
+	"  gives: sent received corrupt broken kbps retransmits reordered\n"
 	"sizes: one UDP packet of each size, waiting for it or for an error\n"
 	"  --size N --last-size N\n"
-	"  gives: arrived too_big wrong silent corrupt largest mtu\n"
+	"  gives: arrived too_big wrong silent corrupt mtu\n"
 	"scan: one UDP packet to each of --count addresses, from TO's upward\n"
 	"  --interval US\n"
 	"  gives: sent\n";
@@ -141,9 +141,7 @@ static int parse_df(const char *text)
 		return IP_PMTUDISC_DO;
 	if (!strcmp(text, "off"))
 		return IP_PMTUDISC_DONT;
-	if (!strcmp(text, "probe"))
-		return IP_PMTUDISC_PROBE;
-	errx(2, "--df takes on, off or probe, not '%s'", text);
+	errx(2, "--df takes on or off, not '%s'", text);
 }
 
 static void parse_options(int argc, char **argv)

@@ -20,7 +20,6 @@ struct sizes {
 	long wrong; /* any other error, or an MTU that the packet fits */
 	long silent;
 	long corrupt;
-	long largest;
 	long mtu;
 };
 
@@ -64,7 +63,6 @@ static void try_size(const struct flow *f, long size, struct sizes *r)
 		r->corrupt++;
 	} else {
 		r->arrived++;
-		r->largest = MAX(r->largest, size);
 	}
 }
 
@@ -86,7 +84,7 @@ int run_sizes(struct flow *flows, int count)
 	}
 	printf("arrived=%ld too_big=%ld wrong=%ld silent=%ld corrupt=%ld",
 	       r.arrived, r.too_big, r.wrong, r.silent, r.corrupt);
-	printf(" largest=%ld mtu=%ld\n", r.largest, r.mtu);
+	printf(" mtu=%ld\n", r.mtu);
 	return 0;
 }
 

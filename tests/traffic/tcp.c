@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* TCP streams of known content: integrity, throughput and stalls. */
+/* TCP streams of known content: integrity and throughput. */
 #include <err.h>
 #include <errno.h>
 #include <linux/tcp.h>
@@ -20,10 +20,8 @@ struct result {
 	long corrupt;
 	long broken;
 	long kbps;
-	long stall_ms;
 	long retransmits;
 	long reordered;
-	long mss;
 };
 
 struct stream {
@@ -132,7 +130,6 @@ static void receive_some(struct run *run, struct stream *s, int64_t now)
 	r->received += size;
 	if (now >= run->start + settings.warm_up * US_PER_MS)
 		s->warm_bytes += size;
-	r->stall_ms = MAX(r->stall_ms, (now - s->last_data) / US_PER_MS);
 	s->last_data = now;
 }
 
@@ -208,7 +205,6 @@ static void conclude(const struct run *run, struct stream *s)
 	getsockopt(f->tx, IPPROTO_TCP, TCP_INFO, &info, &size);
 	r->retransmits = info.tcpi_total_retrans;
 	r->reordered = info.tcpi_reord_seen;
-	r->mss = info.tcpi_snd_mss;
 }
 
 static void add_result(struct result *sum, const struct result *r)
@@ -220,16 +216,14 @@ static void add_result(struct result *sum, const struct result *r)
 	sum->kbps += r->kbps;
 	sum->retransmits += r->retransmits;
 	sum->reordered += r->reordered;
-	sum->stall_ms = MAX(sum->stall_ms, r->stall_ms);
-	sum->mss = sum->mss ? MIN(sum->mss, r->mss) : r->mss;
 }
 
 static void print_result(const char *name, const struct result *r)
 {
 	printf("flow=%s sent=%ld received=%ld corrupt=%ld broken=%ld kbps=%ld",
 	       name, r->sent, r->received, r->corrupt, r->broken, r->kbps);
-	printf(" stall_ms=%ld retransmits=%ld reordered=%ld mss=%ld\n",
-	       r->stall_ms, r->retransmits, r->reordered, r->mss);
+	printf(" retransmits=%ld reordered=%ld\n", r->retransmits,
+	       r->reordered);
 }
 
 int run_tcp(struct flow *flows, int count)
