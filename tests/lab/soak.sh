@@ -3,14 +3,16 @@
 # "make soak": one random fault after another, over 32 hosts under traffic.
 #
 # h2 and h3 are hubs with far more partners than ports, so most packets are
-# relayed. Only h25 to h32 die or lose links, and since packets for a dead host
-# cannot arrive, their own flows are run but not counted.
+# relayed. Packets for a dead host cannot arrive, so its own flows are not
+# counted: h25 to h32, which die or lose links at random, have none that are, and
+# a relay's stop while it is dead.
 
 # shellcheck source=tests/net/live.sh
 . "$ROOT/tests/net/live.sh"
 
 FAULTS=(coordinator_killed coordinator_frozen agent_killed agent_frozen
-	host_leaves keys_reloaded host_dies host_forgets link_cut)
+	host_leaves keys_reloaded host_dies host_forgets link_cut relay_dies relay_dies)
+COUNTED=(2-{4..9} {19..24}-3 4-2 2-3)
 
 a_while() {
 	pause "$((1 + RANDOM % 4)).$((RANDOM % 10))"
@@ -76,16 +78,63 @@ link_cut() {
 	isolate off "$mortal" "$anyone"
 }
 
+# count_start [DEAD-HOST]
+count_start() {
+	local flow flows=()
+
+	for flow in "${COUNTED[@]}"; do
+		[[ -$flow- == *-${1-none}-* ]] || flows+=("$flow")
+	done
+	flow_start udp udp --interval 50000 "${flows[@]}"
+}
+
+count_stop() {
+	flow_stop udp >/dev/null
+	expect corrupt == 0 duplicates == 0 outage_net_ms '<=' 1000
+	sent=$((sent + R[sent])) lost=$((lost + R[lost]))
+	outage=$((R[outage_ms] > outage ? R[outage_ms] : outage))
+}
+
+# Sets relay to a host, other than a hub or the coordinator, that passes on the
+# packets of a counted flow, and whose own counter says so.
+find_relay() {
+	local flow=${COUNTED[RANDOM % ${#COUNTED[@]}]} path relayed
+
+	read -ra path <<<"$(route "${flow%-*}" "${flow#*-}")"
+	((${#path[@]} > 2)) || return 1
+	relay=${path[1 + RANDOM % (${#path[@]} - 2)]}
+	((relay > 3)) || return 1
+	relayed=$(value "$relay" kernel.relay_link)
+	pause 0.3
+	(($(value "$relay" kernel.relay_link) > relayed))
+}
+
+relay_dies() {
+	local relay mortal
+
+	wait_for find_relay
+	count_stop
+	count_start "$relay"
+	((!alone)) || kill -STOP "${PID[1]}"
+	mortal=$relay
+	unplug "$mortal"
+	pause 1.5
+	kill -CONT "${PID[1]}"
+	host_dies
+	count_stop
+	struck=$((struck + 1)) hit=$((hit + (R[lost] > 0)))
+	count_start
+}
+
 # A quarter of the faults that can lose packets come with no coordinator to help.
 one_fault() {
-	local fault=${FAULTS[RANDOM % ${#FAULTS[@]}]} alone=''
+	local fault=${FAULTS[RANDOM % ${#FAULTS[@]}]} alone=0 helped=('' ' without a coordinator')
 	local anyone=$((2 + RANDOM % 31)) mortal=$((25 + RANDOM % 8))
 
-	if [[ $fault =~ dies|forgets|cut ]] && ((RANDOM % 4 == 0)); then
-		alone=" without a coordinator"
-		kill -STOP "${PID[1]}"
-	fi
-	printf '%5d s  %s%s\n' $SECONDS "${fault//_/ }" "$alone"
+	[[ ! $fault =~ dies|forgets|cut ]] || alone=$((RANDOM % 4 == 0))
+	# A relay is found by asking the coordinator.
+	((!alone)) || [[ $fault == relay_dies ]] || kill -STOP "${PID[1]}"
+	printf '%5d s  %s%s\n' $SECONDS "${fault//_/ }" "${helped[alone]}"
 	"$fault"
 	kill -CONT "${PID[1]}"
 	await 1-32 state==joined
@@ -94,7 +143,7 @@ one_fault() {
 
 # soak SECONDS SEED [FLAG...]
 soak() {
-	local faults=0
+	local faults=0 sent=0 lost=0 outage=0 struck=0 hit=0
 
 	trap 'cp "$TMP"/*.log "$RENET_OUTPUT"' EXIT
 	PATIENCE=300
@@ -102,7 +151,7 @@ soak() {
 	# After a coordinator's restart, 32 handshakes share one CPU.
 	network_up --degree 4 --timeout 10000 "${@:3}"
 	flow_start mortal udp --interval 200000 2-{25..28} {29..32}-3
-	flow_start udp udp --interval 50000 2-{4..9} {19..24}-3 4-2 2-3
+	count_start
 	flow_start others udp --interval 500000 2-{10..14} {14..18}-3
 	flow_start tcp tcp --rate 50000 2-9 20-3
 	RANDOM=$2 SECONDS=0
@@ -113,9 +162,9 @@ soak() {
 	flow_stop tcp
 	flow_stop others
 	expect sent '>' 0 corrupt == 0 duplicates == 0
-	flow_stop udp
-	printf '%-16s %s\n' seconds $SECONDS faults $faults \
-		"packets sent" "${R[sent]}" "packets lost" "${R[lost]}" \
-		"longest outage" "${R[outage_ms]} ms"
-	expect hops_max '>' 1 corrupt == 0 duplicates == 0 outage_net_ms '<=' 1000
+	count_stop
+	printf '%-20s %s\n' seconds $SECONDS faults $faults "relays killed" $struck \
+		"those that lost any" $hit "packets sent" $sent "packets lost" $lost \
+		"longest outage" "$outage ms"
+	((!struck || hit)) || fail "no relay that died was in use"
 }
