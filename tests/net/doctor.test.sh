@@ -101,6 +101,48 @@ tunnel() {
 	finds 1 '"check": "address",[^}]*"result": "failure"' --json
 }
 
+# As a bond, which shows the LRO flag whatever its cards can do.
+filters() {
+	hosts_up 1
+	printf '%s\n' "addr flush dev eth0" "link set eth0 down" "link add bond0 up type bond" \
+		"link set eth0 master bond0" "addr add ${A[1]}/16 dev bond0" \
+		"link add p0 up type veth peer far" | ip_on 1
+	ctl 1 configure --network "$NETWORK"
+	is_healthy 1
+	rules 1 accept 'ip saddr 10.77.0.2 ether saddr != 02:00:00:00:00:02 drop'
+	finds 1 "warning +filters +a rule matches the sender's MAC.*ether saddr != 02"
+	on 1 nft "flush ruleset; table netdev t { chain c {
+		type filter hook ingress device eth0 priority 0; }; }"
+	finds 1 'ingress filter of eth0 also judges the packets that this host relays'
+	ctl 1 configure --port p0
+	tc -n h1 qdisc add dev bond0 clsact
+	tc -n h1 filter add dev bond0 egress matchall action pass
+	finds 1 'miss the ingress filter of eth0.*miss the tc egress filter of bond0'
+}
+
+steering() {
+	local ttl=net.ipv4.ip_default_ttl=255
+
+	hosts_up 2 "$1"
+	((FAMILY == 4)) || ttl=net.ipv6.conf.default.hop_limit=255
+	network_up --probe-interval 0
+	finds 1 'warning +steering +probes are off'
+	printf '%s\n' "link add vpn up type wireguard" "route add ${A[2]} dev vpn table 7" |
+		ip_on 1
+	ip -n h1 "-$FAMILY" rule add fwmark 7 table 7
+	measure udp --mark 7 --count 2 --wait 0 1-2
+	finds 1 '2 packets have taken no link, since IPsec, a mark or a rule'
+	forward_on 1 "$ttl"
+	ip -n h1 "-$FAMILY" rule add from "${A[1]}" table 7
+	finds 1 "route to ${A[2]} leaves by vpn.*default TTL is 255.*this host forwards"
+	printf '%s\n' "addr add ${A[2]} dev lo" "addr del ${A[2]}/${NETWORK#*/} dev eth0" | ip_on 2
+	finds 2 'address is on no card.*--fixed-device'
+}
+
+testcase filters
+testcase steering 4
+extracase steering 6
+
 # Our own kernels have no reject rule.
 guests 6.1
 extracase before_renetd_runs

@@ -66,6 +66,7 @@ tcp_survives() {
 	flow_stop old
 	expect received == "${R[sent]}"
 	expect_counters 1 link_downs == 0
+	assert_match "$(ctl 1 doctor || :) $(ctl 4 doctor || :)" "TCP connections have timed out"
 }
 
 refusal_arrives() {

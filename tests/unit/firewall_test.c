@@ -59,12 +59,56 @@ static void other_rules_raise_no_alarm(void **state)
 		assert_stance(rules[i], FIREWALL_OPEN);
 }
 
+static void rules_on_the_senders_mac_are_found(void **state)
+{
+	static const char *const found[] = {
+		CHAIN("input", "accept",
+		      "ip saddr 10.0.0.1 ether saddr != 02:00:00:00:00:01 drop"),
+		CHAIN("output", "accept", "")
+			CHAIN("prerouting", "drop",
+			      "ether saddr . ip saddr @known accept"),
+		CHAIN("output", "accept",
+		      "") "chain jumped {\nether saddr vmap @hosts",
+		"-A INPUT -m mac ! --mac-source 02:00:00:00:00:01 -j DROP",
+		"filter protocol ip pref 1 flower chain 0 handle 0x1\n  src_mac 02:00:00:00:00:01",
+	};
+	static const char *const others[] = {
+		CHAIN("input", "accept", "ether daddr 02:00:00:00:00:01 drop"),
+		CHAIN("egress", "accept",
+		      "ether saddr != 02:00:00:00:00:01 drop"),
+		CHAIN("ingress", "accept", "ether saddr set 02:00:00:00:00:01"),
+	};
+	char rule[80];
+
+	for (size_t i = 0; i < ARRAY_SIZE(found); i++)
+		assert_true(
+			filters_find_mac_rule(found[i], rule, sizeof(rule)));
+	assert_string_equal(rule, "src_mac 02:00:00:00:00:01");
+	for (size_t i = 0; i < ARRAY_SIZE(others); i++)
+		assert_false(
+			filters_find_mac_rule(others[i], rule, sizeof(rule)));
+}
+
+static void ingress_hooks_are_told_by_their_device(void **state)
+{
+	static const char rules[] =
+		CHAIN("ingress device \"eth10\"", "accept", "iifname \"eth1\"")
+			CHAIN("ingress devices = { p0, \"p1\" }", "accept", "");
+
+	assert_true(filters_have_ingress_hook(rules, "eth10"));
+	assert_true(filters_have_ingress_hook(rules, "p0"));
+	assert_true(filters_have_ingress_hook(rules, "p1"));
+	assert_false(filters_have_ingress_hook(rules, "eth1"));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_rule_that_drops_the_port_is_found),
 		cmocka_unit_test(a_closed_hook_must_name_the_port),
 		cmocka_unit_test(other_rules_raise_no_alarm),
+		cmocka_unit_test(rules_on_the_senders_mac_are_found),
+		cmocka_unit_test(ingress_hooks_are_told_by_their_device),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/status.h"
@@ -35,6 +36,8 @@ static const struct {
 	{ "rp_filter", doctor_check_rp_filter },
 	{ "mtu", doctor_check_mtu },
 	{ "firewall", doctor_check_firewall },
+	{ "filters", doctor_check_filters },
+	{ "steering", doctor_check_steering },
 };
 
 __printf(1, 0) static json_t *sentence(const char *fmt, va_list args)
@@ -131,6 +134,8 @@ static int learn(struct doctor *d, struct error *err)
 			     &d->renetd, &d->renetd_error);
 	addr_parse(member_text(d->renetd, "coordinator_address"),
 		   &d->coordinator, &ignored);
+	doctor_load_devices(d);
+	doctor_load_rules(d);
 	return 0;
 }
 
@@ -166,6 +171,9 @@ static int run_doctor(struct cli *cli, struct error *err)
 	if (!ret)
 		ret = report(&d, err);
 	kernel_table_release(&d.table);
+	json_decref(d.devices);
+	free(d.nft);
+	free(d.legacy);
 	json_decref(d.renetd);
 	json_decref(d.findings);
 	return ret;
@@ -181,7 +189,7 @@ const struct command doctor_command = {
 	.summary = "find what keeps it from working",
 	.operands = "[-- RENETD-FLAG...]",
 	.help = "Check the module, its signature, renetd's settings, the key, the\n"
-		"coordinator, the links, rp_filter, MTUs and the firewall, and say how\n"
+		"coordinator, the links, rp_filter, MTUs, filters and routes, and say how\n"
 		"to mend each fault. This changes nothing.",
 	.flags = flags,
 	.max_operands = INT_MAX,

@@ -29,6 +29,11 @@ struct doctor {
 	int renetd_code; /* why not, */
 	struct error renetd_error; /* and in words */
 
+	/* As "ip -json address" has them, and is_fixed, is_lower and is_stacked. */
+	json_t *devices;
+	char *nft; /* the rule set, or NULL if it cannot be read */
+	char *legacy; /* likewise, of iptables */
+
 	/* From the module or renetd, else from the options, else none. */
 	struct prefix network;
 	struct addr coordinator;
@@ -45,6 +50,16 @@ void doctor_fix(struct doctor *d, const char *fmt, ...) __printf(2, 3);
 char *doctor_run(const char *const argv[]);
 
 void doctor_load_settings(struct doctor *d);
+void doctor_load_devices(struct doctor *d);
+void doctor_load_rules(struct doctor *d);
+
+/* None if it is unknown, or this host lacks it. */
+struct addr doctor_own_address(const struct doctor *d);
+/* The ifindex by which this host, as a member, reaches @to; or 0. */
+unsigned int doctor_route_device(const struct doctor *d, struct addr to);
+bool doctor_any_card_is_fixed(const struct doctor *d);
+bool doctor_is_port(const struct doctor *d, long long ifindex);
+bool doctor_device_has_lro(const char *name);
 
 void doctor_check_module(struct doctor *d);
 void doctor_check_signature(struct doctor *d);
@@ -57,6 +72,8 @@ void doctor_check_links(struct doctor *d);
 void doctor_check_rp_filter(struct doctor *d);
 void doctor_check_mtu(struct doctor *d);
 void doctor_check_firewall(struct doctor *d);
+void doctor_check_filters(struct doctor *d);
+void doctor_check_steering(struct doctor *d);
 
 enum firewall_stance {
 	FIREWALL_OPEN,
@@ -67,5 +84,8 @@ enum firewall_stance {
 /* Judges the output of "nft list ruleset" or of iptables-save. */
 enum firewall_stance firewall_judge(const char *rules, bool input,
 				    const char *protocol, unsigned int port);
+/* These read the same, and tc's. The first copies the rule to @found. */
+bool filters_find_mac_rule(const char *rules, char *found, size_t size);
+bool filters_have_ingress_hook(const char *rules, const char *device);
 
 #endif

@@ -161,23 +161,25 @@ static char *legacy_rules(int family)
 	return doctor_run((const char *[]){ program, NULL });
 }
 
+void doctor_load_rules(struct doctor *d)
+{
+	d->nft = doctor_run((const char *[]){ "nft", "list", "ruleset", NULL });
+	d->legacy = legacy_rules(d->network.addr.family);
+}
+
 void doctor_check_firewall(struct doctor *d)
 {
-	char *nft, *legacy;
+	const char *nft = d->nft, *legacy = d->legacy;
 
 	if (!d->coordinator.family && !d->tunnel_port) {
 		doctor_say(d, VERDICT_SKIPPED,
 			   "no coordinator and no tunnel, so no port to check");
 		return;
 	}
-	nft = doctor_run((const char *[]){ "nft", "list", "ruleset", NULL });
-	legacy = legacy_rules(d->network.addr.family);
 	if (!nft && !legacy)
 		doctor_say(d, VERDICT_SKIPPED,
 			   "reading the rules takes root and nft");
 	else if (!count_objections(d, nft ?: "") &&
 		 !count_objections(d, legacy ?: ""))
 		doctor_say(d, VERDICT_OK, "no rule seen against ReNet's ports");
-	free(nft);
-	free(legacy);
 }

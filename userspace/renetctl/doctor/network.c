@@ -56,8 +56,8 @@ static unsigned int link_device(const struct doctor *d, unsigned int i)
 
 	if (link->ifindex)
 		return link->ifindex;
-	return route_device(link->nexthop.family ? link->nexthop :
-						   neighbour(d, i));
+	return doctor_route_device(d, link->nexthop.family ? link->nexthop :
+							     neighbour(d, i));
 }
 
 /* The device of the fixed network: the way to some other member, or 0. */
@@ -74,18 +74,8 @@ static unsigned int fixed_device(const struct doctor *d)
 
 	for (i = 0; !ifindex && i < ARRAY_SIZE(peers); i++)
 		if (peers[i].family && !route_is_local(peers[i]))
-			ifindex = route_device(peers[i]);
+			ifindex = doctor_route_device(d, peers[i]);
 	return ifindex;
-}
-
-static bool is_port(const struct kernel_config *config, unsigned int ifindex)
-{
-	unsigned int i;
-
-	for (i = 0; i < config->port_count; i++)
-		if (config->ports[i] == ifindex)
-			return true;
-	return false;
 }
 
 static bool skip_without_network(struct doctor *d)
@@ -185,6 +175,15 @@ void doctor_check_links(struct doctor *d)
 	}
 	for (i = 0; i < s->config.port_count; i++)
 		check_device_is_up(d, s->config.ports[i]);
+	for (i = 0; i < d->options.port_count; i++) {
+		if (if_nametoindex(d->options.ports[i].device))
+			continue;
+		doctor_say(d, VERDICT_WARNING, "the port %s does not exist",
+			   d->options.ports[i].device);
+		doctor_fix(
+			d,
+			"check its name and its driver; renetd will use it once it is there");
+	}
 	if (s->config.tunnel.ifindex)
 		check_device_is_up(d, s->config.tunnel.ifindex);
 }
@@ -236,11 +235,11 @@ void doctor_check_rp_filter(struct doctor *d)
 	if (skip_without_table(d))
 		return;
 	for (i = 0; i < d->table.link_count; i++)
-		ways[i] = route_device(neighbour(d, i));
+		ways[i] = doctor_route_device(d, neighbour(d, i));
 	for (i = 0; i < d->table.link_count; i++) {
 		unsigned int ifindex = link_device(d, i);
 
-		if (ifindex && !is_port(config, ifindex) &&
+		if (ifindex && !doctor_is_port(d, ifindex) &&
 		    filter_drops(d, ifindex, ways))
 			return;
 	}
