@@ -84,7 +84,7 @@ stored_files_open() {
 	old daemon_start 2
 	await 1-2 state==joined
 	flow_start udp udp --interval 50000 1-2 2-1
-	old ctl 1 monitor --count 6 >"$TMP/recording"
+	old ctl 1 monitor --record "$TMP/recording" --count 6 >/dev/null
 	flow_stop udp
 	assert_eq "$(renetctl sim --json "$TMP/recording" | jq -c '[.nodes, .requests, .hops]')" \
 		"$(old renetctl sim --json "$TMP/recording" | jq -c '[.nodes, .requests, .hops]')"
