@@ -3,7 +3,7 @@ PKG_CONFIG ?= pkg-config
 PACKAGES := libnl-genl-3.0 libnl-route-3.0 libevent openssl \
 	    jansson inih libarchive libpcap libsystemd
 
-# For userspace/sim/library.h.
+# For userspace/common/library.h.
 soname = $(or $(shell readelf -d $$($(PKG_CONFIG) --variable=libdir $1)/$1.so | \
 		 sed -n 's/.*SONAME.*\[\(.*\)]/\1/p'),$1.so)
 

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "fuzz.h"
-#include "sim/trace.h"
+#include "trace/trace.h"
 
 static void check_printable(const char *text)
 {

@@ -7,7 +7,7 @@
 #include <cmocka.h>
 
 #include "sim/flow/bmatch.h"
-#include "sim/rng.h"
+#include "common/rng.h"
 
 #define HOSTS 8
 #define BIDS 12

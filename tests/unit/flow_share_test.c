@@ -8,7 +8,7 @@
 #include <cmocka.h>
 
 #include "sim/flow/share.h"
-#include "sim/rng.h"
+#include "common/rng.h"
 
 #define LINKS 30
 #define BUNDLES 400

@@ -10,7 +10,7 @@
 
 #include "core/demand.h"
 #include "model_rig.h"
-#include "sim/rng.h"
+#include "common/rng.h"
 
 #define REQUESTS_PER_NODE 16
 #define MIN_REQUESTS 65536

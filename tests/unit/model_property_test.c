@@ -7,7 +7,7 @@
 
 #include "model_knows.h"
 #include "model_rig.h"
-#include "sim/rng.h"
+#include "common/rng.h"
 
 #define LOOP_CHECK_PERIOD 32
 

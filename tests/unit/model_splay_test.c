@@ -5,7 +5,7 @@
 
 #include "model_knows.h"
 #include "model_rig.h"
-#include "sim/rng.h"
+#include "common/rng.h"
 
 static struct net *splay_alloc(uint32_t nodes, unsigned int virtual_roots)
 {

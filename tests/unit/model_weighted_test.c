@@ -5,7 +5,7 @@
 
 #include "model_knows.h"
 #include "model_rig.h"
-#include "sim/rng.h"
+#include "common/rng.h"
 
 struct flow {
 	uint32_t src;

@@ -4,8 +4,8 @@
 #define RENET_TESTS_TRACES_H
 
 #include "sample.h"
-#include "sim/generator.h"
-#include "sim/trace.h"
+#include "trace/gen/requests.h"
+#include "trace/trace.h"
 
 /* NULL, with @err set, if the trace is refused. */
 struct trace *trace_from_bytes(const void *data, size_t size,

@@ -4,7 +4,7 @@
 #define RENET_SIM_BASELINES_H
 
 #include "sim/cost.h"
-#include "sim/trace.h"
+#include "trace/trace.h"
 
 struct cost expander_serve(const struct trace *t, uint32_t degree,
 			   uint64_t seed);

@@ -7,7 +7,7 @@
 
 #include "core/demand.h"
 #include "sim/cost.h"
-#include "sim/rng.h"
+#include "common/rng.h"
 
 struct graph {
 	uint32_t nodes;

@@ -17,7 +17,7 @@
 #include "core/net.h"
 #include "sim/baselines.h"
 #include "sim/graph.h"
-#include "sim/progress.h"
+#include "common/progress.h"
 
 #define SAMPLE_PAIRS 50000
 #define STAGE "static network"

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "sim/cost.h"
-#include "sim/progress.h"
+#include "common/progress.h"
 
 struct entropy *window_entropies(const struct trace *t, uint64_t window)
 {

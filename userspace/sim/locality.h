@@ -3,7 +3,7 @@
 #ifndef RENET_SIM_LOCALITY_H
 #define RENET_SIM_LOCALITY_H
 
-#include "sim/trace.h"
+#include "trace/trace.h"
 
 /* Definition 2 of the paper: no @delta requests in a row pass c * n pairs. */
 struct sparsity {

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 
 #include "sim/baselines.h"
-#include "sim/progress.h"
+#include "common/progress.h"
 
 /* 2 * ceil(price of a change / D), and a change costs 1. */
 #define THRESHOLD 2

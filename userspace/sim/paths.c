@@ -7,7 +7,7 @@
 
 #include "common/util.h"
 #include "sim/graph.h"
-#include "sim/progress.h"
+#include "common/progress.h"
 
 #define UNSEEN UINT32_MAX
 

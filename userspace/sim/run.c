@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/progress.h"
+#include "common/progress.h"
 
 struct player {
 	struct run *run;

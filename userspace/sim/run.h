@@ -5,7 +5,7 @@
 
 #include "core/net.h"
 #include "sim/cost.h"
-#include "sim/trace.h"
+#include "trace/trace.h"
 
 struct ego_tree {
 	uint32_t owner;

@@ -8,7 +8,7 @@
 
 #include "core/net.h"
 #include "sim/baselines.h"
-#include "sim/progress.h"
+#include "common/progress.h"
 
 struct vertex {
 	uint32_t parent;

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "sim/baselines.h"
-#include "sim/progress.h"
+#include "common/progress.h"
 
 #define DEFAULT_WINDOWS 50
 #define LEAST_DEFAULT_WINDOW 100

@@ -6,7 +6,7 @@
 
 #include "common/text.h"
 #include "sim/figures.h"
-#include "sim/ids.h"
+#include "trace/ids.h"
 #include "version.h"
 
 static const char head[] =

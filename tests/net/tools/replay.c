@@ -11,7 +11,7 @@
 #include "../../unit/model_knows.h"
 #include "../hosts.h"
 #include "core/net.h"
-#include "sim/trace.h"
+#include "trace/trace.h"
 
 #define PATIENCE 60
 #define POLL_US 500

@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "renetctl/commands/flowsim.h"
-#include "sim/ids.h"
-#include "sim/input.h"
+#include "trace/ids.h"
+#include "trace/input.h"
 
 static const char *const columns[] = { "time", "src", "dst", "bytes" };
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "renetctl/cli/command.h"
-#include "sim/generator.h"
+#include "trace/gen/requests.h"
 
 #define MAX_NODES (1 << 24)
 #define MAX_PAIRS (1 << 26)

@@ -15,8 +15,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "sim/library.h"
-#include "sim/progress.h"
+#include "common/library.h"
+#include "common/progress.h"
 
 #define GLPK_SONAME "libglpk.so.40"
 #define GLP(name) library_function(p->glpk, glp_##name)

@@ -4,7 +4,7 @@
 #define RENET_SIM_FLOW_REPORTS_H
 
 #include "sim/flow/fabric.h"
-#include "sim/rng.h"
+#include "common/rng.h"
 
 /* The times in an interval at which reports are made. */
 #define REPORT_PHASES 4

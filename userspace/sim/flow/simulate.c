@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim/progress.h"
+#include "common/progress.h"
 
 #define INSTANTS_PER_LOOK 64
 

@@ -4,7 +4,7 @@
 #define RENET_SIM_FLOW_WIRING_H
 
 #include "sim/flow/fabric.h"
-#include "sim/rng.h"
+#include "common/rng.h"
 
 #define PORT_NONE UINT32_MAX
 #define HOST_NONE UINT32_MAX

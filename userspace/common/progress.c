@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/progress.h"
+#include "common/progress.h"
 
 #include <inttypes.h>
 #include <stdbool.h>

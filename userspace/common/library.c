@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/library.h"
+#include "common/library.h"
 
 #include <dlfcn.h>
 #include <err.h>

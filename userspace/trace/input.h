@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The bytes of a trace, unpacked, and its lines, in UTF-8. */
-#ifndef RENET_SIM_INPUT_H
-#define RENET_SIM_INPUT_H
+#ifndef RENET_TRACE_INPUT_H
+#define RENET_TRACE_INPUT_H
 
 #include <sys/types.h>
 

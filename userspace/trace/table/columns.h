@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Finds the columns of a text trace by their names or positions. */
-#ifndef RENET_SIM_COLUMNS_H
-#define RENET_SIM_COLUMNS_H
+#ifndef RENET_TRACE_TABLE_COLUMNS_H
+#define RENET_TRACE_TABLE_COLUMNS_H
 
-#include "sim/layout.h"
+#include "trace/table/layout.h"
 
 /* Whether @row names a source and a destination, or a column of @options. */
 bool columns_named(const struct row *row, const struct trace_options *options);

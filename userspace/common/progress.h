@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A line on standard error while a run lasts, if that is a terminal. */
-#ifndef RENET_SIM_PROGRESS_H
-#define RENET_SIM_PROGRESS_H
+#ifndef RENET_COMMON_PROGRESS_H
+#define RENET_COMMON_PROGRESS_H
 
 #include <stdint.h>
 

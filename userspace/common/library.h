@@ -4,8 +4,8 @@
  * libpcap bring in many more, which would double the time that every renetctl
  * command takes to start.
  */
-#ifndef RENET_SIM_LIBRARY_H
-#define RENET_SIM_LIBRARY_H
+#ifndef RENET_COMMON_LIBRARY_H
+#define RENET_COMMON_LIBRARY_H
 
 #include "common/util.h"
 

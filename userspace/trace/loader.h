@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What the readers of text and of captures share while a trace is loaded. */
-#ifndef RENET_SIM_LOADER_H
-#define RENET_SIM_LOADER_H
+#ifndef RENET_TRACE_LOADER_H
+#define RENET_TRACE_LOADER_H
 
-#include "sim/ids.h"
-#include "sim/input.h"
-#include "sim/trace.h"
+#include "trace/ids.h"
+#include "trace/input.h"
+#include "trace/trace.h"
 
 struct loader {
 	struct trace *trace;

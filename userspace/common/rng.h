@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* SplitMix64: a seed gives the same numbers on every machine. */
-#ifndef RENET_SIM_RNG_H
-#define RENET_SIM_RNG_H
+#ifndef RENET_COMMON_RNG_H
+#define RENET_COMMON_RNG_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -8,8 +8,8 @@
 #include <strings.h>
 
 #include "common/addr.h"
-#include "sim/library.h"
-#include "sim/loader.h"
+#include "common/library.h"
+#include "trace/loader.h"
 
 #define NO_ETHERTYPE (-1)
 #define ETHERTYPE_QINQ 0x88a8

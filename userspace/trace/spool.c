@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/spool.h"
+#include "trace/spool.h"
 
 #include <err.h>
 #include <errno.h>

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The names that a trace gives its nodes, and the numbers that we give them. */
-#ifndef RENET_SIM_IDS_H
-#define RENET_SIM_IDS_H
+#ifndef RENET_TRACE_IDS_H
+#define RENET_TRACE_IDS_H
 
 #include <stdint.h>
 
 #include "decide.h"
-#include "sim/row.h"
+#include "trace/row.h"
 
 #define ID_NONE UINT32_MAX
 

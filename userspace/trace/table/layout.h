@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* How a text trace is laid out, as told from its first lines. */
-#ifndef RENET_SIM_LAYOUT_H
-#define RENET_SIM_LAYOUT_H
+#ifndef RENET_TRACE_TABLE_LAYOUT_H
+#define RENET_TRACE_TABLE_LAYOUT_H
 
-#include "sim/input.h"
-#include "sim/row.h"
-#include "sim/trace.h"
+#include "trace/input.h"
+#include "trace/row.h"
+#include "trace/trace.h"
 
 #define SAMPLE_LINES 100
 #define COLUMN_NONE (-1)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/row.h"
+#include "trace/row.h"
 
 #include <string.h>
 #include <strings.h>

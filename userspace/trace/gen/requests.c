@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/generator.h"
+#include "trace/gen/requests.h"
 
 #include <math.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/rng.h"
+#include "common/rng.h"
 
 #define CONCURRENT_BURSTS 8
 

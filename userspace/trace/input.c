@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/input.h"
+#include "trace/input.h"
 
 #include <errno.h>
 #include <iconv.h>
@@ -9,8 +9,8 @@
 #include <string.h>
 
 #include "common/text.h"
-#include "sim/row.h"
-#include "sim/unpack.h"
+#include "trace/row.h"
+#include "trace/unpack.h"
 
 #define BUFFER_SIZE (INPUT_MAX_LINE + 4 * UNPACK_BLOCK_SIZE)
 

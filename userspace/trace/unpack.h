@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The bytes of a file, or of the one file that is packed in it. */
-#ifndef RENET_SIM_UNPACK_H
-#define RENET_SIM_UNPACK_H
+#ifndef RENET_TRACE_UNPACK_H
+#define RENET_TRACE_UNPACK_H
 
 #include <sys/types.h>
 

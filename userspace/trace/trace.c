@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/trace.h"
+#include "trace/trace.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -9,9 +9,9 @@
 #include <unistd.h>
 
 #include "common/text.h"
-#include "sim/loader.h"
-#include "sim/progress.h"
-#include "sim/spool.h"
+#include "trace/loader.h"
+#include "common/progress.h"
+#include "trace/spool.h"
 
 struct trace_cursor {
 	const struct trace *trace;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/unpack.h"
+#include "trace/unpack.h"
 
 #include <archive.h>
 #include <archive_entry.h>
@@ -9,7 +9,7 @@
 #include <string.h>
 
 #include "common/text.h"
-#include "sim/library.h"
+#include "common/library.h"
 
 #define LIB(u, name) library_function((u)->library, name)
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Synthetic demands over the nodes 0 to n - 1. */
-#ifndef RENET_SIM_GENERATOR_H
-#define RENET_SIM_GENERATOR_H
+#ifndef RENET_TRACE_GEN_REQUESTS_H
+#define RENET_TRACE_GEN_REQUESTS_H
 
 #include "common/util.h"
 

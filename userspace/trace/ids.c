@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/ids.h"
+#include "trace/ids.h"
 
 #include <arpa/inet.h>
 #include <math.h>

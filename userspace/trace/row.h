@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* One line of delimited text, split into fields. */
-#ifndef RENET_SIM_ROW_H
-#define RENET_SIM_ROW_H
+#ifndef RENET_TRACE_ROW_H
+#define RENET_TRACE_ROW_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -7,8 +7,8 @@
  * Nodes are numbered from 0 in the order of their ids: integers by value, then
  * IPv4 and IPv6 addresses by value, then text by its bytes.
  */
-#ifndef RENET_SIM_TRACE_H
-#define RENET_SIM_TRACE_H
+#ifndef RENET_TRACE_TRACE_H
+#define RENET_TRACE_TRACE_H
 
 #include <stdbool.h>
 

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/layout.h"
+#include "trace/table/layout.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/columns.h"
-#include "sim/ids.h"
+#include "trace/table/columns.h"
+#include "trace/ids.h"
 
 /* A decimal comma may stand between semicolons, and a space beside either. */
 static const char delimiters[] = "\t;,| ";

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/columns.h"
+#include "trace/table/columns.h"
 
 #include <ctype.h>
 #include <errno.h>

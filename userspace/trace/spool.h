@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A sequence of words that overflows from memory to an unlinked file. */
-#ifndef RENET_SIM_SPOOL_H
-#define RENET_SIM_SPOOL_H
+#ifndef RENET_TRACE_SPOOL_H
+#define RENET_TRACE_SPOOL_H
 
 #include <sys/types.h>
 

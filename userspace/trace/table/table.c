@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/layout.h"
-#include "sim/loader.h"
+#include "trace/table/layout.h"
+#include "trace/loader.h"
 
 #define MAX_QUOTED 40
 #define MEMO_BITS 12
