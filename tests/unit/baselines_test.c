@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
 
-#include "sim/baselines.h"
-#include "sim/graph.h"
+#include "sim/baselines/baselines.h"
+#include "sim/baselines/graph.h"
 #include "traces.h"
 
 #define NODES 60

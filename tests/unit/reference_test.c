@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The splay policy at c = 1 on public traces, against an independent model. */
-#include "sim/baselines.h"
+#include "sim/baselines/baselines.h"
 #include "sim/study.h"
 #include "traces.h"
 

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "sim/baselines.h"
+#include "sim/baselines/baselines.h"
 #include "common/progress.h"
 
 #define DEFAULT_WINDOWS 50

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "sim/figures.h"
+#include "sim/report/figures.h"
 
 #define HEIGHT 240
 #define LEFT 64

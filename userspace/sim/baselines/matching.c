@@ -10,7 +10,7 @@
  */
 #include <stdlib.h>
 
-#include "sim/baselines.h"
+#include "sim/baselines/baselines.h"
 #include "common/progress.h"
 
 /* 2 * ceil(price of a change / D), and a change costs 1. */

@@ -15,8 +15,8 @@
 #include <string.h>
 
 #include "core/net.h"
-#include "sim/baselines.h"
-#include "sim/graph.h"
+#include "sim/baselines/baselines.h"
+#include "sim/baselines/graph.h"
 #include "common/progress.h"
 
 #define SAMPLE_PAIRS 50000

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* An undirected graph of bounded degree, for the baselines. */
-#ifndef RENET_SIM_GRAPH_H
-#define RENET_SIM_GRAPH_H
+#ifndef RENET_SIM_BASELINES_GRAPH_H
+#define RENET_SIM_BASELINES_GRAPH_H
 
 #include <stdbool.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/graph.h"
+#include "sim/baselines/graph.h"
 
 #include <stdlib.h>
 

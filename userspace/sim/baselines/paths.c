@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "common/util.h"
-#include "sim/graph.h"
+#include "sim/baselines/graph.h"
 #include "common/progress.h"
 
 #define UNSEEN UINT32_MAX

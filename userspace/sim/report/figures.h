@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The report's figures, as inline SVG that its style sheet colours. */
-#ifndef RENET_SIM_FIGURES_H
-#define RENET_SIM_FIGURES_H
+#ifndef RENET_SIM_REPORT_FIGURES_H
+#define RENET_SIM_REPORT_FIGURES_H
 
 #include "sim/study.h"
 

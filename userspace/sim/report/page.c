@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "common/text.h"
-#include "sim/figures.h"
+#include "sim/report/figures.h"
 #include "trace/ids.h"
 #include "version.h"
 

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "core/net.h"
-#include "sim/baselines.h"
+#include "sim/baselines/baselines.h"
 #include "common/progress.h"
 
 struct vertex {

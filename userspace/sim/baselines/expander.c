@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A random regular graph that knows nothing of the demand. */
-#include "sim/baselines.h"
-#include "sim/graph.h"
+#include "sim/baselines/baselines.h"
+#include "sim/baselines/graph.h"
 
 #define REPAIRS 64
 #define MAX_GRAPHS 8

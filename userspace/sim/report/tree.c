@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/figures.h"
+#include "sim/report/figures.h"
 
 #define WIDTH 960
 #define ROW 22

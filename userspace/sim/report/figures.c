@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "sim/figures.h"
+#include "sim/report/figures.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Other networks that serve the same trace, with at most @degree links a node. */
-#ifndef RENET_SIM_BASELINES_H
-#define RENET_SIM_BASELINES_H
+#ifndef RENET_SIM_BASELINES_BASELINES_H
+#define RENET_SIM_BASELINES_BASELINES_H
 
 #include "sim/cost.h"
 #include "trace/trace.h"
