@@ -3,6 +3,7 @@
 #ifndef RENET_SIM_FLOW_FABRIC_H
 #define RENET_SIM_FLOW_FABRIC_H
 
+#include "core/vec.h"
 #include "sim/flow/setup.h"
 #include "sim/flow/share.h"
 #include "sim/flow/workload.h"

@@ -63,7 +63,8 @@ static void add_load(struct share *s, const struct bundle *b, double load)
 		l->load += load;
 		if (!is_settled(l) && !l->queued) {
 			l->queued = true;
-			idvec_push(&s->unsettled, b->path[i].link);
+			heap_add(&s->unsettled, &l->place,
+				 l->level < l->capacity ? l->level : b->rate);
 		}
 	}
 }
@@ -237,14 +238,15 @@ static void relevel(struct share *s, uint32_t link)
 
 void share_settle(struct share *s)
 {
-	for (uint32_t i = 0; i < s->unsettled.count; i++) {
-		uint32_t link = s->unsettled.at[i];
+	while (s->unsettled.count) {
+		struct share_link *l =
+			heap_member(&s->unsettled, 0, struct share_link, place);
 
-		if (!is_settled(&s->links[link]))
-			relevel(s, link);
-		s->links[link].queued = false;
+		heap_remove(&s->unsettled, 0);
+		if (!is_settled(l))
+			relevel(s, l - s->links);
+		l->queued = false;
 	}
-	s->unsettled.count = 0;
 }
 
 double share_next(const struct share *s)

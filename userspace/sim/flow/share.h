@@ -13,7 +13,6 @@
 
 #include <stdbool.h>
 
-#include "core/vec.h"
 #include "sim/flow/heap.h"
 
 struct share_link {
@@ -27,6 +26,7 @@ struct share_link {
 	uint32_t count;
 	uint32_t room;
 	uint32_t flows;
+	uint32_t place; /* among the unsettled */
 	bool queued;
 };
 
@@ -59,13 +59,13 @@ struct share {
 	struct share_link *links;
 	uint32_t nr_links;
 	uint32_t link_room;
-	struct idvec unsettled;
+	struct heap unsettled; /* by level, as changes spread upward */
 	struct heap alarms;
 	struct claim *claims;
 	uint32_t claim_room;
 };
 
-/* Zero @s and set the tolerance first. Links are numbered from 0. */
+/* Zero @s and set the tolerance first. Add all links, from 0, before any bundle. */
 uint32_t share_add_link(struct share *s, double capacity);
 void share_destroy(struct share *s);
 
