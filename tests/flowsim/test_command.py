@@ -155,6 +155,13 @@ class Baselines(Case):
         flows = [(0, i, 0, MB) for i in range(1, 21) for _ in range(5)]
         self.near(result(flows, "--policy expander")["makespan"], 20, 0.05)
 
+    def test_idle_hosts_relay(self):
+        flows = [(0, 1, 2, MB)] * 5
+        got = result(flows, "--policy expander --hosts 5")
+        self.assertEqual(got["hosts"], 5)
+        self.near(got["makespan"], 1)
+        self.near(got["hops_per_byte"], 8 / 5)
+
     def test_rotor_is_dark_and_makes_bytes_wait(self):
         got = result(all_to_all(9, 10 * MB), "--policy rotor --fixed-rate 1bit --switch-delay 100")
         slot = got["tuning"]["slot_in_switch_delays"] * 0.1
@@ -232,6 +239,7 @@ class Output(Case):
             (flow, "--sweep-load 1,2", "all flows start at once"),
             (flow, "--warm-up 2 --until 1", "--warm-up must end"),
             (flow, "--report /nowhere/page", "cannot write"),
+            (ring(3, 1, MB), "--hosts 2", "the trace has 3"),
             (ring(65, 1, MB), "--bound", "at most 64 hosts"),
             (ring(16385, 1, MB), "", "at most 16384 hosts"),
             ([(0, 1, 2, 10**14)], "", "report intervals"),

@@ -75,20 +75,34 @@ static int write_file(const struct experiment *e, const char *path,
 	return failed ? error_set(err, EIO, "cannot write %s: %m", path) : 0;
 }
 
+static int add_idle_hosts(struct workload *w, unsigned int hosts,
+			  struct error *err)
+{
+	if (hosts && hosts < w->hosts)
+		return error_set(err, EINVAL,
+				 "--hosts is %u, but the trace has %u", hosts,
+				 w->hosts);
+	w->hosts = MAX(w->hosts, hosts);
+	return 0;
+}
+
 static int run_experiment(struct cli *cli, struct experiment *e,
 			  struct error *err)
 {
 	const char *completions = cli_flag(cli, "completions");
 	const char *report = cli_flag(cli, "report");
+	unsigned int hosts = 0;
 	struct workload w;
 	int ret;
 
-	if ((report && check_report(report, cli->argv[0], err)) ||
+	if (cli_number(cli, "hosts", 2, WORKLOAD_MAX_HOSTS, &hosts, err) ||
+	    (report && check_report(report, cli->argv[0], err)) ||
 	    (completions && check_report(completions, cli->argv[0], err)))
 		return -EINVAL;
 	warn_of_refusals(e);
 	e->workload = &w;
 	ret = flowsim_load(cli, &w, err)			    ?:
+		      add_idle_hosts(&w, hosts, err)		    ?:
 		      experiment_run(e, err)			    ?:
 		      write_file(e, report, experiment_report, err) ?:
 		      write_file(e, completions, write_completions, err);
@@ -116,6 +130,7 @@ static const struct flag flags[] = {
 	{ "port-rate", "RATE", "of a port, as in tc: 500kbit, 10gbit" },
 	{ "fixed-rate", "RATE", "of a host's link to the fixed network" },
 	{ "switch-delay", "MS", "how long a new circuit is dark (10)" },
+	{ "hosts", "N", "all hosts, if some have no flow in the trace" },
 	{ "policy", "NAME", "a policy (weighted), or one of the baselines" },
 	{ "baselines", NULL,
 	  "compare with fixed, expander, matching and rotor" },
