@@ -5,7 +5,9 @@
 # shellcheck source=tests/net/modes/lib.sh
 . "$ROOT/tests/net/modes/lib.sh"
 
-CONNECTIONS=96 WARM_UP=6000 WINDOW=6000
+HOSTS=16 WARM_UP=6000 WINDOW=6000 DELAY=10
+# tbf counts a whole frame, and goodput only what TCP carries in it.
+FRAME=1514 PAYLOAD=1448
 
 # draw BOUND: sets N. Unlike $RANDOM, it is the same in every bash.
 draw() {
@@ -51,7 +53,7 @@ limit_rates() {
 	for ((i = 1; i <= HOSTS; i++)); do
 		{
 			echo "qdisc add dev eth0 $shape ${1}kbit"
-			for j in 0 1 2 3; do
+			for ((j = 0; j < DEGREE; j++)); do
 				echo "qdisc add dev p$j $shape ${RENET_PORT_RATE}kbit"
 			done
 		} | tc -n h$i -batch -
@@ -106,10 +108,6 @@ patch_wiring() {
 	done | $PANEL | grep -c '^1 ok$'
 }
 
-start_off() {
-	:
-}
-
 start_static() {
 	local i
 
@@ -127,19 +125,36 @@ start_static() {
 	done
 }
 
-start_renet() {
-	network_up "${PORTS[@]}" --switch-driver "$PANEL --delay 10"
+# prepare SEED PORTS CONNECTIONS
+prepare() {
+	STATE=$(($1 * 1000003 % 2147483646 + 1)) DEGREE=$2 CONNECTIONS=$3
+	draw_flows
 }
 
-# run off|static|renet SEED FIXED-RATE: prints kbit/s.
+# run off|static|POLICY SEED FIXED-RATE PORTS CONNECTIONS: prints kbit/s.
 run() {
-	STATE=$(($2 * 1000003 % 2147483646 + 1))
-	hosts_up 16
-	ports_up 4
+	hosts_up $HOSTS
+	ports_up "$4"
+	prepare "$2" "$4" "$5"
 	limit_rates "$3"
-	draw_flows
-	"start_$1"
+	case $1 in
+	off) ;;
+	static) start_static ;;
+	*) network_up "${PORTS[@]}" --policy "$1" --switch-driver "$PANEL --delay $DELAY" ;;
+	esac
 	measure tcp --unchecked --warm-up $WARM_UP --duration $((WARM_UP + WINDOW)) \
 		"${FLOWS[@]}" >/dev/null
 	echo "${R[kbps]}"
+}
+
+# predict fixed|POLICY SEED FIXED-RATE PORTS CONNECTIONS: what flowsim expects of run.
+predict() {
+	prepare "$2" "$4" "$5"
+	{
+		echo time,src,dst,bytes
+		printf '0,%s,1000000000000\n' "${FLOWS[@]/-/,}"
+	} | renetctl flowsim - --json --policy "$1" --degree "$4" --switch-delay $DELAY \
+		--hosts $HOSTS --port-rate "${RENET_PORT_RATE}kbit" --fixed-rate "$3kbit" \
+		--warm-up ${WARM_UP}e-3 --until $((WARM_UP + WINDOW))e-3 |
+		jq ".throughput / 1000 * $PAYLOAD / $FRAME | round"
 }

@@ -4,7 +4,7 @@ $(B)/flowsim/paths: $(B)/obj/tests/flowsim/paths.o $(B)/librenet.a
 	$(LINK) -o $@ $^ $(USER_LIBS)
 
 flowsim-check: $(B)/renetctl $(B)/flowsim/paths
-	@B=$(B) tests/flowsim/test_simgrid.py
+	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_simgrid.py
 	@B=$(B) tests/flowsim/test_command.py
 
 CHECKS += flowsim-check

@@ -1,7 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 """On static topologies, every flow's completion time is within 1% of SimGrid's."""
-import collections
 import csv
 import multiprocessing
 import os
@@ -10,58 +9,15 @@ import subprocess
 import tempfile
 import unittest
 
-import simgrid
+from peer import Flow, Net, run_simgrid
 
 BUILD = os.environ.get("B", "build")
-Net = collections.namedtuple("Net", "hosts degree port_rate fixed_rate")
-Flow = collections.namedtuple("Flow", "start size src dst last ports")
-
-# With these, SimGrid's links are shared max-min fairly and nothing more.
-PLAIN = ["--cfg=network/model:CM02", "--cfg=network/crosstraffic:0",
-         "--cfg=network/TCP-gamma:0", "--cfg=maxmin/precision:1e-12",
-         "--cfg=surf/precision:1e-12", "--cfg=contexts/stack-size:256",
-         "--log=root.thresh:critical"]
-
-
-def links_of(flow):
-    names = [f"port{port}" for port in flow.ports]
-    if flow.last != flow.dst:
-        names += [f"up{flow.last}", f"down{flow.dst}"]
-    return tuple(names)
-
-
-def run_simgrid(net, flows, pipe):
-    """A route joins two hosts, so each path has two hosts of its own."""
-    engine = simgrid.Engine(["simgrid"] + PLAIN)
-    zone = simgrid.NetZone.create_full_zone("all")
-    links, ends, finish = {}, {}, [None] * len(flows)
-    paths = sorted({links_of(flow) for flow in flows})
-    for name in sorted({name for path in paths for name in path}):
-        rate = net.port_rate if name.startswith("port") else net.fixed_rate
-        links[name] = zone.create_link(name, rate).set_latency(0).seal()
-    for i, path in enumerate(paths):
-        ends[path] = [zone.create_host(f"{end}{i}", 1).seal() for end in "ab"]
-    for path, (a, b) in ends.items():
-        zone.add_route(a.netpoint, b.netpoint, None, None,
-                       [simgrid.LinkInRoute(links[name]) for name in path], False)
-    zone.seal()
-
-    def send(index):
-        flow = flows[index]
-        simgrid.this_actor.sleep_until(flow.start)
-        simgrid.Comm.sendto(*ends[links_of(flow)], flow.size)
-        finish[index] = simgrid.Engine.clock
-
-    for index, flow in enumerate(flows):
-        simgrid.Actor.create("send", ends[links_of(flow)][0], send, index)
-    engine.run()
-    pipe.send(finish)
 
 
 def reference(net, flows):
     """SimGrid runs once in a process."""
     ours, theirs = multiprocessing.Pipe()
-    process = multiprocessing.Process(target=run_simgrid, args=(net, flows, theirs))
+    process = multiprocessing.Process(target=lambda: theirs.send(run_simgrid(net, flows)))
     process.start()
     theirs.close()
     finish = ours.recv()
