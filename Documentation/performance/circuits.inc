@@ -19,10 +19,10 @@ ReNet
 ============= ==== ====== ====== ====== ========= ============
 Fixed network Seed off    static ReNet  ReNet/off ReNet/static
 ============= ==== ====== ====== ====== ========= ============
-250           1    3,016  21,014 32,035 10.62     1.52
-250           2    2,928  19,610 28,258 9.65      1.44
-1,000         1    12,403 20,970 32,991 2.65      1.57
-1,000         2    11,932 19,509 28,372 2.37      1.45
+250           1    3,074  21,083 31,859 10.36     1.51
+250           2    2,919  19,363 30,432 10.42     1.57
+1,000         1    12,461 21,096 36,574 2.93      1.73
+1,000         2    12,112 19,403 34,259 2.82      1.76
 ============= ==== ====== ====== ====== ========= ============
 
 Rates are in kbit/s.
@@ -31,3 +31,23 @@ seconds after they start. It says nothing about fairness between them. The gain
 over "off" grows with the ratio of a port's rate to the fixed network's; the gain
 over "static" is what adjusting to the demand adds. ``RENET_PORT_RATE``,
 ``RENET_FIXED_RATES`` (kbit/s) and ``RENET_SEEDS`` change the setting.
+
+The benchmark also runs the same connections in :doc:`flowsim`, and takes 1,448
+bytes of each 1,514 as goodput. These are its predictions, as multiples of what
+was measured. ``splay`` needs 12 ports, and has runs of its own.
+
+============= ==== ==== ======== ====================== =======================
+Fixed network Seed off  weighted splay, 8 connections   splay, 96 connections
+============= ==== ==== ======== ====================== =======================
+250           1    1.03 0.96     1.34 of 4,254          1.60 of 4,875
+250           2    1.06 0.93
+1,000         1    1.02 0.83     1.01 of 5,661          1.18 of 14,231
+1,000         2    1.02 0.90
+============= ==== ==== ======== ====================== =======================
+
+The simulator has no TCP. It expects too little of ``weighted`` beside the faster
+fixed network, where the module moves connections that time out in a full queue
+to the fixed network, which is otherwise idle. It expects too much of ``splay``,
+whose tables never rest: with 96 connections it resets about 40 times a second.
+In life those tables cross a congested fixed network and reach the hosts at
+different times, and TCP cannot fill a path that is so soon gone.
