@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "sim/report/figures.h"
+#include "sim/html.h"
 
 #define HEIGHT 240
 #define LEFT 64
@@ -24,17 +24,6 @@ struct scale {
 };
 
 /* The least of 1, 2 and 5 times a power of ten that covers @max in @ticks. */
-static double tick_step(double max, int ticks)
-{
-	double least = max / ticks, unit = pow(10, floor(log10(least)));
-
-	if (least <= unit)
-		return unit;
-	if (least <= 2 * unit)
-		return 2 * unit;
-	return least <= 5 * unit ? 5 * unit : 10 * unit;
-}
-
 static double place(const struct scale *s, double value)
 {
 	double at = s->axis->logarithmic ? log10(value) : value;

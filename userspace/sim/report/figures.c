@@ -14,23 +14,6 @@
 #define BOTTOM 38
 #define MAX_BARS 40
 
-void html_text(FILE *out, const char *text)
-{
-	for (; *text; text++) {
-		if (*text == '<' || *text == '>' || *text == '&' ||
-		    *text == '"' || *text == '\'')
-			fprintf(out, "&#%d;", *text);
-		else
-			fputc(*text, out);
-	}
-}
-
-void svg_begin(FILE *out, int width, int height, const char *label)
-{
-	fprintf(out, "<svg viewBox='0 0 %d %d' role='img' aria-label='%s'>\n",
-		width, height, label);
-}
-
 struct plot {
 	FILE *out;
 	int width;
@@ -39,17 +22,6 @@ struct plot {
 };
 
 /* The least of 1, 2 and 5 times a power of ten that covers @max in @ticks. */
-static double tick_step(double max, int ticks)
-{
-	double least = max / ticks, unit = pow(10, floor(log10(least)));
-
-	if (least <= unit)
-		return unit;
-	if (least <= 2 * unit)
-		return 2 * unit;
-	return least <= 5 * unit ? 5 * unit : 10 * unit;
-}
-
 static double plot_x(const struct plot *p, double x)
 {
 	return LEFT + x / p->x_max * (p->width - LEFT - RIGHT);

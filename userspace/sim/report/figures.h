@@ -3,11 +3,8 @@
 #ifndef RENET_SIM_REPORT_FIGURES_H
 #define RENET_SIM_REPORT_FIGURES_H
 
+#include "sim/html.h"
 #include "sim/study.h"
-
-/* Writes printable UTF-8 as character data, or as an attribute's value. */
-void html_text(FILE *out, const char *text);
-void svg_begin(FILE *out, int width, int height, const char *label);
 
 void figure_timeline(FILE *out, const struct study *s);
 void figure_baselines(FILE *out, const struct study_setting *setting);
