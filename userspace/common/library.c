@@ -11,8 +11,7 @@ void *library_load(const char *soname, struct error *err)
 	void *library = dlopen(soname, RTLD_LAZY);
 
 	if (!library)
-		error_set(err, ENOENT, "needs a library to be read: %s",
-			  dlerror());
+		error_set(err, ENOENT, "needs a library: %s", dlerror());
 	return library;
 }
 

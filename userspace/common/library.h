@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Libraries that are loaded for traces that are not plain text. libarchive and
- * libpcap bring in many more, which would double the time that every renetctl
+ * Libraries that are loaded only when they are needed. libarchive, libpcap and
+ * GLPK bring in many more, which would double the time that every renetctl
  * command takes to start.
  */
 #ifndef RENET_COMMON_LIBRARY_H
