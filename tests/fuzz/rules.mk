@@ -8,10 +8,9 @@ FUZZ_FLAGS := -O0 -gline-tables-only -fsanitize=fuzzer,address,undefined \
 
 # Sanitized code is slow to compile, so what reads no input is linked as it is.
 FUZZ_SOURCES := $(wildcard $(patsubst %,userspace/%.c, \
-	$(addprefix common/,addr keyring text util) core/* renetctl/saved* \
-	$(addprefix sim/,capture columns ids input layout row spool table trace unpack) \
-	$(addprefix renetd/,coordinator driver_reply monitor options proto query \
-		requests roster routes settings sync terms wire)))
+	$(addprefix common/,addr keyring rate text util) core/* core/*/* \
+	renetctl/saved/* trace/* trace/formats/* settings/* coordinator/* \
+	coordinator/*/* control/*))
 
 $(B)/fuzz/obj/%.o: %.c
 	@mkdir -p $(@D)
@@ -33,8 +32,11 @@ fuzz-check: fuzz-programs
 fuzz: fuzz-programs
 	@tests/fuzz/run $(B)/fuzz -max_total_time=$(FUZZ_SECONDS) $(FUZZ)
 
+fuzz-formats: $(B)/fuzz/trace $(B)/renetctl
+	@tests/fuzz/formats $(B) $(FUZZ_SECONDS)
+
 CHECKS += fuzz-check
 
--include $(wildcard $(B)/fuzz/obj/*/*/*.d)
+-include $(wildcard $(B)/fuzz/obj/*/*/*.d $(B)/fuzz/obj/*/*/*/*.d)
 
-.PHONY: fuzz-programs fuzz-check fuzz
+.PHONY: fuzz-programs fuzz-check fuzz fuzz-formats

@@ -25,9 +25,9 @@ static void read_all(const struct form *forms, size_t count)
 	for (size_t i = 0; i < count; i++) {
 		struct trace *t = load(&forms[i], &err);
 
-		if (!t || *t->warning.text)
+		if (!t || t->warnings.count)
 			fail_msg("%s\n%s", forms[i].text,
-				 t ? t->warning.text : err.text);
+				 t ? t->warnings.list->text : err.text);
 		assert_requests(t, forms[i].expected);
 	}
 }
@@ -193,7 +193,7 @@ static void errors_name_the_line_and_the_cause(void **state)
 		READS("src,dst\n1,2\n\"3\"x,4\n", "line 3: text follows"),
 		READS("src,dst\n1,2\n#REF!,4\n",
 		      "line 3: a spreadsheet's error"),
-		READS("{\"src\":1,\"dst\":2}\n", "JSON"),
+		READS("[{\"src\":1,\"dst\":2}]\n", "one JSON object"),
 		READS("31 900\n1 2\n2 30\n", "900 requests? 2 rows follow"),
 		READS("3 2\n1 2\n2 3\n", "line 1: is this a request"),
 		READS("src,dst\n1,2\n", "no column is named \"x\"",
@@ -201,7 +201,7 @@ static void errors_name_the_line_and_the_cause(void **state)
 		READS("1,2\n", "--dst must be a whole number from 1 to 2",
 		      { .dst = "3" }),
 		READS("1,2\n", "both source and destination", { .dst = "1" }),
-		READS("src,dst,w\n1,2,1.500\n", "line 2: the weight \"1.500\"",
+		READS("src,dst,w\n1,2,-1.5\n", "line 2: the weight \"-1.5\"",
 		      { .weight = "w" }),
 		READS("src,dst,w\n1,2,\033c\n", "\"\\x1bc\"",
 		      { .weight = "w" }),
@@ -231,7 +231,7 @@ static void guesses_draw_a_warning(void **state)
 	for (size_t i = 0; i < ARRAY_SIZE(forms); i++) {
 		struct trace *t = trace_from_text(forms[i].text);
 
-		assert_contains(t->warning.text, forms[i].expected);
+		assert_contains(t->warnings.list->text, forms[i].expected);
 		trace_release(t);
 	}
 }

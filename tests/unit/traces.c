@@ -116,7 +116,7 @@ struct trace *trace_public(const char *file)
 		skip();
 	}
 	t = trace_load(path, &(struct trace_options){ 0 }, &err);
-	if (!t || *t->warning.text)
-		fail_msg("%s", t ? t->warning.text : err.text);
+	if (!t || t->warnings.count)
+		fail_msg("%s", t ? t->warnings.list->text : err.text);
 	return t;
 }

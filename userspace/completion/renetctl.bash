@@ -24,6 +24,10 @@ _renetctl_commands() {
 _renetctl_value() {
 	case $prev:$1 in
 	--policy:*) _renetctl_offer weighted splay ;;
+	--format:*)
+		_renetctl_offer table jsonl tuples matrix mtx konect coflow hpcc opera \
+			htsim nfdump zeek vpc pcap pcapng
+		;;
 	*:FILE) _filedir ;;
 	*:DEVICE) _available_interfaces ;;
 	*:OWNER) _renetctl_members ;;
@@ -44,7 +48,7 @@ _renetctl_operand() {
 	help) _renetctl_commands ;;
 	tree | route) _renetctl_members ;;
 	install | splay | remove) _renetctl_item ;;
-	sim) _filedir ;;
+	sim | flowsim) _filedir ;;
 	gen) _renetctl_offer "$(awk '/^  [a-z]/ { print $1 }' <<<"$2")" ;;
 	stats) _renetctl_offer "$(_renetctl_ask stats | awk '/^ / { print $1 }')" ;;
 	esac

@@ -90,6 +90,43 @@ struct id id_parse(struct field f)
 	return (struct id){ ID_TEXT, { hash, f.len }, f.text };
 }
 
+static bool is_port(const char *p, const char *end)
+{
+	if (end - p < 1 || end - p > 5)
+		return false;
+	while (p < end && *p >= '0' && *p <= '9')
+		p++;
+	return p == end;
+}
+
+/* 10.0.0.1:80, [::1]:80, and 10.0.0.1.80 or ::1.80 as tcpdump writes them. */
+static bool parse_socket(struct field f, struct id *id)
+{
+	const char *end = f.text + f.len, *mark = end;
+
+	while (mark > f.text && mark[-1] != ':' && mark[-1] != '.')
+		mark--;
+	if (mark == f.text || !is_port(mark--, end))
+		return false;
+	f.len = mark - f.text;
+	if (f.len > 2 && *f.text == '[' && mark[-1] == ']')
+		f = (struct field){ f.text + 1, f.len - 2 };
+	return parse_address(f, id);
+}
+
+bool id_narrow(struct id *id)
+{
+	struct field f = { id->text, id->value.lo };
+	const char *comma = memchr(f.text, ',', f.len);
+
+	if (comma)
+		f.len = comma - f.text;
+	if (!(comma && parse_address(f, id)) && !parse_socket(f, id))
+		return false;
+	id->text = NULL;
+	return true;
+}
+
 bool id_equal(const struct id *a, const struct id *b)
 {
 	return a->kind == b->kind && renet_key_eq(a->value, b->value) &&

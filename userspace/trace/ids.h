@@ -28,6 +28,11 @@ struct id {
 
 /* An id of text points into @f. */
 struct id id_parse(struct field f);
+/*
+ * Makes an id of text the address that it starts with, if it is one with a
+ * port or a list of them.
+ */
+bool id_narrow(struct id *id);
 bool id_equal(const struct id *a, const struct id *b);
 /* Printable. The caller frees it. */
 char *id_name(const struct id *id);

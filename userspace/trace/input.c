@@ -98,6 +98,11 @@ const uint8_t *input_peek(const struct input *in, size_t *len)
 	return (const uint8_t *)in->pos;
 }
 
+uint64_t input_consumed(const struct input *in)
+{
+	return unpacker_consumed(in->unpacker);
+}
+
 ssize_t input_read(struct input *in, void *to, size_t len)
 {
 	if (in->pos == in->end && !in->ended) {

@@ -25,6 +25,8 @@ void input_release(struct input *in);
 /* What has been unpacked but not read: at first, all or the first few KiB. */
 const uint8_t *input_peek(const struct input *in, size_t *len);
 ssize_t input_read(struct input *in, void *to, size_t len);
+/* How much of the file itself, packed or not, has been read. */
+uint64_t input_consumed(const struct input *in);
 
 /* Detects the encoding; call it once, before the first line. */
 int input_begin_text(struct input *in);

@@ -59,39 +59,60 @@ static bool ends_field(char c, char delimiter)
 	return c == delimiter || (delimiter == ' ' && c == '\t');
 }
 
+static bool take_quoted(struct splitter *s, struct field *f)
+{
+	s->pos = unquote(s->pos, s->end, f);
+	if (!s->pos) {
+		s->fault = "a quote is not closed";
+		return false;
+	}
+	if (s->delimiter != ' ')
+		s->pos = skip_padding(s->pos, s->end, s->delimiter);
+	if (s->pos < s->end && !ends_field(*s->pos, s->delimiter))
+		s->fault = "text follows a closing quote";
+	return !s->fault;
+}
+
+bool splitter_next(struct splitter *s, struct field *f)
+{
+	char *start;
+
+	if (!s->pos || s->fault)
+		return false;
+	start = skip_padding(s->pos, s->end, s->delimiter);
+	if (s->delimiter == ' ' && (start == s->end || *start == '#'))
+		return false;
+	s->pos = start;
+	if (start < s->end && *start == '"') {
+		if (!take_quoted(s, f))
+			return false;
+	} else {
+		char *p = start;
+
+		while (p < s->end && !ends_field(*p, s->delimiter))
+			p++;
+		*f = trim(start, p);
+		s->pos = p;
+	}
+	s->pos = s->pos < s->end ? s->pos + 1 : NULL;
+	return true;
+}
+
 const char *row_split(struct row *row, char *text, size_t len, char delimiter)
 {
-	const char *end = text + len;
+	struct splitter s = { text, text + len, delimiter, NULL };
+	struct field f;
 
 	row->count = 0;
 	row->filled = 0;
-	for (char *p = text;; p++) {
-		struct field *f = &row->fields[row->count];
-		char *start = skip_padding(p, end, delimiter);
-
-		if (delimiter == ' ' && (start == end || *start == '#'))
-			return NULL;
+	while (splitter_next(&s, &f)) {
 		if (row->count == ROW_MAX_FIELDS)
 			return "more than 256 columns";
-		if (start < end && *start == '"') {
-			p = unquote(start, end, f);
-			if (!p)
-				return "a quote is not closed";
-			if (delimiter != ' ')
-				p = skip_padding(p, end, delimiter);
-			if (p < end && !ends_field(*p, delimiter))
-				return "text follows a closing quote";
-		} else {
-			for (p = start; p < end && !ends_field(*p, delimiter);)
-				p++;
-			*f = trim(start, p);
-		}
-		row->count++;
-		if (f->len)
+		row->fields[row->count++] = f;
+		if (f.len)
 			row->filled = row->count;
-		if (p == end)
-			return NULL;
 	}
+	return s.fault;
 }
 
 bool field_is_error(struct field f)
@@ -142,4 +163,10 @@ bool row_is_blank(const char *text, size_t len)
 bool field_is(struct field f, const char *word)
 {
 	return f.len == strlen(word) && !strncasecmp(f.text, word, f.len);
+}
+
+bool field_starts(struct field f, const char *word)
+{
+	return f.len >= strlen(word) &&
+	       !strncasecmp(f.text, word, strlen(word));
 }

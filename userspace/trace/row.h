@@ -19,6 +19,21 @@ struct row {
 	struct field fields[ROW_MAX_FIELDS];
 };
 
+/* A line that is taken field by field, and so may have any number. */
+struct splitter {
+	char *pos; /* NULL after the last field */
+	const char *end;
+	char delimiter;
+	const char *fault;
+};
+
+#define FIELD(literal) ((struct field){ literal, sizeof(literal) - 1 })
+/* For "%.*s" in a message. */
+#define FIELD_QUOTED(f) (int)((f).len < 40 ? (f).len : 40), (f).text
+
+/* False at the end of the line, or at a fault. */
+bool splitter_next(struct splitter *s, struct field *f);
+
 /*
  * A space as @delimiter stands for any run of spaces and tabs. Fields are
  * trimmed, and unquoted in place. Returns what is wrong with the line, or NULL.
@@ -29,6 +44,7 @@ bool row_is_comment(const char *text, size_t len);
 bool row_is_blank(const char *text, size_t len);
 
 bool field_is(struct field f, const char *word);
+bool field_starts(struct field f, const char *word);
 /* Whether it starts as a spreadsheet's failed formula does. */
 bool field_is_error(struct field f);
 

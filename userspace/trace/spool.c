@@ -5,8 +5,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #define BLOCK_WORDS (1 << 17)
@@ -37,6 +40,11 @@ void spool_release(struct spool *s)
 	free(s);
 }
 
+off_t spool_size(const struct spool *s)
+{
+	return s->size;
+}
+
 static const char *temporary_folder(void)
 {
 	const char *folder = getenv("TMPDIR");
@@ -53,16 +61,34 @@ static int create_file(struct spool *s)
 	return s->fd < 0 ? -1 : unlink(path);
 }
 
-static int flush(struct spool *s)
+static bool takes_half_the_room(const struct spool *s)
+{
+	struct statvfs fs;
+
+	return !fstatvfs(s->fd, &fs) && fs.f_blocks &&
+	       (uint64_t)s->size > (uint64_t)fs.f_bavail * fs.f_frsize;
+}
+
+static int failure(struct error *err, const char *cause)
+{
+	return error_set(
+		err, EIO,
+		"cannot keep the requests in %s: %s; set TMPDIR to another folder",
+		temporary_folder(), cause);
+}
+
+static int flush(struct spool *s, struct error *err)
 {
 	if (s->fd < 0 && create_file(s))
-		return -1;
+		return failure(err, strerror(errno));
+	if (takes_half_the_room(s))
+		return failure(err, "they may take half of its free space");
 	for (size_t done = 0; done < BLOCK_BYTES;) {
 		ssize_t len = write(s->fd, (char *)s->tail + done,
 				    BLOCK_BYTES - done);
 
 		if (len < 0)
-			return -1;
+			return failure(err, strerror(errno));
 		done += len;
 	}
 	s->size += BLOCK_BYTES;
@@ -74,11 +100,8 @@ int spool_append(struct spool *s, const uint32_t *words, size_t count,
 		 struct error *err)
 {
 	for (size_t i = 0; i < count; i++) {
-		if (s->tail_len == BLOCK_WORDS && flush(s))
-			return error_set(
-				err, EIO,
-				"cannot keep the requests in %s: %m; set TMPDIR to another folder",
-				temporary_folder());
+		if (s->tail_len == BLOCK_WORDS && flush(s, err))
+			return -EIO;
 		s->tail[s->tail_len++] = words[i];
 	}
 	return 0;

@@ -7,7 +7,7 @@
 
 #include "common/util.h"
 
-#define SPOOL_MAX_HEAD 3
+#define SPOOL_MAX_HEAD 7
 
 struct spool;
 
@@ -21,6 +21,8 @@ struct spool_reader {
 
 struct spool *spool_alloc(void);
 void spool_release(struct spool *s);
+/* The bytes in the file. */
+off_t spool_size(const struct spool *s);
 int spool_append(struct spool *s, const uint32_t *words, size_t count,
 		 struct error *err);
 /* Puts at most SPOOL_MAX_HEAD words before all others, once. */

@@ -3,13 +3,16 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <float.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "common/text.h"
-#include "trace/loader.h"
+#include "trace/doubts.h"
+#include "trace/formats/format.h"
 #include "common/progress.h"
 #include "trace/spool.h"
 
@@ -18,53 +21,6 @@ struct trace_cursor {
 	struct spool_reader reader;
 	uint64_t left;
 };
-
-/* Counts the request, and returns how many @words stand for it in the spool. */
-static size_t encode(struct loader *l, const struct named_request *r,
-		     uint32_t words[SPOOL_MAX_HEAD])
-{
-	struct trace *t = l->trace;
-	uint32_t src, dst;
-
-	if (id_equal(&r->src, &r->dst)) {
-		t->skipped.self_pairs++;
-		l->pair = PAIR_NONE;
-		return 0;
-	}
-	src = ids_add(t->ids, &r->src);
-	dst = ids_add(t->ids, &r->dst);
-	l->pair = demand_add(l->demand, src, dst, 1);
-	words[0] = l->pair;
-	words[1] = r->weight;
-	words[2] = r->weight >> 32;
-	progress_step("reading", t->requests++, 0);
-	return t->weighted ? 3 : 1;
-}
-
-int loader_append(struct loader *l, const struct named_request *r)
-{
-	uint32_t words[SPOOL_MAX_HEAD];
-	size_t count = encode(l, r, words);
-
-	if (demand_pairs(l->demand) > TRACE_MAX_PAIRS)
-		return error_set(l->err, E2BIG, "has more than %u pairs",
-				 TRACE_MAX_PAIRS);
-	return spool_append(l->trace->spool, words, count, l->err);
-}
-
-int loader_repeat(struct loader *l, uint32_t pair)
-{
-	demand_repeat(l->demand, pair);
-	progress_step("reading", l->trace->requests++, 0);
-	return spool_append(l->trace->spool, &pair, 1, l->err);
-}
-
-void loader_prepend(struct loader *l, const struct named_request *r)
-{
-	uint32_t words[SPOOL_MAX_HEAD];
-
-	spool_prepend(l->trace->spool, words, encode(l, r, words));
-}
 
 static void list_pairs(struct trace *t, const struct demand *demand)
 {
@@ -101,13 +57,18 @@ static int load(struct loader *l, int fd)
 	l->input = input_alloc(fd, l->err);
 	if (!l->input)
 		return -EIO;
-	ret = capture_detect(l->input) ? capture_read(l) : table_read(l);
+	ret = format_read(l);
+	lines_destroy(&l->lines);
 	input_release(l->input);
 	if (ret)
 		return ret;
 	if (!l->trace->requests)
 		return error_set(l->err, ENODATA,
 				 "has no request between two different nodes");
+	if (l->fractions)
+		l->trace->weight_scale =
+			MAX(1, MIN(0x1p32 / l->heaviest, DBL_MAX));
+	doubt_trace(l);
 	list_pairs(l->trace, l->demand);
 	return 0;
 }
@@ -116,9 +77,15 @@ static int load(struct loader *l, int fd)
 static void attribute(struct error *message, const char *name)
 {
 	char *text = printable_copy(message->text, strlen(message->text));
+	size_t len;
 
-	error_set(message, 0, "%s: %s", name, text);
+	error_set(message, 0, "%s%s%s", name, *name ? ": " : "", text);
 	free(text);
+	/* A message that was cut short may end in part of a character. */
+	len = strlen(message->text);
+	if (len == sizeof(message->text) - 1)
+		while (len && message->text[--len] & 0x80)
+			message->text[len] = '\0';
 }
 
 struct trace *trace_load_fd(int fd, const char *name,
@@ -126,22 +93,31 @@ struct trace *trace_load_fd(int fd, const char *name,
 			    struct error *err)
 {
 	struct trace *t = xcalloc(1, sizeof(*t));
-	struct loader l = { t, options, NULL, demand_alloc(), err, PAIR_NONE };
+	struct loader *l = xcalloc(1, sizeof(*l));
 	int ret;
 
 	t->ids = ids_alloc();
 	t->spool = spool_alloc();
-	t->weighted = options->weight;
-	ret = load(&l, fd);
-	demand_release(l.demand);
+	t->flows = options->flows;
+	t->weight_scale = 1;
+	l->trace = t;
+	l->name = name;
+	l->options = options;
+	l->demand = demand_alloc();
+	l->err = err;
+	ret = load(l, fd);
+	demand_release(l->demand);
+	free(l);
 	progress_clear();
 	if (ret) {
 		attribute(err, name);
 		trace_release(t);
 		return NULL;
 	}
-	if (*t->warning.text)
-		attribute(&t->warning, name);
+	for (unsigned int i = 0; i < t->warnings.count; i++)
+		attribute(&t->warnings.list[i], name);
+	for (unsigned int i = 0; i < t->notes.count; i++)
+		attribute(&t->notes.list[i], "");
 	return t;
 }
 
@@ -208,20 +184,35 @@ void trace_cursor_release(struct trace_cursor *c)
 	free(c);
 }
 
+static double read_real(struct spool_reader *reader)
+{
+	uint32_t words[2];
+	double real;
+
+	words[0] = spool_read(reader);
+	words[1] = spool_read(reader);
+	memcpy(&real, words, sizeof(real));
+	return real;
+}
+
 bool trace_next(struct trace_cursor *c, struct request *request)
 {
+	const struct trace *t = c->trace;
+
 	if (!c->left)
 		return false;
 	c->left--;
 	request->pair = spool_read(&c->reader);
-	if (!c->trace->weighted && c->reader.pos < c->reader.end)
-		__builtin_prefetch(&c->trace->pairs[*c->reader.pos]);
-	request->src = c->trace->pairs[request->pair].src;
-	request->dst = c->trace->pairs[request->pair].dst;
+	if (!t->weighted && !t->flows && c->reader.pos < c->reader.end)
+		__builtin_prefetch(&t->pairs[*c->reader.pos]);
+	request->src = t->pairs[request->pair].src;
+	request->dst = t->pairs[request->pair].dst;
 	request->weight = 1;
-	if (c->trace->weighted) {
-		request->weight = spool_read(&c->reader);
-		request->weight |= (uint64_t)spool_read(&c->reader) << 32;
+	if (t->weighted)
+		request->weight = ceil(read_real(&c->reader) * t->weight_scale);
+	if (t->flows) {
+		request->bytes = read_real(&c->reader);
+		request->time = read_real(&c->reader);
 	}
 	return true;
 }

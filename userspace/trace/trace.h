@@ -17,6 +17,7 @@
 
 #define TRACE_MAX_PAIRS (1U << 29)
 #define TRACE_MAX_WEIGHT (1ULL << 48)
+#define TRACE_MAX_REMARKS 6
 
 enum trace_header {
 	TRACE_HEADER_DETECT,
@@ -26,12 +27,18 @@ enum trace_header {
 
 /* All zero asks for everything to be detected. */
 struct trace_options {
+	const char *format;
+	const char *columns; /* a name for each, separated by commas */
 	/* A column's name, or its position counted from 1. */
 	const char *src;
 	const char *dst;
 	const char *weight;
+	const char *size;
+	const char *time;
 	enum trace_header header;
 	bool skip_bad_rows;
+	bool flows; /* insist on sizes, and keep them and the times */
+	uint64_t spool_limit; /* in bytes */
 };
 
 /* Rows and packets that are not requests. */
@@ -42,7 +49,14 @@ struct trace_skipped {
 	uint64_t not_unicast_ip;
 };
 
+struct trace_remarks {
+	unsigned int count;
+	struct error list[TRACE_MAX_REMARKS];
+};
+
 struct trace {
+	const char *format;
+	char columns[256]; /* which were chosen, in words; or "" */
 	uint32_t nodes;
 	uint64_t requests;
 	uint32_t nr_pairs;
@@ -51,10 +65,15 @@ struct trace {
 	struct demand_pair *edges; /* unordered pairs, with src < dst */
 	uint32_t *edge_of; /* by pair */
 	bool weighted;
+	bool sized;
+	bool timed;
+	uint64_t bytes; /* of all requests, if it is sized */
 	struct trace_skipped skipped;
-	/* Something that was read in a way the user should check, or "". */
-	struct error warning;
+	struct trace_remarks notes; /* what was left unused */
+	struct trace_remarks warnings; /* what may have been misread */
 
+	bool flows;
+	double weight_scale; /* makes fractions whole */
 	struct ids *ids;
 	struct spool *spool;
 };
@@ -64,6 +83,9 @@ struct request {
 	uint32_t dst;
 	uint32_t pair;
 	uint64_t weight; /* 1 unless a weight column was chosen */
+	/* Only of flows. The time is in seconds after the file's first. */
+	uint64_t bytes;
+	double time;
 };
 
 /* @path may be "-". Fails, returning NULL, on a trace without requests too. */
@@ -74,6 +96,8 @@ struct trace *trace_load_fd(int fd, const char *name,
 			    const struct trace_options *options,
 			    struct error *err);
 void trace_release(struct trace *t);
+/* The name of each format in turn, and then NULL. */
+const char *trace_format_name(size_t index);
 
 /* The node's id as printable UTF-8. The caller frees it. */
 char *trace_node_name(const struct trace *t, uint32_t node);

@@ -20,6 +20,7 @@ struct unpacker {
 	struct archive *archive; /* NULL unless the file is packed */
 	bool archive_ended;
 	bool file_ended;
+	uint64_t consumed;
 	size_t unread; /* of the first block */
 	char block[UNPACK_BLOCK_SIZE];
 };
@@ -40,7 +41,13 @@ static ssize_t read_file(struct unpacker *u, char *block)
 		return error_set(u->err, (int)-len, "cannot be read: %s",
 				 strerror((int)-len));
 	u->file_ended = len < UNPACK_BLOCK_SIZE;
+	u->consumed += len;
 	return len;
+}
+
+uint64_t unpacker_consumed(const struct unpacker *u)
+{
+	return u->consumed;
 }
 
 static la_ssize_t feed(struct archive *archive, void *arg, const void **block)

@@ -16,5 +16,7 @@ struct unpacker *unpacker_alloc(int fd, struct error *err);
 void unpacker_release(struct unpacker *u);
 /* Fills a block, unless the file ends first. Returns its length or an error. */
 ssize_t unpacker_read(struct unpacker *u, char *block);
+/* How much of the file itself has been read. */
+uint64_t unpacker_consumed(const struct unpacker *u);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "sim/study.h"
+#include "trace/summary.h"
 
 static void set_count(json_t *object, const char *key, uint64_t value)
 {
@@ -76,17 +77,6 @@ static json_t *add_setting(json_t *o, const struct study *s,
 	return o;
 }
 
-static json_t *skipped_json(const struct trace_skipped *skipped)
-{
-	json_t *o = json_object();
-
-	set_count(o, "self_pairs", skipped->self_pairs);
-	set_count(o, "missing", skipped->missing);
-	set_count(o, "bad_rows", skipped->bad_rows);
-	set_count(o, "not_unicast_ip", skipped->not_unicast_ip);
-	return o;
-}
-
 static json_t *sparsity_json(const struct study *s)
 {
 	json_t *o = json_object();
@@ -139,7 +129,9 @@ json_t *study_json(const struct study *s)
 	set_count(o, "requests", s->trace->requests);
 	set_count(o, "pairs", s->trace->nr_edges);
 	set_count(o, "ordered_pairs", s->trace->nr_pairs);
-	json_object_set_new(o, "skipped", skipped_json(&s->trace->skipped));
+	if (s->trace->sized)
+		set_count(o, "bytes", s->trace->bytes);
+	trace_add_json(s->trace, o);
 	set_count(o, "fixed_network_hops", fixed_hops(s->trace->nodes));
 	add_setting(o, s, &s->main);
 	json_object_set_new(o, "entropy", entropy_json(&s->entropy));

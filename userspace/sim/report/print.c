@@ -2,26 +2,13 @@
 #include <inttypes.h>
 
 #include "sim/study.h"
-
-static void print_skipped(FILE *out, uint64_t count, const char *what)
-{
-	if (count)
-		fprintf(out, "  skipped               %" PRIu64 " (%s)\n",
-			count, what);
-}
+#include "trace/summary.h"
 
 static void print_trace(const struct study *s, FILE *out)
 {
 	const struct trace *t = s->trace;
 
-	fprintf(out, "trace: %s\n", s->name);
-	fprintf(out, "  nodes                 %u\n", t->nodes);
-	fprintf(out, "  requests              %" PRIu64 "\n", t->requests);
-	fprintf(out, "  pairs                 %u\n", t->nr_edges);
-	print_skipped(out, t->skipped.self_pairs, "self-pairs");
-	print_skipped(out, t->skipped.missing, "missing values");
-	print_skipped(out, t->skipped.bad_rows, "bad rows");
-	print_skipped(out, t->skipped.not_unicast_ip, "not unicast IP");
+	trace_print(t, s->name, out);
 	fprintf(out,
 		"  sparsity              (c, delta) = (%g, %" PRIu64
 		"); c = %.2f for the whole trace\n",

@@ -1,38 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "renetctl/commands/flowsim.h"
+#include "renetctl/offline/flowsim.h"
 
 #include <err.h>
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "renetctl/cli/output.h"
-
-/* Asked before the run, which may be long, and without touching the file. */
-static int check_report(const char *path, const char *trace, struct error *err)
-{
-	char *folder = xstrdup(path), *slash = strrchr(folder, '/');
-	struct stat report, source;
-	bool exists = !stat(path, &report);
-	int ret = 0;
-
-	if (slash)
-		slash[1] = '\0';
-	if (access(exists ? path : slash ? folder : ".", W_OK))
-		ret = error_set(err, errno, "cannot write %s: %m", path);
-	else if (exists &&
-		 !(strcmp(trace, "-") ? stat(trace, &source) :
-					fstat(STDIN_FILENO, &source)) &&
-		 report.st_dev == source.st_dev &&
-		 report.st_ino == source.st_ino)
-		ret = error_set(err, EINVAL, "%s would overwrite the trace",
-				path);
-	free(folder);
-	return ret;
-}
+#include "renetctl/offline/files.h"
 
 static void warn_of_refusals(const struct experiment *e)
 {
@@ -44,8 +19,9 @@ static void warn_of_refusals(const struct experiment *e)
 			      t->refusal.text);
 }
 
-static void write_completions(const struct experiment *e, FILE *out)
+static void write_completions(const void *experiment, FILE *out)
 {
+	const struct experiment *e = experiment;
 	const struct workload *w = e->workload;
 
 	fputs("flow,bytes,start,finish\n", out);
@@ -60,30 +36,45 @@ static void write_completions(const struct experiment *e, FILE *out)
 	}
 }
 
-static int write_file(const struct experiment *e, const char *path,
-		      void (*write)(const struct experiment *e, FILE *out),
-		      struct error *err)
+static void write_report(const void *experiment, FILE *out)
 {
-	FILE *out = path ? fopen(path, "we") : NULL;
-	bool failed = path && !out;
-
-	if (out) {
-		write(e, out);
-		failed = ferror(out);
-		failed |= fclose(out) != 0;
-	}
-	return failed ? error_set(err, EIO, "cannot write %s: %m", path) : 0;
+	experiment_report(experiment, out);
 }
 
-static int add_idle_hosts(struct workload *w, unsigned int hosts,
-			  struct error *err)
+static int take_flows(struct workload *w, const struct trace *t,
+		      struct error *err)
 {
-	if (hosts && hosts < w->hosts)
+	struct trace_cursor *cursor;
+	struct request r;
+	int ret = 0;
+
+	if (w->hosts < t->nodes)
 		return error_set(err, EINVAL,
-				 "--hosts is %u, but the trace has %u", hosts,
-				 w->hosts);
-	w->hosts = MAX(w->hosts, hosts);
-	return 0;
+				 "--hosts is %u, but the trace has %u",
+				 w->hosts, t->nodes);
+	cursor = trace_cursor_alloc(t);
+	while (!ret && trace_next(cursor, &r))
+		ret = workload_add(w, r.src, r.dst, r.time, r.bytes, err);
+	trace_cursor_release(cursor);
+	if (!ret)
+		workload_finish(w);
+	return ret;
+}
+
+static void print_results(const struct cli *cli, const struct experiment *e,
+			  const struct trace *t)
+{
+	json_t *results;
+
+	if (cli->json) {
+		results = experiment_json(e);
+		trace_add_json(t, results);
+		output_json(results);
+		return;
+	}
+	trace_print(t, trace_name(cli), stdout);
+	putchar('\n');
+	experiment_print(e, stdout);
 }
 
 static int run_experiment(struct cli *cli, struct experiment *e,
@@ -93,24 +84,27 @@ static int run_experiment(struct cli *cli, struct experiment *e,
 	const char *report = cli_flag(cli, "report");
 	unsigned int hosts = 0;
 	struct workload w;
+	struct trace *t;
 	int ret;
 
 	if (cli_number(cli, "hosts", 2, WORKLOAD_MAX_HOSTS, &hosts, err) ||
-	    (report && check_report(report, cli->argv[0], err)) ||
-	    (completions && check_report(completions, cli->argv[0], err)))
+	    check_output(cli, report, err) ||
+	    check_output(cli, completions, err))
+		return -EINVAL;
+	t = read_trace(cli, true, err);
+	if (!t)
 		return -EINVAL;
 	warn_of_refusals(e);
+	workload_init(&w, hosts ?: t->nodes);
 	e->workload = &w;
-	ret = flowsim_load(cli, &w, err)			    ?:
-		      add_idle_hosts(&w, hosts, err)		    ?:
-		      experiment_run(e, err)			    ?:
-		      write_file(e, report, experiment_report, err) ?:
-		      write_file(e, completions, write_completions, err);
-	if (!ret && cli->json)
-		output_json(experiment_json(e));
-	else if (!ret)
-		experiment_print(e, stdout);
+	ret = take_flows(&w, t, err)				 ?:
+		      experiment_run(e, err)			 ?:
+		      write_output(report, write_report, e, err) ?:
+		      write_output(completions, write_completions, e, err);
+	if (!ret)
+		print_results(cli, e, t);
 	workload_destroy(&w);
+	trace_release(t);
 	return ret;
 }
 
@@ -149,6 +143,7 @@ static const struct flag flags[] = {
 	{ "change-cost", "X", "what weighted takes a link change to cost (1)" },
 	{ "tolerance", "X", "the error allowed in a link's capacity (0.001)" },
 	{ "seed", "N", "for random circuits and the order of reports (1)" },
+	TRACE_FLAGS,
 	{ 0 },
 };
 
@@ -158,8 +153,7 @@ const struct command flowsim_command = {
 	.operands = "TRACE",
 	.help = "Run the flows of TRACE over circuit ports and a fixed network, with the\n"
 		"coordinator's algorithm and the module's decision. Flows share links\n"
-		"max-min fairly. TRACE is a CSV with the header time,src,dst,bytes.\n"
-		"--degree, --port-rate and --fixed-rate are required.",
+		"max-min fairly. --degree, --port-rate and --fixed-rate are required.\n" TRACE_HELP,
 	.flags = flags,
 	.min_operands = 1,
 	.max_operands = 1,

@@ -8,7 +8,7 @@
 
 #include "common/rate.h"
 #include "defaults.h"
-#include "renetctl/commands/flowsim.h"
+#include "renetctl/offline/flowsim.h"
 
 #define MS 1e-3
 #define HOUR_MS 3.6e6

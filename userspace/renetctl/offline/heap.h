@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RENET_RENETCTL_COMMANDS_HEAP_H
-#define RENET_RENETCTL_COMMANDS_HEAP_H
+#ifndef RENET_RENETCTL_OFFLINE_HEAP_H
+#define RENET_RENETCTL_OFFLINE_HEAP_H
 
 /*
  * Asks for huge pages under the first part of the heap. Page faults are up to

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "renetctl/commands/heap.h"
+#include "renetctl/offline/heap.h"
 
 #include <malloc.h>
 #include <stdint.h>
