@@ -3,28 +3,8 @@
 # renetctl sim and gen, as a user runs them.
 # shellcheck disable=SC2317 # the cases are called by name
 set -u
-renetctl=$(realpath "${B:-build}/renetctl")
-tmp=$(mktemp -d)
-trap 'rm -rf "$tmp"' EXIT
-cd "$tmp" || exit
-
-gen() { "$renetctl" gen "$@"; }
-sim() { "$renetctl" sim "$@"; }
-
-# holds JQ-CONDITION, of the JSON on standard input.
-holds() {
-	cat >last.json
-	[[ $(jq "def near(x; e): (. - x | fabs) <= e; $1" last.json) == true ]]
-}
-
-# refused TEXT COMMAND...
-refused() {
-	if "${@:2}" >out 2>err </dev/null; then
-		return 1
-	fi
-	cat err
-	grep -qF -- "$1" err && [[ ! -s out ]]
-}
+# shellcheck source=tests/sim/lib.sh
+. "${0%/*}/lib.sh"
 
 # Four nodes make D = 2. Each pair pays D and a link once, then goes direct.
 costs_follow_the_definition() {
@@ -73,7 +53,7 @@ a_sweep_equals_separate_runs() {
 only_the_order_of_ids_matters() {
 	gen sparse --nodes 200 >t.csv
 	awk -F, 'NR > 1 { print "10.0.0." $1, "10.0.0." $2 }' t.csv | gzip >t.gz
-	diff <(sim t.csv --json) <(sim - --json <t.gz)
+	diff <(sim t.csv --json | jq "del(.input)") <(sim - --json <t.gz | jq "del(.input)")
 }
 
 gzip_keeps_a_name_that_does_not_matter() {
@@ -141,7 +121,7 @@ mistakes_are_named() {
 	[[ ! -e new.html ]]
 	gen grid --requests 200000 >t.csv
 	TMPDIR=absent refused TMPDIR sim t.csv
-	refused 'no pattern' gen ring
+	refused 'no pattern' gen torus
 	refused 'from 2 to' gen grid --nodes 1
 	refused 'no use for --skew' gen grid --skew 2
 	refused '--skew must be' gen star --skew nan
@@ -177,21 +157,9 @@ progress_shows_on_a_terminal_only() {
 	[[ -s out && ! -s err ]]
 }
 
-status=0
-for name in costs_follow_the_definition windows_add_up \
+run_cases sim costs_follow_the_definition windows_add_up \
 	a_recording_is_read_with_its_weights a_sweep_equals_separate_runs \
 	only_the_order_of_ids_matters patterns_have_their_shape \
 	gzip_keeps_a_name_that_does_not_matter \
 	a_seed_fixes_the_trace the_report_keeps_ids_as_text mistakes_are_named \
-	memory_does_not_grow_with_requests progress_shows_on_a_terminal_only; do
-	(set -ex -o pipefail; $name) >log 2>&1
-	# shellcheck disable=SC2181 # a condition would switch set -e off
-	if (($?)); then
-		tail -n 20 log
-		echo "FAIL sim-$name"
-		status=1
-	else
-		echo "PASS sim-$name"
-	fi
-done
-exit $status
+	memory_does_not_grow_with_requests progress_shows_on_a_terminal_only

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 sim-check: $(B)/renetctl
 	@B=$(B) tests/sim/command.sh
+	@B=$(B) tests/sim/formats.sh
 
 claims-check: $(B)/renetctl
 	@B=$(B) tests/sim/claims --small grids stars changing_grids

@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/rate.h"
+#include "renetctl/cli/command.h"
+#include "trace/gen/flows.h"
+
+#define MAX_NODES (1 << 24)
+#define MAX_PAIRS (1 << 26)
+#define MAX_REQUESTS (1ULL << 40)
+#define MAX_SKEW 10
+#define MAX_BYTES (1ULL << 47)
+#define REQUEST_NODES 1024
+#define FLOW_NODES 64
+
+#define REQUESTS "grid changing-grids star sparse bursty uniform"
+#define COLLECTIVES "permutation ring all-to-all incast"
+
+static int read_whole(const struct cli *cli, const char *flag, uint64_t min,
+		      uint64_t max, uint64_t *value, struct error *err)
+{
+	const char *text = cli_flag(cli, flag + strlen("--"));
+
+	return text ? parse_number(flag, text, min, max, value, err) : 0;
+}
+
+static int read_real(const struct cli *cli, const char *flag, double min,
+		     double max, double *value, struct error *err)
+{
+	const char *text = cli_flag(cli, flag + strlen("--"));
+	char *end;
+
+	if (!text)
+		return 0;
+	*value = strtod(text, &end);
+	if (end == text || *end || !(*value >= min && *value <= max))
+		return error_set(err, EINVAL,
+				 "%s must be a number from %g to %g, not \"%s\"",
+				 flag, min, max, text);
+	return 0;
+}
+
+static bool is_among(const char *word, const char *list)
+{
+	for (size_t len; *list; list += len + !!list[len]) {
+		len = strcspn(list, " ");
+		if (len == strlen(word) && !strncmp(list, word, len))
+			return true;
+	}
+	return false;
+}
+
+/* A flag that the pattern ignored would mislabel an experiment. */
+static int check_flags(const struct cli *cli, struct error *err)
+{
+	static const char *const uses[][2] = {
+		{ "skew", "star sparse" },	{ "pairs", "sparse" },
+		{ "burst", "bursty" },		{ "phases", "changing-grids" },
+		{ "requests", REQUESTS },	{ "flows", "poisson" },
+		{ "sizes", "poisson" },		{ "interpolate", "poisson" },
+		{ "load", "poisson" },		{ "rate", "poisson" },
+		{ "between", "poisson" },	{ "bytes", COLLECTIVES },
+		{ "connections", COLLECTIVES }, { "rounds", COLLECTIVES },
+		{ "period", COLLECTIVES },
+	};
+	const char *pattern = cli->argv[0];
+	const char *between = cli_flag(cli, "between") ?: pattern;
+
+	if (!is_among(pattern, REQUESTS " poisson " COLLECTIVES))
+		return error_set(
+			err, EINVAL,
+			"no pattern \"%s\"; see \"renetctl gen --help\"",
+			pattern);
+	for (size_t i = 0; i < ARRAY_SIZE(uses); i++)
+		if (cli_flag(cli, uses[i][0]) &&
+		    !is_among(pattern, uses[i][1]) &&
+		    (!is_among(between, uses[i][1]) ||
+		     !strcmp(uses[i][0], "requests")))
+			return error_set(err, EINVAL, "%s has no use for --%s",
+					 pattern, uses[i][0]);
+	return 0;
+}
+
+/* @count is the flag that says how many to draw. */
+static struct generator *read_generator(const struct cli *cli,
+					struct generator_options *o,
+					const char *count, struct error *err)
+{
+	struct generator *g;
+
+	o->seed = 1;
+	o->skew = 1;
+	o->burst = 50;
+	o->phases = 8;
+	if (read_whole(cli, "--nodes", 2, MAX_NODES, &o->nodes, err))
+		return NULL;
+	o->requests = 100 * o->nodes;
+	o->pairs = o->nodes;
+	if (read_whole(cli, count, 1, MAX_REQUESTS, &o->requests, err) ||
+	    read_whole(cli, "--seed", 0, UINT64_MAX, &o->seed, err) ||
+	    read_whole(cli, "--pairs", 1, MAX_PAIRS, &o->pairs, err) ||
+	    read_whole(cli, "--burst", 1, MAX_REQUESTS, &o->burst, err) ||
+	    read_whole(cli, "--phases", 1, MAX_REQUESTS, &o->phases, err) ||
+	    read_real(cli, "--skew", 0, MAX_SKEW, &o->skew, err))
+		return NULL;
+	g = generator_alloc(o);
+	if (!g)
+		error_set(err, EINVAL, "--between takes one of: " REQUESTS);
+	return g;
+}
+
+static int write_requests(struct cli *cli, struct error *err)
+{
+	struct generator_options o = { .pattern = cli->argv[0],
+				       .nodes = REQUEST_NODES };
+	struct generator *g = read_generator(cli, &o, "--requests", err);
+	uint32_t src, dst;
+
+	if (!g)
+		return -EINVAL;
+	if (!cli->json)
+		puts("src,dst");
+	for (uint64_t i = 0; i < o.requests && !ferror(stdout); i++) {
+		generator_next(g, &src, &dst);
+		printf(cli->json ? "{\"src\":%u,\"dst\":%u}\n" : "%u,%u\n", src,
+		       dst);
+	}
+	generator_release(g);
+	return 0;
+}
+
+static void print_header(const struct cli *cli)
+{
+	if (!cli->json)
+		puts("time,src,dst,bytes");
+}
+
+static bool print_flow(const struct generated_flow *f, void *arg)
+{
+	const struct cli *cli = arg;
+
+	printf(cli->json ?
+		       "{\"time\":%.9f,\"src\":%u,\"dst\":%u,\"bytes\":%" PRIu64
+		       "}\n" :
+		       "%.9f,%u,%u,%" PRIu64 "\n",
+	       f->time, f->src, f->dst, f->bytes);
+	return !ferror(stdout);
+}
+
+static int write_poisson(struct cli *cli, struct error *err)
+{
+	struct generator_options o = {
+		.pattern = cli_flag(cli, "between") ?: "uniform",
+		.nodes = FLOW_NODES,
+	};
+	struct sizes sizes = { .interpolate = cli_flag(cli, "interpolate") };
+	const char *path = cli_flag(cli, "sizes");
+	struct generator *g;
+	double load = 0.5;
+	uint64_t rate;
+	int ret;
+
+	if (!path)
+		return error_set(err, EINVAL, "poisson needs --sizes FILE");
+	if (rate_parse("--rate", cli_flag(cli, "rate") ?: "10gbit", &rate,
+		       err) ||
+	    read_real(cli, "--load", 0.001, 1000, &load, err))
+		return -EINVAL;
+	g = read_generator(cli, &o, "--flows", err);
+	if (!g)
+		return -EINVAL;
+	ret = sizes_load(&sizes, path, err);
+	if (!ret) {
+		struct poisson_options p = { &sizes, load * o.nodes * rate / 8,
+					     o.requests, o.seed };
+
+		print_header(cli);
+		poisson_generate(&p, g, print_flow, cli);
+	}
+	free(sizes.points);
+	generator_release(g);
+	return ret;
+}
+
+static int write_collective(struct cli *cli, struct error *err)
+{
+	struct collective_options o = {
+		.pattern = cli->argv[0],
+		.nodes = FLOW_NODES,
+		.seed = 1,
+		.bytes = 1000000000,
+		.connections = 1,
+		.rounds = 1,
+		.period = 1,
+	};
+
+	if (read_whole(cli, "--nodes", 2, MAX_NODES, &o.nodes, err) ||
+	    read_whole(cli, "--seed", 0, UINT64_MAX, &o.seed, err) ||
+	    read_whole(cli, "--bytes", 1, MAX_BYTES, &o.bytes, err) ||
+	    read_whole(cli, "--connections", 1, o.bytes, &o.connections, err) ||
+	    read_whole(cli, "--rounds", 1, MAX_REQUESTS, &o.rounds, err) ||
+	    read_real(cli, "--period", 0, 1e6, &o.period, err))
+		return -EINVAL;
+	/* An all-reduce passes all but one part of the data on, and then again. */
+	if (!strcmp(o.pattern, "ring"))
+		o.bytes = 2 * (o.bytes - o.bytes / o.nodes);
+	print_header(cli);
+	collective_generate(&o, print_flow, cli);
+	return 0;
+}
+
+static int run_gen(struct cli *cli, struct error *err)
+{
+	if (check_flags(cli, err))
+		return -EINVAL;
+	if (is_among(cli->argv[0], COLLECTIVES))
+		return write_collective(cli, err);
+	return is_among(cli->argv[0], REQUESTS) ? write_requests(cli, err) :
+						  write_poisson(cli, err);
+}
+
+static const struct flag flags[] = {
+	{ "nodes", "N", "how many nodes (1024; for flows, 64)" },
+	{ "requests", "N", "how many requests (100 for each node)" },
+	{ "seed", "N", "the same seed gives the same trace (1)" },
+	{ "skew", "S", "the Zipf exponent of star and sparse (1)" },
+	{ "pairs", "N", "the pairs of sparse (one for each node)" },
+	{ "burst", "N", "the mean length of a burst (50)" },
+	{ "phases", "N", "the grids of changing-grids (8)" },
+	{ "sizes", "FILE", "poisson's cumulative distribution of sizes" },
+	{ "interpolate", NULL, "draw sizes between its rows too" },
+	{ "flows", "N", "how many flows of poisson (100 for each node)" },
+	{ "load", "X", "the share of --rate that a node offers (0.5)" },
+	{ "rate", "RATE", "of a node, as in tc (10gbit)" },
+	{ "between", "PATTERN", "draws the ends of poisson's flows (uniform)" },
+	{ "bytes", "N", "for each pair, or for ring to reduce (10^9)" },
+	{ "connections", "N", "flows that share a pair's bytes (1)" },
+	{ "rounds", "N", "how often the pattern runs (1)" },
+	{ "period", "SECONDS", "from one round to the next (1)" },
+	{ 0 },
+};
+
+const struct command gen_command = {
+	.name = "gen",
+	.summary = "a synthetic trace",
+	.operands = "PATTERN",
+	.help = "Write a trace as CSV to standard output. PATTERN is one of:\n"
+		"  grid            neighbours in a square grid\n"
+		"  changing-grids  a grid whose nodes are shuffled in each phase\n"
+		"  star            one source, and destinations by a Zipf law\n"
+		"  sparse          a fixed set of pairs with hubs, used by a Zipf law\n"
+		"  bursty          eight random pairs at a time, each for a burst\n"
+		"  uniform         every pair alike\n"
+		"or, for flows with sizes and times, one of:\n"
+		"  poisson         random arrivals at a load, with sizes from a file\n"
+		"  permutation     each node sends to one other, anew in each round\n"
+		"  ring            an all-reduce: each node sends to the next\n"
+		"  all-to-all      each node sends to every other\n"
+		"  incast          all send to one, anew in each round",
+	.flags = flags,
+	.min_operands = 1,
+	.max_operands = 1,
+	.offline = true,
+	.run = run_gen,
+};
