@@ -92,6 +92,7 @@ count_stop() {
 	flow_stop udp >/dev/null
 	expect corrupt == 0 duplicates == 0 outage_net_ms '<=' 1000
 	sent=$((sent + R[sent])) lost=$((lost + R[lost]))
+	# shellcheck disable=SC2154 # a key of R
 	outage=$((R[outage_ms] > outage ? R[outage_ms] : outage))
 }
 

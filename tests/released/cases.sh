@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash disable=SC2034,SC2154
+# shellcheck shell=bash disable=SC2034,SC2153,SC2154
 # The first release, from $RENET_RELEASED, among today's programs.
 
 # shellcheck source=tests/net/modes/lib.sh

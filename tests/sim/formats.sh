@@ -147,6 +147,7 @@ endless_input_is_refused() {
 
 poisson_offers_its_load() {
 	local flags=(--sizes "$F/cdf_fraction.csv" --nodes 8 --flows 200000 --load 0.4 --rate 1gbit)
+	# shellcheck disable=SC2016 # awk's own
 	local offered='NR > 1 { sum += $4; end = $1 }
 		END { print "{\"mean\":", sum / (NR - 1), ",\"load\":", sum / end / 1e9 "}" }'
 

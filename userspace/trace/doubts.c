@@ -13,7 +13,7 @@
 static const char *likeness(const struct id *id)
 {
 	struct field f = { id->text, id->value.lo };
-	long double value;
+	wide_real value;
 
 	if (value_date(f, &value))
 		return "a time";

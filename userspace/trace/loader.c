@@ -16,22 +16,13 @@
 #define SPOOL_PER_BYTE 100
 #define MAX_IDLE 20000000
 
-#define FORMAT_INTO(message, fmt)                                            \
-	do {                                                                 \
-		va_list args;                                                \
-                                                                             \
-		va_start(args, fmt);                                         \
-		vsnprintf((message)->text, sizeof(struct error), fmt, args); \
-		va_end(args);                                                \
-	} while (0)
-
 static size_t put_real(uint32_t *words, size_t at, double real)
 {
 	memcpy(words + at, &real, sizeof(real));
 	return at + 2;
 }
 
-static void count_time(struct loader *l, long double time)
+static void count_time(struct loader *l, wide_real time)
 {
 	if (l->trace->requests)
 		l->backwards += time < l->last_time;
@@ -136,10 +127,13 @@ int loader_skip(struct loader *l, uint64_t *count)
 int loader_bad_row(struct loader *l, const char *fmt, ...)
 {
 	struct error cause;
+	va_list args;
 
 	if (l->options->skip_bad_rows)
 		return loader_skip(l, &l->trace->skipped.bad_rows);
-	FORMAT_INTO(&cause, fmt);
+	va_start(args, fmt);
+	vsnprintf(cause.text, sizeof(cause.text), fmt, args);
+	va_end(args);
 	return loader_refuse(l, "%s (--skip-bad-rows skips such rows)",
 			     cause.text);
 }
@@ -166,8 +160,11 @@ int loader_line(struct loader *l, struct line *line)
 int loader_refuse(struct loader *l, const char *fmt, ...)
 {
 	struct error cause;
+	va_list args;
 
-	FORMAT_INTO(&cause, fmt);
+	va_start(args, fmt);
+	vsnprintf(cause.text, sizeof(cause.text), fmt, args);
+	va_end(args);
 	return error_set(l->err, EINVAL, "line %" PRIu64 ": %s", l->line,
 			 cause.text);
 }
@@ -181,13 +178,19 @@ static struct error *add_remark(struct trace_remarks *r)
 void loader_warn(struct loader *l, const char *fmt, ...)
 {
 	struct error *warning = add_remark(&l->trace->warnings);
+	va_list args;
 
-	FORMAT_INTO(warning, fmt);
+	va_start(args, fmt);
+	vsnprintf(warning->text, sizeof(warning->text), fmt, args);
+	va_end(args);
 }
 
 void loader_note(struct loader *l, const char *fmt, ...)
 {
 	struct error *note = add_remark(&l->trace->notes);
+	va_list args;
 
-	FORMAT_INTO(note, fmt);
+	va_start(args, fmt);
+	vsnprintf(note->text, sizeof(note->text), fmt, args);
+	va_end(args);
 }

@@ -6,6 +6,7 @@
 #include "trace/columns.h"
 #include "trace/ids.h"
 #include "trace/lines.h"
+#include "trace/value.h"
 
 struct loader {
 	struct trace *trace;
@@ -19,8 +20,8 @@ struct loader {
 
 	double heaviest;
 	bool fractions; /* among the weights */
-	long double first_time;
-	long double last_time;
+	wide_real first_time;
+	wide_real last_time;
 	uint64_t backwards; /* requests earlier than the one before */
 
 	/* Of text only. */
@@ -42,7 +43,7 @@ struct named_request {
 	struct id dst;
 	double weight;
 	uint64_t bytes;
-	long double time; /* in seconds */
+	wide_real time; /* in seconds */
 };
 
 /* These count as errors only what must end the reading. */

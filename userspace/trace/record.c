@@ -83,7 +83,7 @@ static int check_text(struct loader *l, struct field src, struct field dst,
 			&l->first_text, 0,
 			"line %" PRIu64
 			": \"%.*s\" counts as a node, though other rows hold numbers or addresses",
-			l->line, FIELD_QUOTED(text));
+			l->line, field_shown(text), text.text);
 	l->text_ids = true;
 	return 1;
 }
@@ -99,7 +99,7 @@ static struct id read_id(struct loader *l, struct field f)
 
 /* Beside tshark's "outer,inner" addresses stand "outer,inner" lengths. */
 static bool read_amount(struct loader *l, const struct field *fields,
-			enum role role, long double *value)
+			enum role role, wide_real *value)
 {
 	struct field f = fields[l->columns.at[role]];
 	struct field src = fields[l->columns.at[ROLE_SRC]];
@@ -116,7 +116,7 @@ static int read_weight(struct loader *l, const struct field *fields,
 		       struct named_request *r)
 {
 	struct field f = fields[l->columns.at[ROLE_WEIGHT]];
-	long double weight;
+	wide_real weight;
 
 	if (read_amount(l, fields, ROLE_WEIGHT, &weight)) {
 		r->weight = (double)weight;
@@ -126,21 +126,23 @@ static int read_weight(struct loader *l, const struct field *fields,
 		return skip_missing(l);
 	return loader_bad_row(
 		l, "the weight \"%.*s\" is not a number from 0 to 2^48",
-		FIELD_QUOTED(f));
+		field_shown(f), f.text);
 }
 
 /* A column that was only noticed, and is not needed, cannot stop the run. */
-static int unreadable(struct loader *l, enum role role, struct field f,
+static int unreadable(struct loader *l, enum role which, struct field f,
 		      const char *noun, const char *expected)
 {
+	typeof(loader_note) *remark = which == ROLE_SIZE ? loader_warn :
+							   loader_note;
+
 	if (l->trace->flows)
 		return loader_bad_row(l, "the %s \"%.*s\" is not %s", noun,
-				      FIELD_QUOTED(f), expected);
-	(role == ROLE_SIZE ? loader_warn : loader_note)(
-		l, "%ss are left out: \"%.*s\" on line %" PRIu64 " is not %s",
-		noun, FIELD_QUOTED(f), l->line, expected);
-	l->columns.at[role] = COLUMN_NONE;
-	if (role == ROLE_SIZE)
+				      field_shown(f), f.text, expected);
+	remark(l, "%ss are left out: \"%.*s\" on line %" PRIu64 " is not %s",
+	       noun, field_shown(f), f.text, l->line, expected);
+	l->columns.at[which] = COLUMN_NONE;
+	if (which == ROLE_SIZE)
 		l->trace->sized = false;
 	else
 		l->trace->timed = false;
@@ -151,7 +153,7 @@ static int read_size(struct loader *l, const struct field *fields,
 		     struct named_request *r)
 {
 	struct field f = fields[l->columns.at[ROLE_SIZE]];
-	long double bytes;
+	wide_real bytes;
 
 	if (read_amount(l, fields, ROLE_SIZE, &bytes)) {
 		r->bytes = llround((double)bytes);
@@ -183,7 +185,7 @@ int record_parse(struct loader *l, const struct field *fields,
 {
 	const int *at = l->columns.at;
 	struct field src = fields[at[ROLE_SRC]], dst = fields[at[ROLE_DST]];
-	long double reply;
+	wide_real reply;
 	int ret = 1;
 
 	*r = (struct named_request){ read_id(l, src), read_id(l, dst), 1, 0,

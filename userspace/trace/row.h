@@ -4,7 +4,7 @@
 #define RENET_TRACE_ROW_H
 
 #include <stdbool.h>
-#include <stddef.h>
+#include <string.h>
 
 #define ROW_MAX_FIELDS 256
 
@@ -27,9 +27,16 @@ struct splitter {
 	const char *fault;
 };
 
-#define FIELD(literal) ((struct field){ literal, sizeof(literal) - 1 })
-/* For "%.*s" in a message. */
-#define FIELD_QUOTED(f) (int)((f).len < 40 ? (f).len : 40), (f).text
+static inline struct field field_of_text(const char *text)
+{
+	return (struct field){ text, strlen(text) };
+}
+
+/* How much of it a message quotes. */
+static inline int field_shown(struct field f)
+{
+	return f.len < 40 ? (int)f.len : 40;
+}
 
 /* False at the end of the line, or at a fault. */
 bool splitter_next(struct splitter *s, struct field *f);

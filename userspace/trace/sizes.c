@@ -19,7 +19,7 @@ static bool parse_point(struct lines *s, const struct line *line,
 	char delimiter = line_delimiter(line);
 	const struct row *row =
 		lines_look(s, line, delimiter == '\t' ? ' ' : delimiter);
-	long double bytes, share;
+	wide_real bytes, share;
 
 	if (row->filled != 2 &&
 	    (row->filled != 3 || !field_is(row->fields[1], "1")))

@@ -18,7 +18,7 @@ static bool terminate(struct field f, char text[TEXT_SIZE])
 }
 
 /* Most numbers are this plain, and strtold() would take half of all the time. */
-static bool read_plain(struct field f, long double *value)
+static bool read_plain(struct field f, wide_real *value)
 {
 	uint64_t digits = 0, scale = 0;
 
@@ -34,11 +34,11 @@ static bool read_plain(struct field f, long double *value)
 			return false;
 		}
 	}
-	*value = scale ? (long double)digits / scale : digits;
+	*value = scale ? (wide_real)digits / scale : digits;
 	return true;
 }
 
-bool value_real(struct field f, long double *value)
+bool value_real(struct field f, wide_real *value)
 {
 	char text[TEXT_SIZE], *end;
 
@@ -61,10 +61,10 @@ bool value_whole(struct field f, uint64_t *value)
 	return f.len && f.len < 20;
 }
 
-bool value_date(struct field f, long double *seconds)
+bool value_date(struct field f, wide_real *seconds)
 {
 	char text[TEXT_SIZE], *p;
-	long double fraction = 0;
+	wide_real fraction = 0;
 	struct tm tm = { 0 };
 	long offset;
 
@@ -83,7 +83,7 @@ bool value_date(struct field f, long double *seconds)
 
 bool values_are_real(const struct row *row, unsigned int first)
 {
-	long double value;
+	wide_real value;
 
 	for (unsigned int i = first; i < row->filled; i++)
 		if (!value_real(row->fields[i], &value))

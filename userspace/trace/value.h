@@ -7,12 +7,15 @@
 
 #include "trace/row.h"
 
-/* A finite decimal number. A long double holds the nanoseconds of a date. */
-bool value_real(struct field f, long double *value);
+/* Holds the nanoseconds of a date. */
+typedef long double wide_real;
+
+/* A finite decimal number. */
+bool value_real(struct field f, wide_real *value);
 /* Digits only. */
 bool value_whole(struct field f, uint64_t *value);
 /* An ISO 8601 date and time, as seconds since 1970. Without a zone it is UTC. */
-bool value_date(struct field f, long double *seconds);
+bool value_date(struct field f, wide_real *seconds);
 /* Whether the fields from @first on are all numbers. */
 bool values_are_real(const struct row *row, unsigned int first);
 

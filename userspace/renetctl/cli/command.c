@@ -9,13 +9,25 @@
 #define FIRST_FLAG 256
 #define HELP_COLUMN 26
 
-static int count_flags(const struct command *command)
+static int length_of(const struct flag *flags)
 {
 	int count = 0;
 
-	while (command->flags && command->flags[count].name)
+	while (flags && flags[count].name)
 		count++;
 	return count;
+}
+
+static int count_flags(const struct command *command)
+{
+	return length_of(command->flags) + length_of(command->shared_flags);
+}
+
+static const struct flag *flag_at(const struct command *command, int i)
+{
+	int own = length_of(command->flags);
+
+	return i < own ? &command->flags[i] : &command->shared_flags[i - own];
 }
 
 static struct option *long_options(const struct command *command)
@@ -25,9 +37,10 @@ static struct option *long_options(const struct command *command)
 
 	for (i = 0; i < count; i++)
 		options[i] = (struct option){
-			.name = command->flags[i].name,
-			.has_arg = command->flags[i].value ? required_argument :
-							     no_argument,
+			.name = flag_at(command, i)->name,
+			.has_arg = flag_at(command, i)->value ?
+					   required_argument :
+					   no_argument,
 			.val = FIRST_FLAG + i,
 		};
 	options[i++] = (struct option){ .name = "json", .val = 'j' };
@@ -67,7 +80,7 @@ static int take_option(struct cli *cli, const struct command *command,
 				 command->name, word);
 	default:
 		cli->given[cli->given_count++] = (struct given_flag){
-			&command->flags[option - FIRST_FLAG], optarg ?: ""
+			flag_at(command, option - FIRST_FLAG), optarg ?: ""
 		};
 		return 0;
 	}
@@ -127,7 +140,7 @@ void cli_print_help(FILE *out, const struct command *command)
 		command->name, command->operands ? " " : "",
 		command->operands ?: "", command->help);
 	for (i = 0; i < count_flags(command); i++)
-		print_flag(out, &command->flags[i]);
+		print_flag(out, flag_at(command, i));
 	if (!command->offline)
 		fprintf(out, "%-*s%s\n", HELP_COLUMN, "  -4, -6",
 			"which network, where both families are configured");

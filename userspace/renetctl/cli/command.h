@@ -38,6 +38,7 @@ struct command {
 	const char *operands;
 	const char *help;
 	const struct flag *flags; /* up to one with no name */
+	const struct flag *shared_flags; /* likewise, with other commands */
 	int min_operands;
 	int max_operands;
 	bool offline; /* it concerns no network, so -4 and -6 mean nothing */

@@ -9,6 +9,21 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+const struct flag trace_flags[] = {
+	{ "format", "NAME", "for a file that does not show its format" },
+	{ "columns", "NAME,...",
+	  "src, dst, bytes, time, weight or - for each" },
+	{ "src", "COLUMN", "the source's column, by name or from 1" },
+	{ "dst", "COLUMN", "the destination's column" },
+	{ "size", "COLUMN", "the column of bytes" },
+	{ "time", "COLUMN", "the column of start times" },
+	{ "header", NULL, "the first row is not a request" },
+	{ "no-header", NULL, "every row is a request" },
+	{ "skip-bad-rows", NULL, "count broken rows instead of stopping" },
+	{ "spool-limit", "MIB", "the most temporary file that it may take" },
+	{ 0 },
+};
+
 const char *trace_name(const struct cli *cli)
 {
 	return strcmp(cli->argv[0], "-") ? cli->argv[0] : "standard input";

@@ -6,27 +6,15 @@
 #include "renetctl/cli/command.h"
 #include "trace/summary.h"
 
-/* clang-format off */
-#define TRACE_FLAGS \
-	{ "format", "NAME", "for a file that does not show its format" }, \
-	{ "columns", "NAME,...", "src, dst, bytes, time, weight or - for each" }, \
-	{ "src", "COLUMN", "the source's column, by name or from 1" }, \
-	{ "dst", "COLUMN", "the destination's column" }, \
-	{ "size", "COLUMN", "the column of bytes" }, \
-	{ "time", "COLUMN", "the column of start times" }, \
-	{ "header", NULL, "the first row is not a request" }, \
-	{ "no-header", NULL, "every row is a request" }, \
-	{ "skip-bad-rows", NULL, "count broken rows instead of stopping" }, \
-	{ "spool-limit", "MIB", "the most temporary file that it may take" }
+extern const struct flag trace_flags[];
 
-#define TRACE_HELP \
+#define TRACE_HELP                                                                   \
 	"TRACE may be compressed, and - is standard input. Its formats are table,\n" \
-	"jsonl, tuples, matrix, mtx, konect, coflow, hpcc, opera, htsim, nfdump,\n" \
+	"jsonl, tuples, matrix, mtx, konect, coflow, hpcc, opera, htsim, nfdump,\n"  \
 	"zeek, vpc, pcap and pcapng."
-/* clang-format on */
 
 const char *trace_name(const struct cli *cli);
-/* Reads the operand as TRACE_FLAGS say, and prints any warning. */
+/* Reads the operand as trace_flags say, and prints any warning. */
 struct trace *read_trace(const struct cli *cli, bool flows, struct error *err);
 
 /* Asked before the run, which may be long. Both accept a NULL @path. */

@@ -143,7 +143,6 @@ static const struct flag flags[] = {
 	{ "change-cost", "X", "what weighted takes a link change to cost (1)" },
 	{ "tolerance", "X", "the error allowed in a link's capacity (0.001)" },
 	{ "seed", "N", "for random circuits and the order of reports (1)" },
-	TRACE_FLAGS,
 	{ 0 },
 };
 
@@ -155,6 +154,7 @@ const struct command flowsim_command = {
 		"coordinator's algorithm and the module's decision. Flows share links\n"
 		"max-min fairly. --degree, --port-rate and --fixed-rate are required.\n" TRACE_HELP,
 	.flags = flags,
+	.shared_flags = trace_flags,
 	.min_operands = 1,
 	.max_operands = 1,
 	.offline = true,

@@ -108,7 +108,6 @@ static const struct flag flags[] = {
 	{ "window", "N", "requests in a window (a 50th of the trace)" },
 	{ "seed", "N", "for the baselines' random links (1)" },
 	{ "weight", "COLUMN", "a column of weights, such as packets or bytes" },
-	TRACE_FLAGS,
 	{ 0 },
 };
 
@@ -120,6 +119,7 @@ const struct command sim_command = {
 		"A request costs its hops plus its link changes. Needs neither root nor\n"
 		"the module.\n" TRACE_HELP,
 	.flags = flags,
+	.shared_flags = trace_flags,
 	.min_operands = 1,
 	.max_operands = 1,
 	.offline = true,

@@ -27,7 +27,7 @@ struct coflow {
 static bool split_reducer(struct field f, struct field *host, uint64_t *bytes)
 {
 	const char *colon = memchr(f.text, ':', f.len);
-	long double size;
+	wide_real size;
 
 	if (!colon)
 		return false;

@@ -10,7 +10,7 @@ struct frame {
 	const uint8_t *data;
 	size_t len;
 	size_t wire_len;
-	long double time;
+	wide_real time;
 };
 
 /* NULL if the link type is not understood. */

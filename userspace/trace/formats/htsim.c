@@ -47,7 +47,7 @@ static int read_connection(struct loader *l, const struct row *row,
 	if (!f[SIZE].text)
 		return loader_bad_row(l, "the connection has no size");
 	if (!f[START].text) {
-		f[START] = FIELD("0");
+		f[START] = field_of_text("0");
 		c->triggered++;
 	}
 	return record_add(l, f);

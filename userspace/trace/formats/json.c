@@ -34,7 +34,7 @@ static struct field field_of(const json_t *value, char text[NUMBER_SIZE])
 		f.len = snprintf(text, NUMBER_SIZE, "%.17g",
 				 json_real_value(value));
 	else if (json_is_null(value))
-		return FIELD("\\N");
+		return field_of_text("\\N");
 	return f;
 }
 

@@ -226,7 +226,8 @@ static int check_names(struct loader *l, const struct row *names,
 			return error_set(
 				l->err, EINVAL,
 				"--columns: \"%.*s\" is not src, dst, bytes, time, time_ms, time_us, time_ns, weight or -",
-				FIELD_QUOTED(names->fields[i]));
+				field_shown(names->fields[i]),
+				names->fields[i].text);
 	if (names->count != count)
 		return loader_refuse(l, "%u columns, but --columns names %u",
 				     count, names->count);

@@ -59,7 +59,7 @@ static int read_entry(struct loader *l, const struct market *m,
 {
 	struct field *f = l->row.fields, src;
 	int ret = record_split(l, line, ' ');
-	long double value;
+	wide_real value;
 
 	if (ret <= 0)
 		return ret;

@@ -61,7 +61,7 @@ static struct matrix *matrix_alloc(struct loader *l)
 {
 	struct matrix *m = xcheck(malloc(sizeof(*m)));
 	const struct line *top = l->lines.sample;
-	long double corner;
+	wide_real corner;
 
 	m->delimiter = line_delimiter(top);
 	m->labels = NULL;
@@ -123,13 +123,13 @@ static int read_row(struct loader *l, struct matrix *m, size_t index,
 				      m->size + first, count);
 	f[0] = first ? m->row[0] : name_of(m, index, src);
 	for (size_t i = first; !ret && i < count; i++) {
-		long double entry = 0;
+		wide_real entry = 0;
 
 		f[2] = m->row[i];
 		if (f[2].len && (!value_real(f[2], &entry) || entry < 0))
 			return loader_bad_row(l,
 					      "\"%.*s\" is not a number from 0",
-					      FIELD_QUOTED(f[2]));
+					      field_shown(f[2]), f[2].text);
 		if (entry > 0) {
 			f[1] = name_of(m, i - first, dst);
 			ret = record_add(l, f);

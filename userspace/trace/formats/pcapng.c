@@ -32,7 +32,7 @@ enum {
 
 struct interface {
 	unsigned int link_type;
-	long double tick;
+	wide_real tick;
 	int64_t offset; /* in seconds */
 };
 
@@ -43,7 +43,7 @@ struct capture {
 	uint8_t *block;
 	size_t room;
 	size_t end; /* of the block's body */
-	long double time;
+	wide_real time;
 	uint64_t foreign; /* packets of link types that are not understood */
 	unsigned int foreign_type;
 	uint32_t nr_interfaces;
