@@ -21,6 +21,8 @@ const struct renet_counter_info renet_counters[RENET_COUNTER_COUNT] = {
 		"Packets from this host that were left alone because their route is not the fixed network: IPsec, a VPN, another card or table." },
 	[RENET_SOURCE_STALLED] = { "source_stalled",
 		"Packets from this host that took the fixed network because their TCP connection was timing out." },
+	[RENET_SOURCE_FIXED_WAY] = { "source_fixed_way",
+		"Packets from this host that took the fixed network because it was the best of their entry's ways." },
 	[RENET_RELAY_LINK] = { "relay_link",
 		"Packets of other hosts that were passed on over a link." },
 	[RENET_RELAY_NO_ENTRY] = { "relay_no_entry",

@@ -50,6 +50,7 @@ static void network_free(struct renet_network *network)
 	renet_table_put(rcu_dereference_protected(network->table, true));
 	renet_members_release(
 		rcu_dereference_protected(network->members, true));
+	kfree(network->flows);
 	kfree(network->stalls);
 	free_percpu(network->reports);
 	free_percpu(network->routes);
@@ -68,15 +69,17 @@ static struct renet_network *network_alloc(struct net *net,
 	network->net = net;
 	network->family = config->address.family;
 	RCU_INIT_POINTER(network->config, config);
-	RCU_INIT_POINTER(network->table, renet_table_alloc(0, 0));
+	RCU_INIT_POINTER(network->table, renet_table_alloc(0, 0, 0));
 	spin_lock_init(&network->fixed.lock);
 	network->stalls = kzalloc(sizeof(*network->stalls), GFP_KERNEL_ACCOUNT);
+	network->flows = renet_flows_alloc();
 	network->stats = renet_stats_alloc();
 	network->reports = renet_report_cache_alloc();
 	network->routes =
 		alloc_percpu_gfp(struct renet_route_cache, GFP_KERNEL_ACCOUNT);
 	if (!rcu_access_pointer(network->table) || !network->stats ||
-	    !network->reports || !network->routes || !network->stalls) {
+	    !network->reports || !network->routes || !network->stalls ||
+	    !network->flows) {
 		network_free(network);
 		return NULL;
 	}

@@ -20,6 +20,11 @@ static bool is_of_kind(const struct net_device *dev, const char *kind)
 	return dev->rtnl_link_ops && !strcmp(dev->rtnl_link_ops->kind, kind);
 }
 
+bool renet_device_is_dummy(const struct net_device *dev)
+{
+	return is_of_kind(dev, "dummy");
+}
+
 bool renet_device_is_card(const struct net_device *dev)
 {
 	static const char *const kinds[] = {
@@ -74,7 +79,7 @@ static enum holder holder_kind(struct net_device *dev,
 {
 	if (!has_address(dev, addr))
 		return HOLDER_NONE;
-	if ((dev->flags & IFF_LOOPBACK) || is_of_kind(dev, "dummy"))
+	if ((dev->flags & IFF_LOOPBACK) || renet_device_is_dummy(dev))
 		return HOLDER_DEAD_END;
 	return renet_device_is_card(dev) ? HOLDER_CARD : HOLDER_TUNNEL;
 }
@@ -116,6 +121,7 @@ void renet_fixed_refresh(struct renet_fixed *fixed, struct net *net,
 	memcpy(ifindex, now->fixed, sizeof(ifindex));
 	WRITE_ONCE(fixed->any_card,
 		   !ifindex[0] && find_holders(ifindex, net, now));
+	WRITE_ONCE(fixed->dummies, !now->members_only);
 	for (i = 0; i < RENET_MAX_FIXED_DEVICES; i++)
 		WRITE_ONCE(fixed->ifindex[i], ifindex[i]);
 	spin_unlock_bh(&fixed->lock);

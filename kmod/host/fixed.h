@@ -15,11 +15,13 @@
 struct renet_fixed {
 	u32 ifindex[RENET_MAX_FIXED_DEVICES]; /* ends early with 0 */
 	bool any_card;
+	bool dummies; /* count as cards too, for a rig that is set up by hand */
 	spinlock_t lock; /* for writers */
 };
 
 /* Whether it sends packets as they are: no tunnel, cipher or dead end. */
 bool renet_device_is_card(const struct net_device *dev);
+bool renet_device_is_dummy(const struct net_device *dev);
 /* Whether it, or a device that it is stacked on, merges packets by LRO. */
 bool renet_device_has_lro(struct net_device *dev);
 
@@ -35,7 +37,9 @@ static inline bool renet_fixed_has(const struct renet_fixed *fixed,
 	for (i = 0; i < RENET_MAX_FIXED_DEVICES; i++)
 		if (READ_ONCE(fixed->ifindex[i]) == dev->ifindex)
 			return true;
-	return READ_ONCE(fixed->any_card) && renet_device_is_card(dev);
+	return READ_ONCE(fixed->any_card) &&
+	       ((READ_ONCE(fixed->dummies) && renet_device_is_dummy(dev)) ||
+		renet_device_is_card(dev));
 }
 
 /* The device on which to expect a host that is routed by @ifindex, or NULL. */

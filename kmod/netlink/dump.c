@@ -45,12 +45,22 @@ static int dump_begin(struct netlink_callback *cb)
 	return network ? 0 : renet_netlink_not_configured(cb->extack);
 }
 
+static int put_use(struct sk_buff *skb, const struct renet_link *link)
+{
+	u32 wake = READ_ONCE(link->wake);
+
+	return nla_put_u64_64bit(skb, RENET_A_LINK_BYTES,
+				 renet_link_bytes(link), RENET_A_LINK_PAD) ||
+	       nla_put_u32(skb, RENET_A_LINK_LOAD, READ_ONCE(link->load)) ||
+	       (wake && nla_put_u32(skb, RENET_A_LINK_WAKE, wake - 1));
+}
+
 static int put_link(struct sk_buff *skb, const struct renet_dump *dump,
 		    const struct renet_link *link)
 {
 	const struct renet_link_spec *spec = &link->target.spec;
 	struct renet_addr neighbour =
-		renet_key_to_addr(spec->neighbour, dump->family);
+		renet_key_to_addr(spec->name.neighbour, dump->family);
 	bool up = !dump->probing || renet_link_answers(link);
 
 	return renet_nla_put_addr(skb, RENET_A_LINK_NEIGHBOUR, &neighbour) ||
@@ -59,7 +69,50 @@ static int put_link(struct sk_buff *skb, const struct renet_dump *dump,
 	       (!renet_addr_eq(&spec->nexthop, &neighbour) &&
 		renet_nla_put_addr(skb, RENET_A_LINK_NEXTHOP,
 				   &spec->nexthop)) ||
-	       (up && nla_put_flag(skb, RENET_A_LINK_UP));
+	       (up && nla_put_flag(skb, RENET_A_LINK_UP)) ||
+	       (spec->name.lane &&
+		nla_put_u8(skb, RENET_A_LINK_LANE, spec->name.lane)) ||
+	       (spec->rate &&
+		nla_put_u32(skb, RENET_A_LINK_RATE, spec->rate)) ||
+	       put_use(skb, link);
+}
+
+static int put_neighbour(struct sk_buff *skb, int type,
+			 const struct renet_dump *dump, u32 link)
+{
+	return link != RENET_FIXED &&
+	       renet_nla_put_key(skb, type,
+				 dump->table->links[link]->spec.name.neighbour,
+				 dump->family);
+}
+
+static int put_way(struct sk_buff *skb, const struct renet_dump *dump,
+		   const struct renet_way *way)
+{
+	struct nlattr *nest = nla_nest_start(skb, RENET_A_ENTRY_WAY);
+
+	if (!nest ||
+	    put_neighbour(skb, RENET_A_WAY_NEIGHBOUR, dump, way->link) ||
+	    (way->link != RENET_FIXED &&
+	     nla_put_u8(skb, RENET_A_WAY_LANE,
+			dump->table->links[way->link]->spec.name.lane)) ||
+	    nla_put_u32(skb, RENET_A_WAY_WEIGHT, way->weight))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int put_ways(struct sk_buff *skb, const struct renet_dump *dump,
+		    u32 link)
+{
+	const struct renet_ways *ways = renet_table_ways(dump->table, link);
+	unsigned int i;
+
+	for (i = 0; ways && i < ways->count; i++)
+		if (put_way(skb, dump, &ways->at[i]))
+			return -EMSGSIZE;
+	return put_neighbour(skb, RENET_A_ENTRY_NEIGHBOUR, dump,
+			     ways ? ways->at[__ffs(ways->links)].link : link);
 }
 
 static int put_entry(struct sk_buff *skb, const struct renet_dump *dump,
@@ -75,11 +128,7 @@ static int put_entry(struct sk_buff *skb, const struct renet_dump *dump,
 				 family) ||
 	       renet_nla_put_key(skb, RENET_A_ENTRY_LAST, entry->last,
 				 family) ||
-	       (entry->link != RENET_FIXED &&
-		renet_nla_put_key(
-			skb, RENET_A_ENTRY_NEIGHBOUR,
-			dump->table->links[entry->link]->spec.neighbour,
-			family));
+	       put_ways(skb, dump, entry->link);
 }
 
 static bool put_next(struct sk_buff *skb, const struct renet_dump *dump)

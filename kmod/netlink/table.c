@@ -7,6 +7,14 @@ static const struct nla_policy link_policy[RENET_A_LINK_MAX + 1] = {
 	[RENET_A_LINK_NEIGHBOUR] = RENET_POLICY_ADDR,
 	[RENET_A_LINK_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[RENET_A_LINK_NEXTHOP] = RENET_POLICY_ADDR,
+	[RENET_A_LINK_LANE] = { .type = NLA_U8 },
+	[RENET_A_LINK_RATE] = { .type = NLA_U32 },
+};
+
+static const struct nla_policy way_policy[RENET_A_WAY_MAX + 1] = {
+	[RENET_A_WAY_NEIGHBOUR] = RENET_POLICY_ADDR,
+	[RENET_A_WAY_LANE] = { .type = NLA_U8 },
+	[RENET_A_WAY_WEIGHT] = NLA_POLICY_MIN(NLA_U32, 1),
 };
 
 static const struct nla_policy entry_policy[RENET_A_ENTRY_MAX + 1] = {
@@ -15,6 +23,7 @@ static const struct nla_policy entry_policy[RENET_A_ENTRY_MAX + 1] = {
 	[RENET_A_ENTRY_FIRST] = RENET_POLICY_ADDR,
 	[RENET_A_ENTRY_LAST] = RENET_POLICY_ADDR,
 	[RENET_A_ENTRY_NEIGHBOUR] = RENET_POLICY_ADDR,
+	[RENET_A_ENTRY_WAY] = NLA_POLICY_NESTED(way_policy),
 };
 
 const struct nla_policy renet_install_policy[RENET_A_MAX + 1] = {
@@ -81,14 +90,20 @@ static int parse_link(const struct renet_request *req,
 	if (!attrs[RENET_A_LINK_NEIGHBOUR])
 		return renet_refuse(req->extack, nest,
 				    "a link needs a neighbour");
-	err = parse_node(req, attrs[RENET_A_LINK_NEIGHBOUR], &link->neighbour);
+	err = parse_node(req, attrs[RENET_A_LINK_NEIGHBOUR],
+			 &link->name.neighbour);
 	if (err)
 		return err;
-	if (renet_key_eq(link->neighbour, config->self))
+	if (renet_key_eq(link->name.neighbour, config->self))
 		return renet_refuse(req->extack, nest,
 				    "a host cannot be its own neighbour");
 
-	link->nexthop = renet_key_to_addr(link->neighbour, req->family);
+	if (attrs[RENET_A_LINK_LANE])
+		link->name.lane = nla_get_u8(attrs[RENET_A_LINK_LANE]);
+	if (attrs[RENET_A_LINK_RATE])
+		link->rate = nla_get_u32(attrs[RENET_A_LINK_RATE]);
+
+	link->nexthop = renet_key_to_addr(link->name.neighbour, req->family);
 	if (attrs[RENET_A_LINK_NEXTHOP])
 		err = renet_nla_get_addr(attrs[RENET_A_LINK_NEXTHOP],
 					 &link->nexthop, req->extack);
@@ -145,11 +160,79 @@ static int parse_range(const struct renet_request *req,
 	return 0;
 }
 
+static int parse_way(const struct renet_request *req, const struct nlattr *nest,
+		     struct renet_named_way *way)
+{
+	struct nlattr *attrs[RENET_A_WAY_MAX + 1];
+	int err;
+
+	err = nla_parse_nested(attrs, RENET_A_WAY_MAX, nest, way_policy,
+			       req->extack);
+	if (err)
+		return err;
+	if (!attrs[RENET_A_WAY_WEIGHT])
+		return renet_refuse(req->extack, nest, "a way needs a weight");
+	way->weight = nla_get_u32(attrs[RENET_A_WAY_WEIGHT]);
+	way->fixed = !attrs[RENET_A_WAY_NEIGHBOUR];
+	if (way->fixed)
+		return 0;
+	if (attrs[RENET_A_WAY_LANE])
+		way->name.lane = nla_get_u8(attrs[RENET_A_WAY_LANE]);
+	return parse_node(req, attrs[RENET_A_WAY_NEIGHBOUR],
+			  &way->name.neighbour);
+}
+
+static unsigned int count_ways(const struct nlattr *entry)
+{
+	const struct nlattr *attr;
+	unsigned int count = 0;
+	int left;
+
+	nla_for_each_nested(attr, entry, left)
+		count += nla_type(attr) == RENET_A_ENTRY_WAY;
+	return count;
+}
+
+/* Returns how many there are. */
+static int parse_ways(const struct renet_request *req,
+		      const struct nlattr *entry, struct renet_named_way *ways)
+{
+	unsigned int i, count = 0;
+	const struct nlattr *attr;
+	int left, err;
+
+	nla_for_each_nested(attr, entry, left) {
+		struct renet_named_way *way = &ways[count];
+
+		if (nla_type(attr) != RENET_A_ENTRY_WAY)
+			continue;
+		if (count == RENET_MAX_WAYS)
+			return renet_refuse(req->extack, attr,
+					    "an entry has at most 16 ways");
+		err = parse_way(req, attr, way);
+		if (err)
+			return err;
+		for (i = 0; i < count; i++)
+			if (ways[i].fixed == way->fixed &&
+			    !renet_link_name_order(&ways[i].name, &way->name))
+				return renet_refuse(
+					req->extack, attr,
+					"an entry names a way twice");
+		count++;
+	}
+	if (count == 1 && ways->fixed)
+		ways->weight = 0;
+	return count;
+}
+
+/* @ways has room for the entry's, and for one at least. */
 static int parse_entry(const struct renet_request *req,
-		       const struct nlattr *nest, struct renet_change *change)
+		       const struct nlattr *nest, struct renet_change *change,
+		       struct renet_named_way *ways)
 {
 	struct nlattr *attrs[RENET_A_ENTRY_MAX + 1];
 	struct renet_entry *entry = &change->entry;
+	struct renet_key overridden;
 	int err;
 
 	err = nla_parse_nested(attrs, RENET_A_ENTRY_MAX, nest, entry_policy,
@@ -166,11 +249,18 @@ static int parse_entry(const struct renet_request *req,
 				  attrs[RENET_A_ENTRY_LAST], entry);
 	if (err)
 		return err;
-	if (attrs[RENET_A_ENTRY_NEIGHBOUR])
-		return parse_node(req, attrs[RENET_A_ENTRY_NEIGHBOUR],
-				  &change->neighbour);
-	entry->link = RENET_FIXED;
-	return 0;
+	err = parse_ways(req, nest, ways);
+	if (err < 0)
+		return err;
+	change->ways = ways;
+	change->way_count = err ?: 1;
+	if (!attrs[RENET_A_ENTRY_NEIGHBOUR]) {
+		ways->fixed |= !attrs[RENET_A_ENTRY_WAY];
+		return 0;
+	}
+	return parse_node(req, attrs[RENET_A_ENTRY_NEIGHBOUR],
+			  attrs[RENET_A_ENTRY_WAY] ? &overridden :
+						     &ways->name.neighbour);
 }
 
 static int parse_links(const struct renet_request *req,
@@ -198,23 +288,34 @@ static int parse_entries(const struct renet_request *req,
 			 struct renet_batch *batch)
 {
 	unsigned int count = renet_request_count(req, RENET_A_ENTRY);
+	struct renet_named_way *ways;
+	unsigned int way_count = 0;
 	struct nlattr *attr = NULL;
 
 	if (count > RENET_MAX_ENTRIES) {
 		NL_SET_ERR_MSG(req->extack, "a batch has at most 4096 entries");
 		return -ENOSPC;
 	}
-	batch->changes =
-		kvcalloc(count, sizeof(*batch->changes), GFP_KERNEL_ACCOUNT);
+	while ((attr = renet_request_next(req, RENET_A_ENTRY, attr)))
+		way_count += count_ways(attr);
+	if (way_count > RENET_MAX_TABLE_WAYS) {
+		NL_SET_ERR_MSG(req->extack, "a batch has at most 16384 ways");
+		return -ENOSPC;
+	}
+	batch->changes = kvzalloc(count * sizeof(*batch->changes) +
+					  (count + way_count) * sizeof(*ways),
+				  GFP_KERNEL_ACCOUNT);
 	if (!batch->changes)
 		return -ENOMEM;
+	ways = (struct renet_named_way *)(batch->changes + count);
 	while ((attr = renet_request_next(req, RENET_A_ENTRY, attr))) {
 		struct renet_change *change =
 			&batch->changes[batch->change_count++];
-		int err = parse_entry(req, attr, change);
+		int err = parse_entry(req, attr, change, ways);
 
 		if (err)
 			return err;
+		ways += change->way_count;
 		if (batch->keep == RENET_KEEP_OTHER_TREES &&
 		    !renet_entry_in_tree(&change->entry, batch->owner))
 			return renet_refuse(

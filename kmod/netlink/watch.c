@@ -42,7 +42,7 @@ static bool has_listeners(struct net *net)
 }
 
 static int put_report(struct sk_buff *skb, u8 family,
-		      const struct renet_demand *demand)
+		      const struct renet_demand *demand, u32 flows)
 {
 	struct nlattr *nest = nla_nest_start(skb, RENET_A_REPORT);
 
@@ -53,6 +53,7 @@ static int put_report(struct sk_buff *skb, u8 family,
 			      RENET_A_REPORT_PAD) ||
 	    nla_put_u64_64bit(skb, RENET_A_REPORT_BYTES, demand->bytes,
 			      RENET_A_REPORT_PAD) ||
+	    (flows && nla_put_u32(skb, RENET_A_REPORT_FLOWS, flows)) ||
 	    (demand->miss && nla_put_flag(skb, RENET_A_REPORT_MISS)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
@@ -60,9 +61,10 @@ static int put_report(struct sk_buff *skb, u8 family,
 }
 
 static int send_report(const struct renet_network *network,
-		       const struct renet_demand *demand)
+		       const struct renet_demand *demand, u32 flows)
 {
 	size_t size = nla_total_size(sizeof(u8)) + 2 * nla_total_size(0) +
+		      nla_total_size(sizeof(u32)) +
 		      2 * nla_total_size(sizeof(struct in6_addr)) +
 		      2 * nla_total_size_64bit(sizeof(u64));
 	struct sk_buff *skb = genlmsg_new(size, GFP_ATOMIC | __GFP_NOWARN);
@@ -72,7 +74,7 @@ static int send_report(const struct renet_network *network,
 		return -ENOMEM;
 	header = genlmsg_put(skb, 0, 0, &renet_family, 0, RENET_CMD_REPORT);
 	if (!header || nla_put_u8(skb, RENET_A_FAMILY, network->family) ||
-	    put_report(skb, network->family, demand)) {
+	    put_report(skb, network->family, demand, flows)) {
 		nlmsg_free(skb);
 		return -EMSGSIZE;
 	}

@@ -9,7 +9,7 @@ static void link_release(struct renet_target *target)
 {
 	struct renet_link *link = renet_link_of(target);
 
-	free_percpu(link->cache);
+	free_percpu(link->cpu);
 	kfree(link);
 }
 
@@ -19,9 +19,8 @@ struct renet_target *renet_link_alloc(const struct renet_link_spec *spec)
 
 	if (!link)
 		return NULL;
-	link->cache =
-		alloc_percpu_gfp(struct renet_link_cache, GFP_KERNEL_ACCOUNT);
-	if (!link->cache) {
+	link->cpu = alloc_percpu_gfp(struct renet_link_cpu, GFP_KERNEL_ACCOUNT);
+	if (!link->cpu) {
 		kfree(link);
 		return NULL;
 	}
@@ -29,8 +28,30 @@ struct renet_target *renet_link_alloc(const struct renet_link_spec *spec)
 	link->target.release = link_release;
 	refcount_set(&link->target.refs, 1);
 	link->far_mtu = U32_MAX;
+	link->born = jiffies;
 	link->nonce = cpu_to_be64(get_random_u64());
 	return &link->target;
+}
+
+/* On a 32-bit machine a sum can be torn, which costs one wrong reading. */
+u64 renet_link_bytes(const struct renet_link *link)
+{
+	u64 sum = 0;
+	int cpu;
+
+	for_each_possible_cpu(cpu)
+		sum += u64_stats_read(&per_cpu_ptr(link->cpu, cpu)->bytes);
+	return sum;
+}
+
+void renet_link_measure(struct renet_link *link, u32 interval)
+{
+	u64 bytes = renet_link_bytes(link);
+	u64 rate = div_u64((bytes - link->bytes) * BITS_PER_BYTE, interval);
+
+	link->bytes = bytes;
+	WRITE_ONCE(link->load,
+		   min_t(u64, (3ULL * link->load + rate) / 4, U32_MAX));
 }
 
 /* Asked as the Geneve device will ask. */
@@ -115,7 +136,7 @@ bool renet_link_hop(const struct renet_link *link,
 {
 	u32 stamp = renet_route_stamp(network->net,
 				      link->target.spec.nexthop.family);
-	struct renet_link_cache *cache = this_cpu_ptr(link->cache);
+	struct renet_link_cache *cache = &this_cpu_ptr(link->cpu)->cache;
 	struct renet_route route;
 
 	if (unlikely(READ_ONCE(cache->stamp) != stamp))

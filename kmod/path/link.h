@@ -11,14 +11,23 @@ struct renet_link_cache {
 	struct renet_header header;
 };
 
+struct renet_link_cpu {
+	struct renet_link_cache cache;
+	u64_stats_t bytes;
+};
+
 struct renet_link {
 	struct renet_target target;
-	struct renet_link_cache __percpu *cache;
+	struct renet_link_cpu __percpu *cpu;
 	atomic_t credit; /* probe intervals until it goes down */
 	u32 far_mtu; /* of the neighbour's device, from its last reflection */
 	u32 far_sender; /* the renet_packet_sender() of that */
 	__be64 nonce;
 	bool probed;
+	unsigned long born; /* in jiffies */
+	u32 wake; /* ms from then until it first came up, plus one; or 0 */
+	u32 load; /* kbit/s */
+	u64 bytes; /* as the load last saw them */
 };
 
 struct renet_target *renet_link_alloc(const struct renet_link_spec *spec);
@@ -33,6 +42,29 @@ static inline struct renet_link *renet_link_at(const struct renet_table *table,
 {
 	return renet_link_of(table->links[number]);
 }
+
+static inline struct renet_key
+renet_link_neighbour(const struct renet_link *link)
+{
+	return link->target.spec.name.neighbour;
+}
+
+/* By which flows remember it; neither RENET_FLOW_FIXED nor RENET_FLOW_NEW. */
+static inline u32 renet_link_id(const struct renet_link *link)
+{
+	return (__force u64)link->nonce | 2;
+}
+
+/* The caller has bottom halves disabled. */
+static inline void renet_link_count(const struct renet_link *link,
+				    const struct sk_buff *skb)
+{
+	u64_stats_add(&this_cpu_ptr(link->cpu)->bytes, skb->len);
+}
+
+u64 renet_link_bytes(const struct renet_link *link);
+/* Call it every @interval ms. */
+void renet_link_measure(struct renet_link *link, u32 interval);
 
 static inline bool renet_link_answers(const struct renet_link *link)
 {

@@ -11,6 +11,7 @@
 #include "base/stats.h"
 #include "host/fixed.h"
 #include "host/route.h"
+#include "path/flow.h"
 #include "path/stall.h"
 #include "table/members.h"
 #include "table/table.h"
@@ -31,6 +32,7 @@ struct renet_network {
 	enum renet_state state;
 	struct renet_fixed fixed;
 	struct renet_stalls *stalls;
+	struct renet_flows *flows;
 
 	struct delayed_work report_work ____cacheline_aligned_in_smp;
 	struct delayed_work probe_work;

@@ -99,8 +99,9 @@ static void probe_send(struct renet_network *network,
 	const struct renet_probe probe = {
 		.magic = htonl(RENET_PROBE_MAGIC),
 		.type = RENET_PROBE_REQUEST,
+		.lane = link->target.spec.name.lane,
 		.nonce = link->nonce,
-		.neighbour = renet_key_to_addr(link->target.spec.neighbour,
+		.neighbour = renet_key_to_addr(renet_link_neighbour(link),
 					       network->family)
 				     .v6,
 	};
@@ -149,6 +150,8 @@ void renet_probe_work(struct work_struct *work)
 		schedule_delayed_work(&network->probe_work,
 				      msecs_to_jiffies(config->probe_interval));
 		for (i = 0; i < table->link_count; i++) {
+			renet_link_measure(renet_link_at(table, i),
+					   config->probe_interval);
 			local_bh_disable();
 			probe_age(network, renet_link_at(table, i));
 			probe_send(network, config, renet_link_at(table, i));
@@ -199,12 +202,13 @@ static struct renet_key probe_neighbour(const struct renet_packet *pkt,
 static enum renet_counter probe_returned(const struct renet_packet *pkt,
 					 const struct renet_probe *probe)
 {
+	struct renet_link_name name = { probe_neighbour(pkt, probe),
+					probe->lane };
 	struct renet_network *network = pkt->network;
 	struct renet_target *target;
 	struct renet_link *link;
 
-	target = renet_table_link(rcu_dereference(network->table),
-				  probe_neighbour(pkt, probe));
+	target = renet_table_link(rcu_dereference(network->table), &name);
 	if (!target)
 		return RENET_PROBES_IGNORED;
 	link = renet_link_of(target);
@@ -213,6 +217,9 @@ static enum renet_counter probe_returned(const struct renet_packet *pkt,
 	WRITE_ONCE(link->far_mtu, max_t(u32, ntohs(probe->mtu), IPV4_MIN_MTU));
 	WRITE_ONCE(link->far_sender, renet_packet_sender(pkt));
 	if (!atomic_xchg(&link->credit, pkt->config->probe_misses + 1)) {
+		if (!READ_ONCE(link->wake))
+			WRITE_ONCE(link->wake,
+				   jiffies_to_msecs(jiffies - link->born) + 1);
 		renet_count(network, RENET_LINK_UPS);
 		trace_renet_link(network, link, true);
 	}

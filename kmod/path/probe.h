@@ -16,7 +16,7 @@ enum renet_probe_type {
 struct renet_probe {
 	__be32 magic;
 	u8 type;
-	u8 reserved;
+	u8 lane;
 	__be16 mtu; /* in a reflection, of the device that it left by */
 	__be64 nonce; /* of the link */
 	struct in6_addr neighbour; /* an IPv4 key comes first, then zeros */

@@ -3,6 +3,7 @@
 #include <linux/etherdevice.h>
 #include <net/xfrm.h>
 
+#include "path/choice.h"
 #include "path/hooks.h"
 #include "path/probe.h"
 #include "path/report.h"
@@ -116,7 +117,7 @@ static bool should_hand_back(const struct renet_packet *pkt,
 {
 	return !pkt->origin && !pkt->config->port_count &&
 	       pkt->ttl > pkt->config->escape_ttl &&
-	       renet_key_eq(link->target.spec.neighbour,
+	       renet_key_eq(renet_link_neighbour(link),
 			    renet_packet_dst(pkt)) &&
 	       came_from_neighbour(pkt, table);
 }
@@ -126,7 +127,9 @@ static enum renet_counter relay_decide(const struct renet_packet *pkt,
 				       const struct renet_link **link)
 {
 	const struct renet_table *table = rcu_dereference(pkt->network->table);
+	const struct renet_ways *ways;
 	u32 number;
+	bool up;
 
 	if (unlikely(pkt->ttl == pkt->config->escape_ttl))
 		return RENET_RELAY_ESCAPE;
@@ -136,14 +139,21 @@ static enum renet_counter relay_decide(const struct renet_packet *pkt,
 		return RENET_RELAY_NO_ENTRY;
 	if (unlikely(number == RENET_FIXED))
 		return RENET_RELAY_NO_CHILD;
-	*link = renet_link_at(table, number);
-	if (unlikely(!renet_link_is_up(*link, pkt->config) ||
-		     !renet_link_hop(*link, pkt->network, pkt->config, hop)))
+	ways = renet_table_ways(table, number);
+	if (ways) {
+		up = renet_choose_at_relay(pkt, table, ways, link, hop);
+	} else {
+		*link = renet_link_at(table, number);
+		up = renet_link_is_up(*link, pkt->config) &&
+		     renet_link_hop(*link, pkt->network, pkt->config, hop);
+	}
+	if (unlikely(!up))
 		return should_hand_back(pkt, table, *link) ?
 			       RENET_RELAY_HANDED_BACK :
 			       RENET_RELAY_LINK_DOWN;
 	if (unlikely(!renet_xmit_can_cross(pkt, hop)))
 		return RENET_RELAY_TOO_BIG;
+	renet_link_count(*link, pkt->skb);
 	return RENET_RELAY_LINK;
 }
 

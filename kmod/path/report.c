@@ -64,12 +64,17 @@ static bool try_send(struct renet_network *network,
 		     struct renet_report_cache *cache,
 		     const struct renet_demand *demand)
 {
+	u32 flows = 0;
+
 	if (!take_token(cache, config->report_rate)) {
 		renet_count(network, RENET_REPORTS_SHED);
 		return false;
 	}
-	renet_count(network, sink.send(network, demand) ? RENET_REPORTS_LOST :
-							  RENET_REPORTS_SENT);
+	if (config->port_count && !demand->miss)
+		flows = renet_flows_to(network->flows, demand->dst);
+	renet_count(network, sink.send(network, demand, flows) ?
+				     RENET_REPORTS_LOST :
+				     RENET_REPORTS_SENT);
 	return true;
 }
 

@@ -18,7 +18,7 @@ struct renet_demand {
 struct renet_report_sink {
 	bool (*wanted)(struct net *net);
 	int (*send)(const struct renet_network *network,
-		    const struct renet_demand *demand);
+		    const struct renet_demand *demand, u32 flows);
 };
 
 void renet_report_init(const struct renet_report_sink *to);

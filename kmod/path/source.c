@@ -4,6 +4,7 @@
 #include <linux/netfilter_netdev.h>
 #include <net/xfrm.h>
 
+#include "path/choice.h"
 #include "path/hooks.h"
 #include "path/report.h"
 #include "path/tunnel.h"
@@ -68,10 +69,12 @@ static bool is_exempt(const struct renet_packet *pkt,
 }
 
 static enum renet_counter source_decide(const struct renet_packet *pkt,
+					const struct renet_table *table,
+					const struct renet_flow_note *note,
 					struct renet_hop *hop,
 					const struct renet_link **link)
 {
-	const struct renet_table *table = rcu_dereference(pkt->network->table);
+	const struct renet_ways *ways;
 	u32 number;
 
 	if (renet_packet_standing(pkt) != RENET_MEMBER)
@@ -83,15 +86,43 @@ static enum renet_counter source_decide(const struct renet_packet *pkt,
 				    renet_packet_dst(pkt));
 	if (number == RENET_NO_ENTRY || number == RENET_FIXED)
 		return RENET_SOURCE_NO_ENTRY;
-	*link = renet_link_at(table, number);
-	if (!renet_link_is_up(*link, pkt->config) ||
-	    !renet_link_hop(*link, pkt->network, pkt->config, hop))
-		return RENET_SOURCE_LINK_DOWN;
+	ways = renet_table_ways(table, number);
+	if (!ways) {
+		*link = renet_link_at(table, number);
+		if (!renet_link_is_up(*link, pkt->config) ||
+		    !renet_link_hop(*link, pkt->network, pkt->config, hop))
+			return RENET_SOURCE_LINK_DOWN;
+	} else if (!renet_choose_at_source(pkt, table, ways, note, link, hop)) {
+		return *link ? RENET_SOURCE_LINK_DOWN : RENET_SOURCE_FIXED_WAY;
+	}
 	if (renet_stall_check(pkt->network->stalls, pkt->skb, pkt->daddr))
 		return RENET_SOURCE_STALLED;
 	if (!renet_xmit_can_cross(pkt, hop))
 		return RENET_SOURCE_TOO_BIG;
 	return RENET_SOURCE_LINK;
+}
+
+/* For a packet that may be steered. */
+static enum renet_counter source_route(const struct renet_packet *pkt,
+				       struct renet_hop *hop,
+				       const struct renet_link **link)
+{
+	const struct renet_table *table = rcu_dereference(pkt->network->table);
+	struct renet_flow_note note = {};
+	enum renet_counter outcome;
+
+	if (pkt->config->port_count || table->way_count)
+		renet_flows_note(pkt->network->flows, pkt->skb,
+				 renet_packet_dst(pkt), &note);
+	renet_report(pkt, false);
+	outcome = source_decide(pkt, table, &note, hop, link);
+	if (outcome != RENET_SOURCE_LINK) {
+		renet_flow_took(note.flow, RENET_FLOW_FIXED);
+		return outcome;
+	}
+	renet_flow_took(note.flow, renet_link_id(*link));
+	renet_link_count(*link, pkt->skb);
+	return outcome;
 }
 
 /* Fragments may be no larger than the stack would have made them. */
@@ -193,14 +224,12 @@ static unsigned int source_steer(struct renet_packet *pkt,
 	enum renet_counter outcome;
 	struct renet_hop hop;
 
-	if (is_exempt(pkt, state)) {
+	if (is_exempt(pkt, state))
 		outcome = RENET_SOURCE_EXEMPT;
-	} else if (!takes_fixed_network(pkt, state->out)) {
+	else if (!takes_fixed_network(pkt, state->out))
 		outcome = RENET_SOURCE_OTHER_ROUTE;
-	} else {
-		renet_report(pkt, false);
-		outcome = source_decide(pkt, &hop, &link);
-	}
+	else
+		outcome = source_route(pkt, &hop, &link);
 	renet_outcome(pkt, link, outcome);
 	if (outcome == RENET_SOURCE_LINK)
 		return source_steal(pkt, &hop, state);

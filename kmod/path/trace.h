@@ -22,7 +22,7 @@ static inline void renet_trace_link(u8 *to, const struct renet_link *link,
 				    u8 family)
 {
 	if (link)
-		renet_trace_key(to, link->target.spec.neighbour, family);
+		renet_trace_key(to, renet_link_neighbour(link), family);
 	else
 		memset(to, 0, sizeof(struct in6_addr));
 }

@@ -4,10 +4,17 @@
 
 #include "table/table.h"
 
-/* An entry that names its link by the neighbour. */
+/* A way that names its link, where a table has a number. */
+struct renet_named_way {
+	struct renet_link_name name;
+	bool fixed;
+	u32 weight; /* 0 in the only way of a plain entry */
+};
+
 struct renet_change {
-	struct renet_entry entry; /* its link is RENET_FIXED, or else 0 */
-	struct renet_key neighbour;
+	struct renet_entry entry; /* but for its link */
+	const struct renet_named_way *ways; /* of several, one is a link */
+	unsigned int way_count;
 	unsigned int order; /* private to renet_batch_apply() */
 };
 

@@ -141,17 +141,18 @@ u32 renet_index_lookup(const struct renet_index *index, struct renet_key src,
 	return link;
 }
 
-int renet_key_order(const void *a, const void *b)
+static int key_order(const void *a, const void *b)
 {
 	return renet_key_cmp(*(const struct renet_key *)a,
 			     *(const struct renet_key *)b);
 }
 
-unsigned int renet_keys_sort_unique(struct renet_key *keys, unsigned int count)
+/* Returns how many are left. */
+static unsigned int sort_unique(struct renet_key *keys, unsigned int count)
 {
 	unsigned int i, distinct = 0;
 
-	sort(keys, count, sizeof(*keys), renet_key_order, NULL);
+	sort(keys, count, sizeof(*keys), key_order, NULL);
 	for (i = 0; i < count; i++)
 		if (!distinct || !renet_key_eq(keys[i], keys[distinct - 1]))
 			keys[distinct++] = keys[i];
@@ -170,7 +171,7 @@ static unsigned int cut_intervals(struct renet_key *starts,
 		if (renet_key_lt(entries[i].last, last))
 			starts[cuts++] = renet_key_next(entries[i].last);
 	}
-	return renet_keys_sort_unique(starts, cuts);
+	return sort_unique(starts, cuts);
 }
 
 /*

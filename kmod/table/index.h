@@ -20,11 +20,6 @@ struct renet_index {
 	u8 kinds; /* a bit for each kind that has entries */
 };
 
-/* Compares two keys, for sort() and bsearch(). */
-int renet_key_order(const void *a, const void *b);
-/* Returns how many are left. */
-unsigned int renet_keys_sort_unique(struct renet_key *keys, unsigned int count);
-
 /* @entries are sorted by renet_entry_cmp(). */
 int renet_index_build(struct renet_index *index,
 		      const struct renet_entry *entries, unsigned int count);

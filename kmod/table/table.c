@@ -4,16 +4,22 @@
 
 #include "table/table.h"
 
-struct renet_table *renet_table_alloc(unsigned int entries, unsigned int links)
+struct renet_table *renet_table_alloc(unsigned int entries, unsigned int links,
+				      unsigned int ways)
 {
+	unsigned int sets = min(entries, ways);
 	struct renet_table *table;
 
 	table = kvzalloc(struct_size(table, entries, entries) +
-				 links * sizeof(*table->links),
+				 links * sizeof(*table->links) +
+				 sets * sizeof(*table->ways) +
+				 ways * sizeof(*table->way_room),
 			 GFP_KERNEL_ACCOUNT);
 	if (!table)
 		return NULL;
 	table->links = (struct renet_target **)(table->entries + entries);
+	table->ways = (struct renet_ways *)(table->links + links);
+	table->way_room = (struct renet_way *)(table->ways + sets);
 	refcount_set(&table->refs, 1);
 	return table;
 }
@@ -35,19 +41,18 @@ void renet_table_put(struct renet_table *table)
 		call_rcu(&table->rcu, table_free);
 }
 
-static int link_cmp(const void *neighbour, const void *link)
+static int link_cmp(const void *name, const void *link)
 {
-	return renet_key_cmp(
-		*(const struct renet_key *)neighbour,
-		(*(struct renet_target *const *)link)->spec.neighbour);
+	return renet_link_name_order(
+		name, &(*(struct renet_target *const *)link)->spec.name);
 }
 
 struct renet_target *renet_table_link(const struct renet_table *table,
-				      struct renet_key neighbour)
+				      const struct renet_link_name *name)
 {
 	struct renet_target **link;
 
-	link = bsearch(&neighbour, table->links, table->link_count,
-		       sizeof(*link), link_cmp);
+	link = bsearch(name, table->links, table->link_count, sizeof(*link),
+		       link_cmp);
 	return link ? *link : NULL;
 }

@@ -7,11 +7,25 @@
 
 #include "base/addr.h"
 
+struct renet_link_name {
+	struct renet_key neighbour;
+	u8 lane;
+};
+
+/* Compares two names, or what begins with one, for sort() and bsearch(). */
+static inline int renet_link_name_order(const void *left, const void *right)
+{
+	const struct renet_link_name *a = left, *b = right;
+
+	return renet_key_cmp(a->neighbour, b->neighbour) ?: a->lane - b->lane;
+}
+
 /* A link as user space describes it. */
 struct renet_link_spec {
-	struct renet_key neighbour;
+	struct renet_link_name name;
 	struct renet_addr nexthop;
 	u32 ifindex; /* 0 follows the route to the next hop */
+	u32 rate;
 };
 
 /* Tables share a target for as long as its description stays the same. */

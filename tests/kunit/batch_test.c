@@ -7,6 +7,12 @@ static const struct renet_table *table(struct kunit *test)
 	return test->priv;
 }
 
+static struct renet_target *link_to(struct kunit *test, u32 neighbour)
+{
+	return renet_table_link(table(test),
+				&(struct renet_link_name){ key(neighbour) });
+}
+
 static void start(struct kunit *test)
 {
 	table_change(test, batch_of(test, ROWS(PAIR(1, 2, 2), UP(1, 10, 20, 3),
@@ -32,8 +38,8 @@ static void install_replaces_an_equal_entry(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, table(test)->generation, 2);
 	KUNIT_EXPECT_EQ(test, table(test)->entry_count, 4);
 	KUNIT_EXPECT_EQ(test, table_next(test, 1, 2), 9);
-	KUNIT_EXPECT_NULL(test, renet_table_link(table(test), key(2)));
-	KUNIT_EXPECT_NULL(test, renet_table_link(table(test), key(8)));
+	KUNIT_EXPECT_NULL(test, link_to(test, 2));
+	KUNIT_EXPECT_NULL(test, link_to(test, 8));
 }
 
 static void splay_replaces_one_tree_only(struct kunit *test)
@@ -60,9 +66,9 @@ static void link_lives_while_an_entry_points_to_it(struct kunit *test)
 	up->remove = true;
 	down->remove = true;
 	table_change(test, up);
-	KUNIT_EXPECT_NOT_NULL(test, renet_table_link(table(test), key(3)));
+	KUNIT_EXPECT_NOT_NULL(test, link_to(test, 3));
 	table_change(test, down);
-	KUNIT_EXPECT_NULL(test, renet_table_link(table(test), key(3)));
+	KUNIT_EXPECT_NULL(test, link_to(test, 3));
 	KUNIT_EXPECT_EQ(test, table(test)->entry_count, 2);
 }
 
@@ -82,8 +88,7 @@ static void link_stays_up_unless_described_differently(struct kunit *test)
 	struct renet_batch *batch = batch_of(test, ROWS(PAIR(1, 7, 3)));
 
 	start(test);
-	atomic_set(&renet_link_of(renet_table_link(table(test), key(3)))->credit,
-		   1);
+	atomic_set(&renet_link_of(link_to(test, 3))->credit, 1);
 	batch->keep = RENET_KEEP_NONE;
 	table_change(test, batch);
 	KUNIT_EXPECT_TRUE(test,

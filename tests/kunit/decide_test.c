@@ -123,13 +123,15 @@ static struct renet_key random_key(struct rnd_state *rnd, unsigned int shape)
 static void randomise(struct renet_batch *batch, struct rnd_state *rnd,
 		      unsigned int shape, unsigned int owners)
 {
+	static const struct renet_named_way fixed = { .fixed = true };
 	struct renet_change *changes = batch->changes;
 	unsigned int i;
 
 	for (i = 0; i < batch->change_count; i++) {
 		struct renet_entry *e = &changes[i].entry;
 
-		e->link = RENET_FIXED;
+		changes[i].ways = &fixed;
+		changes[i].way_count = 1;
 		e->kind = prandom_u32_state(rnd) % (RENET_KIND_ANY + 1);
 		e->first = random_key(rnd, shape);
 		e->last = random_key(rnd, shape);

@@ -166,9 +166,8 @@ void rig_configure(struct rig *rig, struct renet_config *config)
 	KUNIT_ASSERT_EQ(rig->test, err, 0);
 }
 
-void rig_install(struct rig *rig, const struct row *rows)
+void rig_apply(struct rig *rig, struct renet_batch *batch)
 {
-	struct renet_batch *batch = batch_at(rig->test, rig->prefix, rows);
 	const char *why;
 	unsigned int i;
 	int err;
@@ -177,12 +176,18 @@ void rig_install(struct rig *rig, const struct row *rows)
 		struct renet_link_spec *link = &batch->links[i];
 
 		link->ifindex = rig->link->ifindex;
-		link->nexthop = renet_key_to_addr(link->neighbour, rig->family);
+		link->nexthop =
+			renet_key_to_addr(link->name.neighbour, rig->family);
 	}
 	mutex_lock(&renet_net(&init_net)->lock);
 	err = renet_network_apply(rig->network, batch, &why);
 	mutex_unlock(&renet_net(&init_net)->lock);
 	KUNIT_ASSERT_EQ(rig->test, err, 0);
+}
+
+void rig_install(struct rig *rig, const struct row *rows)
+{
+	rig_apply(rig, batch_at(rig->test, rig->prefix, rows));
 }
 
 void rig_members(struct rig *rig, const struct rig_run *runs)
@@ -309,7 +314,7 @@ static void write_transport_header(const struct rig *rig, struct sk_buff *skb,
 		udp_hdr(skb)->source = htons(sketch->port);
 		return;
 	}
-	udp_hdr(skb)->source = htons(1024);
+	udp_hdr(skb)->source = htons(1024 + sketch->flow);
 	udp_hdr(skb)->dest = htons(sketch->port ?: 9);
 	if (sketch->protocol == IPPROTO_UDP)
 		udp_hdr(skb)->len =

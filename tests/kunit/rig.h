@@ -41,6 +41,7 @@ struct sketch {
 	u16 len;
 	u16 port; /* the destination's; for ICMP, the type and code */
 	u16 segment; /* makes a merged TCP packet of segments this long */
+	u16 flow; /* added to the source port */
 	bool fragmentable;
 };
 
@@ -65,6 +66,8 @@ void rig_exit(struct kunit *test);
 /* The default settings, for rig_configure() to take over. */
 struct renet_config *rig_config(struct rig *rig);
 void rig_configure(struct rig *rig, struct renet_config *config);
+/* Its links are given the link's device. */
+void rig_apply(struct rig *rig, struct renet_batch *batch);
 void rig_install(struct rig *rig, const struct row *rows);
 /* Also configures the network for members only. */
 void rig_members(struct rig *rig, const struct rig_run *runs);

@@ -4,6 +4,7 @@
 struct renet_batch *batch_at(struct kunit *test, struct renet_key base,
 			     const struct row *rows)
 {
+	struct renet_named_way *ways;
 	struct renet_batch *batch;
 	unsigned int i, count = 0;
 
@@ -15,7 +16,8 @@ struct renet_batch *batch_at(struct kunit *test, struct renet_key base,
 				       GFP_KERNEL);
 	batch->links = kunit_kcalloc(test, count + 1, sizeof(*batch->links),
 				     GFP_KERNEL);
-	KUNIT_ASSERT_TRUE(test, batch->changes && batch->links);
+	ways = kunit_kcalloc(test, count + 1, sizeof(*ways), GFP_KERNEL);
+	KUNIT_ASSERT_TRUE(test, batch->changes && batch->links && ways);
 
 	for (i = 0; i < count; i++) {
 		struct renet_change *change = &batch->changes[i];
@@ -25,12 +27,12 @@ struct renet_batch *batch_at(struct kunit *test, struct renet_key base,
 			change->entry.owner = key_at(base, rows[i].owner);
 		change->entry.first = key_at(base, rows[i].first);
 		change->entry.last = key_at(base, rows[i].last);
-		change->neighbour = key_at(base, rows[i].via);
-		if (rows[i].via == FIXED)
-			change->entry.link = RENET_FIXED;
-		else
-			batch->links[batch->link_count++].neighbour =
-				change->neighbour;
+		change->ways = &ways[i];
+		change->way_count = 1;
+		ways[i].fixed = rows[i].via == FIXED;
+		ways[i].name.neighbour = key_at(base, rows[i].via);
+		if (!ways[i].fixed)
+			batch->links[batch->link_count++].name = ways[i].name;
 	}
 	batch->change_count = count;
 	return batch;
@@ -38,7 +40,7 @@ struct renet_batch *batch_at(struct kunit *test, struct renet_key base,
 
 int table_test_init(struct kunit *test)
 {
-	test->priv = renet_table_alloc(0, 0);
+	test->priv = renet_table_alloc(0, 0, 0);
 	return test->priv ? 0 : -ENOMEM;
 }
 
@@ -84,5 +86,5 @@ int table_next(struct kunit *test, u32 src, u32 dst)
 		return NO_ENTRY;
 	if (entry->link == RENET_FIXED)
 		return FIXED;
-	return table->links[entry->link]->spec.neighbour.lo;
+	return table->links[entry->link]->spec.name.neighbour.lo;
 }

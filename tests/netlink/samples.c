@@ -61,16 +61,22 @@ static const struct attribute install[] = {
 	A(GENERATION, GENERATION, 0, OPTIONAL),
 	N(EPOCH, 8, 7, OPTIONAL),
 	N(REPLACE, 0, 0, OPTIONAL),
-	A(LINK, NEST, 3, OPTIONAL),
+	A(LINK, NEST, 5, OPTIONAL),
 	A(LINK_NEIGHBOUR, KEY, 9, REQUIRED),
 	A(LINK_IFINDEX, DEVICE, 0, OPTIONAL),
 	A(LINK_NEXTHOP, ADDRESS, 8, OPTIONAL),
-	A(ENTRY, NEST, 5, OPTIONAL),
+	N(LINK_LANE, 1, 0, OPTIONAL),
+	N(LINK_RATE, 4, 1000, OPTIONAL),
+	A(ENTRY, NEST, 9, OPTIONAL),
 	N(ENTRY_KIND, 1, RENET_KIND_UP, REQUIRED),
 	A(ENTRY_OWNER, KEY, 6, REQUIRED),
 	A(ENTRY_FIRST, KEY, 10, REQUIRED),
 	A(ENTRY_LAST, KEY, 20, OPTIONAL),
 	A(ENTRY_NEIGHBOUR, KEY, 9, OPTIONAL),
+	A(ENTRY_WAY, NEST, 3, OPTIONAL),
+	A(WAY_NEIGHBOUR, KEY, 9, OPTIONAL),
+	N(WAY_LANE, 1, 0, OPTIONAL),
+	N(WAY_WEIGHT, 4, 500, REQUIRED),
 	{ 0 },
 };
 
@@ -207,14 +213,21 @@ static void put_leaf(struct nl_msg *msg, const struct attribute *a,
 			&value);
 }
 
+/* A nest's value counts all that is inside it, at any depth. */
 static void put_nest(struct nl_msg *msg, const struct attribute *a,
 		     struct damage damage)
 {
 	struct nl_msg *inside = nlmsg_alloc();
 	uint64_t i;
 
-	for (i = 1; i <= a->value; i++)
-		put_leaf(inside, a + i, damage);
+	for (i = 1; i <= a->value; i++) {
+		if (a[i].form == FORM_NEST) {
+			put_nest(inside, a + i, damage);
+			i += a[i].value;
+		} else {
+			put_leaf(inside, a + i, damage);
+		}
+	}
 	if (a != damage.target)
 		damage = (struct damage){ 0 };
 	if (!damage.omit)

@@ -19,6 +19,12 @@ definitions:
   - name: max-entries
     type: const
     value: 4096
+  - name: max-ways
+    type: const
+    value: 16
+  - name: max-table-ways
+    type: const
+    value: 16384
   - name: max-ports
     type: const
     value: 64
@@ -212,6 +218,23 @@ attribute-sets:
       - name: up
         type: flag
         doc: Only in dumps.
+      - name: lane
+        type: u8
+        doc: Tells links to one neighbour apart. Default 0.
+      - name: rate
+        type: u32
+        doc: In kbit/s, and only to be read back.
+      - name: bytes
+        type: u64
+        doc: In dumps, of the packets sent over the link.
+      - name: load
+        type: u32
+        doc: In dumps, their recent rate in kbit/s.
+      - name: wake
+        type: u32
+        doc: In dumps, the milliseconds until the link first came up.
+      - name: pad
+        type: pad
   - name: entry
     enum-name: renet-entry-attr
     attributes:
@@ -234,6 +257,24 @@ attribute-sets:
         type: binary
         doc: The key of a link. Absent means the fixed network.
         checks: *address
+      - name: way
+        type: nest
+        multi-attr: true
+        nested-attributes: way
+  - name: way
+    enum-name: renet-way-attr
+    attributes:
+      - name: neighbour
+        type: binary
+        doc: The key of a link. Default is the fixed network.
+        checks: *address
+      - name: lane
+        type: u8
+      - name: weight
+        type: u32
+        doc: What the way's flows can expect to share, in kbit/s.
+        checks:
+          min: 1
   - name: run
     enum-name: renet-run-attr
     attributes:
@@ -279,6 +320,9 @@ attribute-sets:
         doc: From a relay that has no child toward dst.
       - name: pad
         type: pad
+      - name: flows
+        type: u32
+        doc: The bulk flows of the pair, on a host with ports.
 
 operations:
   enum-name: renet-cmd

@@ -27,6 +27,12 @@
  * reflects a probe, and goes down after RENET_A_PROBE_MISSES silent intervals.
  * An entry whose link is down points to the fixed network.
  *
+ * An entry may have up to RENET_MAX_WAYS ways instead of one neighbour: links,
+ * among them several lanes to one neighbour, and the fixed network. A flow keeps
+ * to one way, and a way that is down hands its share to the others. A source
+ * places each bulk flow where its share of the weight is largest, and gives any
+ * other the fastest way with no relay. A relay hashes flows onto the links.
+ *
  * Every key of the prefix counts as a member's unless the network is configured
  * with RENET_A_MEMBERS_ONLY. Then RENET_CMD_MEMBERS names the members, and a
  * packet from or to any other key is left to the stack. Until it has, there are
@@ -44,6 +50,8 @@
 
 #define RENET_MAX_LINKS 1024
 #define RENET_MAX_ENTRIES 4096
+#define RENET_MAX_WAYS 16
+#define RENET_MAX_TABLE_WAYS 16384
 #define RENET_MAX_PORTS 64
 #define RENET_MAX_COOKIES 4
 #define RENET_MAX_FIXED_DEVICES 8
@@ -187,10 +195,16 @@ enum renet_tunnel_attr {
 };
 
 enum renet_link_attr {
-	RENET_A_LINK_NEIGHBOUR = 1, /* key: names the link */
+	RENET_A_LINK_NEIGHBOUR = 1, /* key: with LANE, names the link */
 	RENET_A_LINK_IFINDEX, /* u32 [follows the route to the next hop] */
 	RENET_A_LINK_NEXTHOP, /* address of either family [the neighbour] */
 	RENET_A_LINK_UP, /* flag, in dumps */
+	RENET_A_LINK_LANE, /* u8 [0]: tells links to one neighbour apart */
+	RENET_A_LINK_RATE, /* u32, kbit/s, only to be read back [unknown] */
+	RENET_A_LINK_BYTES, /* u64, in dumps: of the packets sent over it */
+	RENET_A_LINK_LOAD, /* u32, in dumps: their recent kbit/s, while probing */
+	RENET_A_LINK_WAKE, /* u32, in dumps: ms until it first came up, if it has */
+	RENET_A_LINK_PAD,
 
 	__RENET_A_LINK_MAX,
 	RENET_A_LINK_MAX = __RENET_A_LINK_MAX - 1
@@ -202,9 +216,23 @@ enum renet_entry_attr {
 	RENET_A_ENTRY_FIRST, /* address: ranges include both ends */
 	RENET_A_ENTRY_LAST, /* address [FIRST] */
 	RENET_A_ENTRY_NEIGHBOUR, /* key of a link [the fixed network] */
+	/*
+	 * nest of RENET_A_WAY_*, repeated. Ways override NEIGHBOUR, which a dump
+	 * then sets to that of the first link.
+	 */
+	RENET_A_ENTRY_WAY,
 
 	__RENET_A_ENTRY_MAX,
 	RENET_A_ENTRY_MAX = __RENET_A_ENTRY_MAX - 1
+};
+
+enum renet_way_attr {
+	RENET_A_WAY_NEIGHBOUR = 1, /* key of a link [the fixed network] */
+	RENET_A_WAY_LANE, /* u8 [0] */
+	RENET_A_WAY_WEIGHT, /* u32: what its flows can expect to share, in kbit/s */
+
+	__RENET_A_WAY_MAX,
+	RENET_A_WAY_MAX = __RENET_A_WAY_MAX - 1
 };
 
 /* The keys from FIRST to LAST, both included. */
@@ -234,6 +262,7 @@ enum renet_report_attr {
 	RENET_A_REPORT_BYTES, /* u64, likewise */
 	RENET_A_REPORT_MISS, /* flag: from a relay with no child toward DST */
 	RENET_A_REPORT_PAD,
+	RENET_A_REPORT_FLOWS, /* u32 [0]: bulk flows, on a host with ports */
 
 	__RENET_A_REPORT_MAX,
 	RENET_A_REPORT_MAX = __RENET_A_REPORT_MAX - 1

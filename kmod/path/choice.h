@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Chooses among an entry's ways, by the rules of ways.h. A way that is down
+ * hands its share to the others. Both calls set *@link, to NULL for the fixed
+ * network, and return whether @hop leads over it.
+ */
+#ifndef RENET_CHOICE_H
+#define RENET_CHOICE_H
+
+#include "path/link.h"
+#include "path/packet.h"
+
+bool renet_choose_at_source(const struct renet_packet *pkt,
+			    const struct renet_table *table,
+			    const struct renet_ways *ways,
+			    const struct renet_flow_note *note,
+			    const struct renet_link **link,
+			    struct renet_hop *hop);
+/* A relay has no say in the source's share of the fixed network. */
+bool renet_choose_at_relay(const struct renet_packet *pkt,
+			   const struct renet_table *table,
+			   const struct renet_ways *ways,
+			   const struct renet_link **link,
+			   struct renet_hop *hop);
+
+#endif
