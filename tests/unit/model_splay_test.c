@@ -45,7 +45,7 @@ static uint32_t host_of(const struct net *net, uint32_t owner, uint32_t partner)
 static void settings_follow_the_paper_or_are_refused(void **state)
 {
 	static const char *const bad[][2] = {
-		{ "policy", "best" },	   { "degree", "3" },
+		{ "policy", "best" },	   { "degree", "0" },
 		{ "degree", "1025" },	   { "sparsity", "0" },
 		{ "sparsity", "nan" },	   { "sparsity", "43" },
 		{ "change-cost", "" },	   { "change-cost", "1,5" },

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Counts references to links, and the links that a call changes. */
+#include <stdlib.h>
+#include <string.h>
+
 #include "core/model.h"
 
 /* Above the count of references is the number of the call that made the link. */
@@ -15,7 +18,16 @@ void links_get(struct net *net, uint32_t a, uint32_t b)
 	link->value |= net->call << REFERENCE_BITS;
 	net->nodes[a].links++;
 	net->nodes[b].links++;
+	net->stats.links++;
 	net->stats.link_changes++;
+}
+
+void links_add(struct net *net, uint32_t a, uint32_t b, int count)
+{
+	net->nodes[a].links += count;
+	net->nodes[b].links += count;
+	net->stats.links += count;
+	net->stats.link_changes += abs(count);
 }
 
 /* Puts wait until now, so that a link that is put and got again stays. */
@@ -34,8 +46,42 @@ void links_commit(struct net *net)
 		net->nodes[ends[i]].links--;
 		net->nodes[ends[i + 1]].links--;
 		net->stats.link_changes += link->value == fresh ? -1 : 1;
+		net->stats.links--;
 		idmap_remove(&net->links, link);
 	}
 	net->released.count = 0;
-	net->stats.links = net->links.count;
+}
+
+/* An entry names a neighbour's lanes in order, so each is new or the next. */
+static unsigned int add_circuit(uint32_t *neighbours, unsigned int count,
+				uint32_t link, unsigned int lane)
+{
+	unsigned int at = 0;
+
+	while (at < count && neighbours[at] != link)
+		at++;
+	if (link == RENET_FIXED || count == RENET_MAX_PORTS ||
+	    (at + lane < count && neighbours[at + lane] == link))
+		return count;
+	memmove(&neighbours[at + 1], &neighbours[at],
+		(count - at) * sizeof(*neighbours));
+	neighbours[at] = link;
+	return count + 1;
+}
+
+unsigned int net_circuits(const struct net *net, uint32_t node,
+			  uint32_t *neighbours)
+{
+	const struct node *n = &net->nodes[node];
+	unsigned int found = 0, count;
+
+	for (unsigned int i = 0; i < n->count; i++) {
+		const struct net_way *ways = net_ways(net, node, i, &count);
+
+		found = add_circuit(neighbours, found, n->entries[i].link, 0);
+		for (unsigned int way = 1; way < count; way++)
+			found = add_circuit(neighbours, found, ways[way].link,
+					    ways[way].lane);
+	}
+	return found;
 }

@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/model.h"
+
+/* Until a host has told its own: 10 Gbit/s, and a fast switch. */
+#define ASSUMED_RATE 10000000
+#define ASSUMED_DARK_TIME 0.02
 
 struct net *net_alloc(const struct params *params, struct renet_key first,
 		      struct renet_key last)
@@ -14,6 +19,7 @@ struct net *net_alloc(const struct params *params, struct renet_key first,
 	net->first = first;
 	net->last = last;
 	net->change_limit = UINT64_MAX;
+	net->dark_time = ASSUMED_DARK_TIME;
 	net->treap = NODE_NONE;
 	net->call = 1;
 	idmap_init(&net->links);
@@ -74,6 +80,8 @@ uint32_t net_join(struct net *net, struct renet_key key)
 	node = take_number(net);
 	net->nodes[node].key = key;
 	net->nodes[node].rank = tables_rank(net, key);
+	net->nodes[node].rates =
+		(struct net_rates){ ASSUMED_RATE, ASSUMED_RATE };
 	net->nodes[node].member = true;
 	members_insert(net, node);
 	net->stats.nodes++;
@@ -100,6 +108,48 @@ struct net_route net_request(struct net *net, uint32_t src, uint32_t dst,
 	net->stats.requests++;
 	commit(net);
 	return route;
+}
+
+void net_observe(struct net *net, uint32_t src, uint32_t dst, uint64_t bytes,
+		 uint32_t flows)
+{
+	if (net->policy->observe)
+		net->policy->observe(net, src, dst, bytes, flows);
+}
+
+void net_set_rates(struct net *net, uint32_t node, struct net_rates rates)
+{
+	struct net_rates *held = &net->nodes[node].rates;
+
+	rates.port = MAX(rates.port, 1);
+	rates.fixed = MAX(rates.fixed, 1);
+	net->rates_changed |= held->port != rates.port ||
+			      held->fixed != rates.fixed;
+	*held = rates;
+}
+
+void net_set_dark_time(struct net *net, double time)
+{
+	net->dark_time = time;
+}
+
+double net_plan(struct net *net, double now)
+{
+	double next;
+
+	if (!net->policy->plan)
+		return INFINITY;
+	next = net->policy->plan(net, now);
+	commit(net);
+	return next;
+}
+
+const struct net_way *net_ways(const struct net *net, uint32_t node,
+			       unsigned int entry, unsigned int *count)
+{
+	*count = 0;
+	return net->policy->ways ? net->policy->ways(net, node, entry, count) :
+				   NULL;
 }
 
 void net_restore(struct net *net, uint32_t node,

@@ -43,6 +43,19 @@ struct node_info {
 	uint32_t entries;
 };
 
+/* One of an entry's several next hops: see ways.h. */
+struct net_way {
+	uint32_t link; /* a neighbour, or RENET_FIXED */
+	uint32_t weight;
+	uint8_t lane; /* which of the circuits to that neighbour */
+};
+
+/* What a host's hardware can do, in kbit/s. */
+struct net_rates {
+	uint32_t port;
+	uint32_t fixed;
+};
+
 /* One position of an ego-tree. */
 struct net_position {
 	uint32_t partner; /* whose key it has */
@@ -70,6 +83,20 @@ struct net_route net_request(struct net *net, uint32_t src, uint32_t dst,
 			     uint64_t weight);
 
 /*
+ * For a policy that plans; the others ignore these. Times are in seconds.
+ *
+ * A report is shown to net_observe() as well as to net_request(); @flows are the
+ * pair's bulk flows. Call net_plan() after any other call that changes the
+ * model, and by the time that it returns, which may be INFINITY.
+ */
+void net_observe(struct net *net, uint32_t src, uint32_t dst, uint64_t bytes,
+		 uint32_t flows);
+void net_set_rates(struct net *net, uint32_t node, struct net_rates rates);
+/* How long a circuit that moves carries nothing. */
+void net_set_dark_time(struct net *net, double time);
+double net_plan(struct net *net, double now);
+
+/*
  * Lets requests begin adjustments only while link_changes is below @total.
  * One adjustment may overshoot. At first there is no limit.
  */
@@ -78,7 +105,8 @@ void net_limit_changes(struct net *net, uint64_t total);
 /*
  * Relearns the pairs that a table made by an earlier model stood for. Links
  * in @entries are node numbers of this model, or RENET_FIXED. The tables of
- * different hosts may disagree, and may name keys that are not nodes.
+ * different hosts may disagree, and may name keys that are not nodes. An entry
+ * with several ways is there once for each, in a row.
  */
 void net_restore(struct net *net, uint32_t node,
 		 const struct renet_entry *entries, unsigned int count);
@@ -86,6 +114,21 @@ void net_restore(struct net *net, uint32_t node,
 /* In no particular order, and valid until the model next changes. */
 const struct renet_entry *net_table(const struct net *net, uint32_t node,
 				    unsigned int *count);
+/*
+ * The ways of entry number @entry, if it has several. Its own link is then that
+ * of the first, which is a link and not the fixed network.
+ */
+const struct net_way *net_ways(const struct net *net, uint32_t node,
+			       unsigned int entry, unsigned int *count);
+/*
+ * The hosts that @node's table points to, each in a row once for every lane.
+ * Returns how many it wrote, which is at most RENET_MAX_PORTS.
+ */
+unsigned int net_circuits(const struct net *net, uint32_t node,
+			  uint32_t *neighbours);
+/* The number of the entry that decides at @node, or -1. */
+int net_decide(const struct net *net, uint32_t node, uint32_t src,
+	       uint32_t dst);
 /* Takes one node off the set of those whose table changed, or NODE_NONE. */
 uint32_t net_pop_changed(struct net *net);
 

@@ -20,6 +20,11 @@ const char *policy_name(enum policy_id policy)
 	return policies[policy]->name;
 }
 
+bool policy_plans(enum policy_id policy)
+{
+	return policies[policy]->plan;
+}
+
 /* The first of those that work with the fewest links. */
 static const struct policy *leanest_policy(void)
 {

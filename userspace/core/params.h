@@ -3,11 +3,14 @@
 #ifndef RENET_CORE_PARAMS_H
 #define RENET_CORE_PARAMS_H
 
+#include <stdbool.h>
+
 #include "common/util.h"
 
 enum policy_id {
 	POLICY_WEIGHTED,
 	POLICY_SPLAY,
+	POLICY_THROUGHPUT,
 };
 
 /* Zero it, call params_set() for each option given, then params_finish(). */
@@ -32,5 +35,7 @@ int params_set(struct params *p, const char *name, const char *value,
 /* Fills in the defaults, and refuses settings that contradict each other. */
 int params_finish(struct params *p, struct error *err);
 const char *policy_name(enum policy_id policy);
+/* Whether it plans circuits in rounds, and so needs ports, rates and time. */
+bool policy_plans(enum policy_id policy);
 
 #endif

@@ -31,6 +31,7 @@ struct node {
 	struct sieve *sieves;
 	uint64_t touched; /* the last call that changed the table */
 	int32_t rank; /* never lower than that of a lower key */
+	struct net_rates rates;
 	uint16_t count;
 	uint16_t room;
 	uint16_t links;
@@ -71,6 +72,13 @@ struct policy {
 			 struct node_info *info);
 	struct net_position *(*tree)(const struct net *net, uint32_t owner,
 				     unsigned int *count);
+
+	/* Only a policy that plans in rounds has these, and then all three. */
+	void (*observe)(struct net *net, uint32_t src, uint32_t dst,
+			uint64_t bytes, uint32_t flows);
+	double (*plan)(struct net *net, double now);
+	const struct net_way *(*ways)(const struct net *net, uint32_t node,
+				      unsigned int entry, unsigned int *count);
 };
 
 struct net {
@@ -81,6 +89,8 @@ struct net {
 	struct renet_key last;
 	struct net_stats stats;
 	uint64_t change_limit;
+	double dark_time;
+	bool rates_changed; /* for the policy to clear */
 	uint64_t entries; /* in all tables */
 
 	struct node *nodes;
@@ -114,6 +124,9 @@ static inline void links_put(struct net *net, uint32_t a, uint32_t b)
 	idvec_push(&net->released, a);
 	idvec_push(&net->released, b);
 }
+
+/* Instead, for a policy that keeps count of parallel circuits itself. */
+void links_add(struct net *net, uint32_t a, uint32_t b, int count);
 
 /* Adds the entry, or replaces the one with @tag. */
 void tables_set(struct net *net, uint32_t node, uint32_t tag,

@@ -251,11 +251,12 @@ static const struct renet_entry *decide(const struct node *n,
 	return best;
 }
 
-struct net_route net_walk(const struct net *net, uint32_t src, uint32_t dst,
-			  uint32_t *path, unsigned int room)
+static inline struct probe probe_for(const struct net *net, uint32_t src,
+				     uint32_t dst)
 {
 	const struct node *from = &net->nodes[src], *to = &net->nodes[dst];
-	const struct probe probe = {
+
+	return (struct probe){
 		.src = from->key,
 		.dst = to->key,
 		.src_owner = owner_hash(RENET_KIND_DOWN, from->key),
@@ -263,6 +264,20 @@ struct net_route net_walk(const struct net *net, uint32_t src, uint32_t dst,
 		.src_rank = from->rank,
 		.dst_rank = to->rank,
 	};
+}
+
+int net_decide(const struct net *net, uint32_t node, uint32_t src, uint32_t dst)
+{
+	const struct probe probe = probe_for(net, src, dst);
+	const struct renet_entry *e = decide(&net->nodes[node], &probe);
+
+	return e ? (int)(e - net->nodes[node].entries) : -1;
+}
+
+struct net_route net_walk(const struct net *net, uint32_t src, uint32_t dst,
+			  uint32_t *path, unsigned int room)
+{
+	const struct probe probe = probe_for(net, src, dst);
 	struct net_route route = { 0 };
 
 	for (uint32_t at = src; at != dst; route.hops++) {
