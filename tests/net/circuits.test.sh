@@ -164,11 +164,11 @@ unfit_ports_are_explained() {
 	make_key "$TMP/key"
 	renetd=(on 1 timeout 20 renetd --network "$NETWORK" --coordinator "${A[1]}"
 		--key-file "$TMP/key" --switch-driver "$PANEL" --port p0 --port p1 --port p2)
-	assert_fails "too few ports \(3\) for policy weighted.* 4 " "${renetd[@]}"
+	assert_fails "too few ports \(3\) for policy weighted.* at least 4," \
+		"${renetd[@]}" --policy weighted
 	assert_fails "too few ports \(4\) for policy splay.* 12" \
 		"${renetd[@]}" --port p3 --policy splay
 	assert_fails "too few ports \(4\) for degree 6" "${renetd[@]}" --port p3 --degree 6
-	assert_fails "--port p9: no such device" "${renetd[@]}" --port p9
 	assert_fails "--port lo is not an Ethernet device" "${renetd[@]}" --port lo
 	assert_fails "--port eth0 has this host's address" "${renetd[@]}" --port eth0
 	assert_fails "1 to 63 letters" "${renetd[@]}" --port 'p3=a;b'

@@ -69,7 +69,7 @@ completion() {
 	completes 'renetctl --v' '--version'
 	completes 'renetctl install --r' '--replace'
 	completes 'renetctl install pair ::1 ::2 v' 'via'
-	completes 'renetctl sim --policy ' 'weighted splay'
+	completes 'renetctl flowsim --policy ' 'throughput weighted splay'
 	completes 'renetctl monitor --count ' ''
 	completes "renetctl sim $TMP/tr" "$TMP/trace.csv"
 	completes 'renetctl gen s' 'star sparse'

@@ -141,7 +141,7 @@ static int find(struct rig *r, uint32_t host, uint32_t neighbour)
 	unsigned int index;
 	int near;
 
-	far = circuits_find(r->circuits, host, neighbour, &index);
+	far = circuits_find(r->circuits, host, neighbour, 0, &index);
 	if (!far)
 		return RIG_NONE;
 	near = (int)(host * RIG_PORTS + index);

@@ -62,11 +62,11 @@ static void a_circuit_is_drained_parted_and_only_then_reused(void **state)
 	rig_answer(r, 0, true);
 	rig_run(r, 0);
 	assert_int_equal(r->asked, 2);
-	assert_null(circuits_find(r->circuits, 0, 2, &port));
+	assert_null(circuits_find(r->circuits, 0, 2, 0, &port));
 	assert_int_equal(circuits_stats(r->circuits)->pending, 1);
 	rig_answer(r, 0, true);
 	assert_true(r->hosts[0].changed);
-	assert_non_null(circuits_find(r->circuits, 0, 2, &port));
+	assert_non_null(circuits_find(r->circuits, 0, 2, 0, &port));
 	assert_int_equal(circuits_stats(r->circuits)->pending, 0);
 }
 

@@ -25,6 +25,7 @@
 static struct {
 	uint64_t relayed;
 	uint64_t escaped;
+	uint64_t on_later_lanes;
 	uint64_t ordered;
 	uint64_t restored;
 	uint64_t superseded;
@@ -49,6 +50,7 @@ static const struct route *decide(const struct sim_host *at,
 {
 	const struct routes *table = &at->module.table;
 	const struct route *best = NULL;
+	unsigned int ways = 1;
 
 	for (const struct route *r = table->at; r < table->at + table->count;
 	     r++) {
@@ -56,7 +58,10 @@ static const struct route *decide(const struct sim_host *at,
 		    (!best || renet_entry_beats(&r->entry, &best->entry)))
 			best = r;
 	}
-	return best;
+	/* Of several ways, any may be taken. */
+	while (best && best + ways < table->at + table->count && best[ways].way)
+		ways++;
+	return ways > 1 ? best + world_random(at->w, ways) : best;
 }
 
 /* The worst case: a link is used until its last probe has timed out. */
@@ -131,6 +136,7 @@ static void send_packet(struct world *w, struct sim_host *src,
 		if (next != dst)
 			check_relay(w, next, src, dst);
 		seen.relayed += at != src;
+		seen.on_later_lanes += !!route->lane;
 		if (ttl == w->options.escape_ttl) {
 			seen.escaped++;
 			return;
@@ -163,6 +169,8 @@ static void make_request(struct world *w)
 		.packets = 1 + world_random(w, 20),
 	};
 
+	report.bytes = 1500 * report.packets;
+	report.flows = report.packets % 4;
 	if (src->agent && !src->frozen)
 		agent_report(src->agent, &report, w->now);
 }
@@ -222,29 +230,47 @@ static void heal(struct world *w)
 		w->hosts[i].frozen = false;
 }
 
+static bool holds_way(const struct sim_host *h, const struct net *net,
+		      const struct renet_entry *e, const struct net_way *way)
+{
+	const struct routes *table = &h->module.table;
+
+	for (const struct route *r = table->at; r < table->at + table->count;
+	     r++) {
+		if (!renet_entry_cmp(e, &r->entry) && r->lane == way->lane &&
+		    r->weight == way->weight &&
+		    (way->link == RENET_FIXED ?
+			     r->entry.link == RENET_FIXED :
+			     renet_key_eq(r->neighbour,
+					  net_key(net, way->link))))
+			return true;
+	}
+	return false;
+}
+
 static bool holds_the_model(const struct sim_host *h, const struct net *net)
 {
 	uint32_t node = net_find(net, key_of(h));
-	const struct routes *table = &h->module.table;
 	const struct renet_entry *entries;
-	unsigned int count, equal = 0;
+	unsigned int count, rows = 0;
 
 	if (!h->agent || h->agent->state != AGENT_JOINED || node == NODE_NONE)
 		return false;
 	entries = net_table(net, node, &count);
-	for (const struct renet_entry *e = entries; e < entries + count; e++) {
-		for (const struct route *r = table->at;
-		     r < table->at + table->count; r++) {
-			if (renet_entry_cmp(e, &r->entry))
-				continue;
-			if (e->link == RENET_FIXED)
-				equal += r->entry.link == RENET_FIXED;
-			else
-				equal += renet_key_eq(r->neighbour,
-						      net_key(net, e->link));
+	for (unsigned int i = 0; i < count; i++) {
+		struct net_way plain = { .link = entries[i].link };
+		unsigned int way_count;
+		const struct net_way *ways = net_ways(net, node, i, &way_count);
+
+		if (!way_count || !h->identity.members_only) {
+			ways = &plain;
+			way_count = 1;
 		}
+		for (unsigned int j = 0; j < way_count; j++, rows++)
+			if (!holds_way(h, net, &entries[i], &ways[j]))
+				return false;
 	}
-	return equal == count && count == table->count;
+	return rows == h->module.table.count;
 }
 
 static bool steers_to_all(const struct sim_host *h)
@@ -344,6 +370,14 @@ static void circuits_survive(void **state)
 		 "port = a\nport = b\nport = c\nport = d\n");
 }
 
+static void throughput_survives(void **state)
+{
+	run_many(
+		COMMON_SETTINGS IPV4
+		"switch-driver = none\nport = a\nport = b\nport = c\nport = d\n");
+	assert_true(seen.on_later_lanes > 0);
+}
+
 /* The pairs outlive the coordinator that learnt them. */
 static void a_restart_keeps_the_working_sets(void **state)
 {
@@ -388,6 +422,7 @@ int main(void)
 		cmocka_unit_test(weighted_survives),
 		cmocka_unit_test(ipv6_survives),
 		cmocka_unit_test(circuits_survive),
+		cmocka_unit_test(throughput_survives),
 	};
 
 	log_set_level(LOG_QUIET);

@@ -94,6 +94,7 @@ static void ports_imply_circuits_and_the_degree(void **state)
 	accept_text(BASE PORTS);
 	assert_int_equal(o.links, LINKS_CIRCUIT);
 	assert_int_equal(o.params.degree, 4);
+	assert_int_equal(o.params.policy, POLICY_THROUGHPUT);
 	assert_string_equal(o.ports[3].device, "d");
 	assert_string_equal(o.ports[3].label, "x");
 }
@@ -145,8 +146,13 @@ static void errors_name_the_line_and_change_nothing(void **state)
 		{ BASE "switch-driver = d", "f:4: port and switch-driver go" },
 		{ BASE "port = a, b", "f:4: port must be one DEVICE" },
 		{ BASE "port = sixteen-letters!", "f:4: port must be" },
-		{ BASE "port = a\nswitch-driver = d",
-		  "f:4: too few ports (1)" },
+		{ BASE "port = a\nswitch-driver = d\npolicy = weighted",
+		  "too few ports (1)" },
+		{ BASE "policy = throughput",
+		  "f:4: policy throughput needs circuit ports" },
+		{ BASE "degree = 3", "needs a degree of at least 4" },
+		{ BASE PORTS "port-rate = fast", "f:9: port-rate" },
+		{ BASE PORTS "fixed-rate = 5tbit", "at most 4tbit" },
 		{ BASE PORTS "links = tunnel", "these links are tunnel" },
 		{ BASE PORTS "port = a", "f:9: port a repeats" },
 		{ BASE PORTS "port = e=x", "f:9: port e=x repeats" },

@@ -75,7 +75,7 @@ static void changes_carry_one_table_to_the_next(void **state)
 /* Released agents send and expect exactly these bytes. */
 static void the_format_is_fixed(void **state)
 {
-	struct report report = { { 0, 0x0a000002 }, 300, 1 };
+	struct report report = { { 0, 0x0a000002 }, 300, 1, 0 };
 	struct route route = {
 		.entry = { { 0, 1 },
 			   { 0, 2 },

@@ -302,7 +302,8 @@ static void a_flood_is_shed_and_counted(void **state)
 	const uint64_t messages = 4000;
 
 	for (int i = 0; i < PROTO_MAX_REPORTS; i++)
-		reports[i] = (struct report){ loopback_address(0).key, 1, 1 };
+		reports[i] =
+			(struct report){ loopback_address(0).key, 1, 1, 0 };
 	raw_join();
 	for (uint64_t i = 0; i < messages; i++)
 		raw_send(

@@ -65,13 +65,17 @@ static int host_load(void *arg, struct routes *table, uint64_t *epoch,
 
 static unsigned int count_links(const struct routes *table)
 {
-	uint64_t neighbours = 0;
+	uint64_t neighbours[WORLD_PORTS] = { 0 };
+	unsigned int count = 0;
 
-	for (unsigned int i = 0; i < table->count; i++) {
-		if (table->at[i].entry.link == ROUTE_LINKED)
-			neighbours |= 1ULL << table->at[i].neighbour.lo % 64;
+	for (const struct route *r = table->at; r < table->at + table->count;
+	     r++) {
+		if (r->entry.link == ROUTE_LINKED)
+			neighbours[r->lane] |= 1ULL << r->neighbour.lo % 64;
 	}
-	return __builtin_popcountll(neighbours);
+	for (int lane = 0; lane < WORLD_PORTS; lane++)
+		count += __builtin_popcountll(neighbours[lane]);
+	return count;
 }
 
 static int host_store(void *arg, const struct routes *table,
@@ -81,7 +85,10 @@ static int host_store(void *arg, const struct routes *table,
 	struct sim_host *h = arg;
 	struct world *w = h->w;
 
-	world_check(w, table->count <= w->options.params.max_entries);
+	world_check(w, routes_entries(table) <= w->options.params.max_entries);
+	for (unsigned int i = 0; !h->identity.members_only && i < table->count;
+	     i++)
+		world_check(w, !table->at[i].weight && !table->at[i].lane);
 	world_check(w, count_links(table) <= w->options.params.degree);
 	/* Only an agent that has met no coordinator yet can be behind. */
 	if (epoch < h->module.epoch) {
@@ -128,6 +135,16 @@ static void host_drain(void *arg)
 	((struct sim_host *)arg)->module.draining = true;
 }
 
+/* The hosts differ. */
+static int host_measure(void *arg, struct link_states *links, struct error *err)
+{
+	struct sim_host *h = arg;
+
+	links->port_rate = 1000 << (h - h->w->hosts) % 2;
+	links->fixed_rate = 500 << (h - h->w->hosts) % 3;
+	return 0;
+}
+
 static void host_abandon(void *arg)
 {
 }
@@ -145,6 +162,7 @@ static const struct agent_host_ops host_ops = {
 	.store = host_store,
 	.renew = host_renew,
 	.drain = host_drain,
+	.measure = host_measure,
 };
 
 void world_start_agent(struct sim_host *h)

@@ -29,6 +29,7 @@ struct agent *agent_alloc(const struct options *options,
 	a->seen = *identity;
 	a->ops = *ops;
 	a->instance = instance;
+	a->planned = policy_plans(options->params.policy);
 	a->grace_ends = now + options->grace;
 	return a;
 }
@@ -201,6 +202,27 @@ static void empty_table(struct agent *a, uint64_t now)
 	store(a, NULL, now);
 }
 
+enum policy_id agent_policy(const struct agent *a)
+{
+	enum policy_id own = a->options->params.policy;
+
+	if (a->planned == policy_plans(own))
+		return own;
+	return a->planned ? POLICY_THROUGHPUT : POLICY_WEIGHTED;
+}
+
+static void send_links(struct agent *a, uint64_t now)
+{
+	struct link_states links = { 0 };
+	struct error ignored;
+
+	if (a->state == AGENT_JOINED && a->planned && a->options->port_count &&
+	    a->ops.link->backlog(a->ops.link_arg) < BACKLOG_LIMIT &&
+	    !a->ops.host->measure(a->ops.host_arg, &links, &ignored))
+		send_message(a, &(struct message){ MSG_LINKS, .links = &links },
+			     now);
+}
+
 static void on_welcome(struct agent *a, const struct message *m, uint64_t now)
 {
 	if (m->number < a->epoch) {
@@ -222,6 +244,8 @@ static void on_welcome(struct agent *a, const struct message *m, uint64_t now)
 	a->counters[AGENT_JOINS]++;
 	log_info("joined %s as %s", prefix_text(a->options->network).s,
 		 addr_text(a->identity->address).s);
+	a->planned = m->plans;
+	send_links(a, now);
 }
 
 static void on_refuse(struct agent *a, const struct message *m, uint64_t now)
@@ -253,7 +277,7 @@ static void on_update(struct agent *a, const struct message *m, uint64_t now)
 	if (m->flag)
 		a->table.count = 0;
 	routes_apply(&a->table, m->routes);
-	if (a->table.count > a->options->params.max_entries) {
+	if (routes_entries(&a->table) > a->options->params.max_entries) {
 		a->table.count = 0;
 		a->stored = false;
 		agent_disconnected(a, "it sent too large a table", now);
@@ -327,7 +351,8 @@ void agent_report(struct agent *a, const struct kernel_report *report,
 		return;
 	}
 	a->reports[a->report_count++] =
-		(struct report){ report->dst, report->packets, report->bytes };
+		(struct report){ report->dst, report->packets, report->bytes,
+				 report->flows };
 	if (a->report_count == PROTO_MAX_REPORTS)
 		flush_reports(a, now);
 }
@@ -416,6 +441,7 @@ static void renew(struct agent *a, uint64_t now)
 	a->counters[AGENT_REPAIRS] += a->owned && ret;
 	if (a->owned && (ret || !a->stored))
 		store(a, NULL, now);
+	send_links(a, now);
 }
 
 static void expire_table(struct agent *a, uint64_t now)

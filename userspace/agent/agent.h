@@ -43,6 +43,8 @@ struct agent_host_ops {
 	/* Renews the lease. Returns 1 if the table is not what was stored. */
 	int (*renew)(void *arg, struct error *err);
 	void (*drain)(void *arg);
+	/* Needed with circuit ports only. */
+	int (*measure)(void *arg, struct link_states *links, struct error *err);
 };
 
 struct agent_ops {
@@ -72,6 +74,7 @@ struct agent {
 	bool stored;
 	bool owes_ack;
 	uint64_t serial;
+	bool planned; /* the coordinator's policy plans */
 	bool usable; /* the module answers */
 
 	struct view view;
@@ -123,6 +126,9 @@ void agent_report(struct agent *a, const struct kernel_report *report,
 /* Both need AGENT_JOINED. */
 void agent_query(struct agent *a, uint64_t id, const char *text, uint64_t now);
 void agent_cancel(struct agent *a, uint64_t id, uint64_t now);
+
+/* The policy of the coordinator that it last joined, or else its own. */
+enum policy_id agent_policy(const struct agent *a);
 
 /* At AGENT_GONE no neighbour sends here any more. */
 void agent_leave(struct agent *a, uint64_t now);

@@ -6,8 +6,7 @@
 #include "common/keyring.h"
 #include "netlink/kernel.h"
 #include "agent/host/host.h"
-#include "control/routes.h"
-#include "control/runs.h"
+#include "control/proto.h"
 
 struct datapath {
 	const struct options *options;
@@ -44,6 +43,8 @@ int datapath_store(struct datapath *d, const struct routes *table,
 		   struct error *err);
 int datapath_store_view(void *datapath, const struct view *view,
 			struct error *err);
+int datapath_measure(struct datapath *d, struct link_states *links,
+		     struct error *err);
 int datapath_renew(struct datapath *d, struct error *err);
 void datapath_drain(struct datapath *d);
 

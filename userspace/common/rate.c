@@ -64,3 +64,19 @@ struct rate_text rate_text(double bits)
 		 &prefixes[steps - !!steps]);
 	return text;
 }
+
+int rate_parse_kbit(const char *what, const char *text, uint32_t *kbit,
+		    struct error *err)
+{
+	uint64_t bits = 0;
+	int ret = rate_parse(what, text, &bits, err);
+
+	if (ret)
+		return ret;
+	if (bits > RATE_MAX_KBIT * 1000ULL)
+		return error_set(err, EINVAL,
+				 "%s must be at most 4tbit, not \"%s\"", what,
+				 text);
+	*kbit = howmany(bits, 1000);
+	return 0;
+}

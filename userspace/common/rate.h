@@ -6,6 +6,7 @@
 #include "common/util.h"
 
 #define RATE_MAX 1000000000000000ULL
+#define RATE_MAX_KBIT 4000000000U
 
 struct rate_text {
 	char s[24];
@@ -14,6 +15,9 @@ struct rate_text {
 /* From 1bit to RATE_MAX. As in tc, bps is bytes. @what names it in the error. */
 int rate_parse(const char *what, const char *text, uint64_t *bits,
 	       struct error *err);
+/* Likewise in whole kbit/s, rounded up, as the module takes it. */
+int rate_parse_kbit(const char *what, const char *text, uint32_t *kbit,
+		    struct error *err);
 /* To four digits, in a form that rate_parse() takes. */
 struct rate_text rate_text(double bits);
 

@@ -23,7 +23,7 @@ _renetctl_commands() {
 # _renetctl_value PLACEHOLDER
 _renetctl_value() {
 	case $prev:$1 in
-	--policy:*) _renetctl_offer weighted splay ;;
+	--policy:*) _renetctl_offer throughput weighted splay ;;
 	--format:*)
 		_renetctl_offer table jsonl tuples matrix mtx konect coflow hpcc opera \
 			htsim nfdump zeek vpc pcap pcapng

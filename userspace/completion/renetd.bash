@@ -10,7 +10,7 @@ _renetd() {
 	help=$("${words[0]}" --help 2>/dev/null)
 	if [[ $prev == --* && $help =~ "  $prev "\[?([A-Z]+) ]]; then
 		case $prev:${BASH_REMATCH[1]} in
-		--policy:*) choices="weighted splay" ;;
+		--policy:*) choices="throughput weighted splay" ;;
 		--links:*) choices="direct tunnel circuit" ;;
 		--weight:*) choices="packets bytes" ;;
 		*:FILE | *:COMMAND) _filedir ;;

@@ -4,14 +4,7 @@
 #include <endian.h>
 #include <string.h>
 
-/* The byte that opens a route. */
-enum {
-	ROUTE_KIND_MASK = 0x03,
-	ROUTE_HAS_LINK = 0x04,
-	ROUTE_HAS_NEXTHOP = 0x08,
-	ROUTE_HAS_PORT = 0x10,
-	ROUTE_IS_REMOVED = 0x20,
-};
+#include "control/route_codec.h"
 
 enum {
 	HAS_NUMBER = 0x01,
@@ -20,6 +13,7 @@ enum {
 	HAS_ROUTES = 0x08,
 	HAS_REPORTS = 0x10,
 	HAS_VIEW = 0x20,
+	HAS_LINKS = 0x40,
 };
 
 /* The fields of each message, which follow each other in the order above. */
@@ -36,95 +30,12 @@ static const uint8_t message_fields[] = {
 	[MSG_CANCEL] = HAS_NUMBER,
 	[MSG_PACE] = HAS_NUMBER,
 	[MSG_MEMBERS] = HAS_FLAG | HAS_VIEW,
+	[MSG_LINKS] = HAS_LINKS,
 };
 
 static unsigned int fields_of(unsigned int type)
 {
 	return type < ARRAY_SIZE(message_fields) ? message_fields[type] : 0;
-}
-
-static void put_route(struct writer *w, int family, const struct route *route)
-{
-	const struct renet_entry *e = &route->entry;
-	unsigned int head = e->kind;
-
-	head |= e->link == ROUTE_LINKED ? ROUTE_HAS_LINK : 0;
-	head |= e->link == ROUTE_REMOVED ? ROUTE_IS_REMOVED : 0;
-	head |= route->nexthop.family ? ROUTE_HAS_NEXTHOP : 0;
-	head |= route->circuit ? ROUTE_HAS_PORT : 0;
-	wire_put_number(w, head);
-	if (e->kind != RENET_KIND_ANY)
-		wire_put_key(w, family, e->owner);
-	wire_put_key(w, family, e->first);
-	if (e->kind != RENET_KIND_PAIR)
-		wire_put_key(w, family, e->last);
-	if (head & ROUTE_HAS_LINK)
-		wire_put_key(w, family, route->neighbour);
-	if (head & ROUTE_HAS_NEXTHOP)
-		wire_put_addr(w, route->nexthop);
-	if (head & ROUTE_HAS_PORT) {
-		wire_put_number(w, route->port);
-		wire_put_raw(w, route->far_mac, ETH_ALEN);
-	}
-}
-
-static void get_link(struct reader *r, int family, unsigned int head,
-		     struct route *route)
-{
-	route->neighbour = wire_get_key(r, family);
-	if (head & ROUTE_HAS_NEXTHOP)
-		route->nexthop = wire_get_addr(r);
-	if (head & ROUTE_HAS_PORT) {
-		route->circuit = true;
-		route->port = wire_get_number(r, RENET_MAX_PORTS - 1);
-		wire_get_raw(r, route->far_mac, ETH_ALEN);
-	}
-}
-
-static struct route get_route(struct reader *r, int family)
-{
-	unsigned int head =
-		wire_get_number(r, ROUTE_IS_REMOVED | ROUTE_KIND_MASK);
-	struct route route = { .entry.kind = head & ROUTE_KIND_MASK };
-	struct renet_entry *e = &route.entry;
-
-	if (e->kind != RENET_KIND_ANY)
-		e->owner = wire_get_key(r, family);
-	e->first = wire_get_key(r, family);
-	e->last = e->kind == RENET_KIND_PAIR ? e->first :
-					       wire_get_key(r, family);
-	if (head & ROUTE_HAS_LINK) {
-		e->link = ROUTE_LINKED;
-		get_link(r, family, head, &route);
-	} else {
-		e->link = head & ROUTE_IS_REMOVED ? ROUTE_REMOVED : RENET_FIXED;
-		r->bad |= head & (ROUTE_HAS_NEXTHOP | ROUTE_HAS_PORT);
-	}
-	r->bad |= renet_key_lt(e->last, e->first);
-	return route;
-}
-
-static void put_routes(struct writer *w, int family, const struct routes *rs)
-{
-	wire_put_number(w, rs->count);
-	for (unsigned int i = 0; i < rs->count; i++)
-		put_route(w, family, &rs->at[i]);
-}
-
-static void get_routes(struct reader *r, int family, struct routes *rs)
-{
-	/* Changes can remove one full table and add another. */
-	unsigned int count = wire_get_number(r, 2ULL * RENET_MAX_ENTRIES);
-
-	rs->count = 0;
-	for (unsigned int i = 0; i < count && !r->bad; i++) {
-		struct route route = get_route(r, family);
-
-		if (i &&
-		    renet_entry_cmp(&rs->at[i - 1].entry, &route.entry) >= 0)
-			r->bad = true;
-		routes_add(rs, &route);
-	}
 }
 
 static void put_hello(struct writer *w, const struct hello *h)
@@ -165,25 +76,64 @@ static bool get_hello(struct reader *r, struct hello *h)
 
 static void put_reports(struct writer *w, int family, const struct message *m)
 {
+	bool any_flows = false;
+
 	wire_put_number(w, m->report_count);
 	for (unsigned int i = 0; i < m->report_count; i++) {
 		wire_put_key(w, family, m->reports[i].dst);
 		wire_put_number(w, m->reports[i].packets);
 		wire_put_number(w, m->reports[i].bytes);
+		any_flows |= m->reports[i].flows;
 	}
+	for (unsigned int i = 0; any_flows && i < m->report_count; i++)
+		wire_put_number(w, m->reports[i].flows);
 }
 
 static unsigned int get_reports(struct reader *r, int family,
 				struct report *reports)
 {
 	unsigned int count = wire_get_number(r, PROTO_MAX_REPORTS);
+	bool has_flows;
 
 	for (unsigned int i = 0; i < count; i++) {
 		reports[i].dst = wire_get_key(r, family);
 		reports[i].packets = wire_get_number(r, INT64_MAX);
 		reports[i].bytes = wire_get_number(r, INT64_MAX);
 	}
+	has_flows = r->left;
+	for (unsigned int i = 0; i < count; i++)
+		reports[i].flows = has_flows ? wire_get_number(r, UINT32_MAX) :
+					       0;
 	return count;
+}
+
+static void put_links(struct writer *w, int family,
+		      const struct link_states *links)
+{
+	wire_put_number(w, links->port_rate);
+	wire_put_number(w, links->fixed_rate);
+	wire_put_number(w, links->count);
+	for (unsigned int i = 0; i < links->count; i++) {
+		wire_put_key(w, family, links->at[i].neighbour);
+		wire_put_number(w, links->at[i].lane);
+		wire_put_number(w, links->at[i].up);
+		wire_put_number(w, links->at[i].load);
+		wire_put_number(w, links->at[i].wake);
+	}
+}
+
+static void get_links(struct reader *r, int family, struct link_states *links)
+{
+	links->port_rate = wire_get_number(r, UINT32_MAX);
+	links->fixed_rate = wire_get_number(r, UINT32_MAX);
+	links->count = wire_get_number(r, RENET_MAX_PORTS);
+	for (unsigned int i = 0; i < links->count; i++) {
+		links->at[i].neighbour = wire_get_key(r, family);
+		links->at[i].lane = wire_get_number(r, UINT8_MAX);
+		links->at[i].up = wire_get_number(r, 1);
+		links->at[i].load = wire_get_number(r, UINT32_MAX);
+		links->at[i].wake = wire_get_number(r, UINT32_MAX);
+	}
 }
 
 static void put_runs(struct writer *w, int family, const struct runs *runs)
@@ -220,8 +170,8 @@ static void get_runs(struct reader *r, int family, struct runs *runs)
 /* What follows the fields of the first release, whose messages lack it. */
 static unsigned int put_additions(struct writer *w, const struct message *m)
 {
-	if (m->type == MSG_WELCOME && m->flag)
-		wire_put_number(w, true);
+	if (m->type == MSG_WELCOME && (m->flag || m->plans))
+		wire_put_number(w, m->flag | m->plans << 1);
 	if (m->type != MSG_HELLO || !m->hello->members_only)
 		return 0;
 	wire_put_number(w, true);
@@ -231,8 +181,12 @@ static unsigned int put_additions(struct writer *w, const struct message *m)
 static unsigned int get_additions(struct reader *r, struct hello *hello,
 				  struct message *m)
 {
-	if (m->type == MSG_WELCOME)
-		m->flag = r->left && wire_get_number(r, UINT64_MAX) & 1;
+	if (m->type == MSG_WELCOME && r->left) {
+		uint64_t bits = wire_get_number(r, UINT64_MAX);
+
+		m->flag = bits & 1;
+		m->plans = bits & 2;
+	}
 	if (m->type != MSG_HELLO)
 		return 0;
 	hello->members_only = r->left && wire_get_number(r, UINT64_MAX) & 1;
@@ -255,8 +209,12 @@ void proto_encode(struct writer *w, int family, const struct message *m)
 		wire_put_number(w, m->flag);
 	if (fields & HAS_TEXT)
 		wire_put_bytes(w, m->text, m->text_size);
-	if (fields & HAS_ROUTES)
+	if (m->type == MSG_HELLO)
+		put_plain_routes(w, family, m->routes);
+	else if (fields & HAS_ROUTES)
 		put_routes(w, family, m->routes);
+	if (fields & HAS_LINKS)
+		put_links(w, family, m->links);
 	if (fields & HAS_REPORTS)
 		put_reports(w, family, m);
 	fields |= put_additions(w, m);
@@ -264,6 +222,9 @@ void proto_encode(struct writer *w, int family, const struct message *m)
 		put_runs(w, family, &m->view.known);
 		put_runs(w, family, &m->view.steered);
 	}
+	if (m->type == MSG_HELLO && (fields & HAS_VIEW) &&
+	    routes_entries(m->routes) < m->routes->count)
+		put_routes(w, family, m->routes);
 	header = htobe32(w->size - sizeof(header));
 	memcpy(w->data, &header, sizeof(header));
 }
@@ -286,6 +247,7 @@ bool proto_decode(const uint8_t *body, size_t size, int family,
 		.type = wire_get_number(&r, UINT8_MAX),
 		.routes = &space->routes,
 		.hello = &space->hello,
+		.links = &space->links,
 		.reports = space->reports,
 	};
 	fields = fields_of(m->type);
@@ -300,6 +262,8 @@ bool proto_decode(const uint8_t *body, size_t size, int family,
 		m->text = wire_get_bytes(&r, &m->text_size);
 	if (fields & HAS_ROUTES)
 		get_routes(&r, family, &space->routes);
+	if (fields & HAS_LINKS)
+		get_links(&r, family, &space->links);
 	if (fields & HAS_REPORTS)
 		m->report_count = get_reports(&r, family, space->reports);
 	fields |= get_additions(&r, &space->hello, m);
@@ -308,6 +272,8 @@ bool proto_decode(const uint8_t *body, size_t size, int family,
 		get_runs(&r, family, &space->view.steered);
 		m->view = space->view;
 	}
+	if (m->type == MSG_HELLO && (fields & HAS_VIEW) && r.left)
+		get_routes(&r, family, &space->routes);
 	return !r.bad;
 }
 

@@ -33,6 +33,7 @@ enum message_type {
 	MSG_CANCEL,
 	MSG_PACE,
 	MSG_MEMBERS,
+	MSG_LINKS,
 };
 
 /* With another version than ours, the other fields are not read. */
@@ -46,7 +47,7 @@ struct hello {
 	char settings[PROTO_SETTINGS_SIZE];
 	unsigned int port_count;
 	struct circuit_port ports[RENET_MAX_PORTS];
-	bool members_only; /* it steers to none but the members it is told of */
+	bool members_only; /* it heeds MEMBERS, and takes entries with ways */
 };
 
 /* It names no source: an agent reports its own host's traffic only. */
@@ -54,6 +55,24 @@ struct report {
 	struct renet_key dst;
 	uint64_t packets;
 	uint64_t bytes;
+	uint32_t flows;
+};
+
+/* Rates are in kbit/s. */
+struct link_state {
+	struct renet_key neighbour;
+	uint8_t lane;
+	bool up;
+	uint32_t load;
+	uint32_t wake; /* the ms that it took to come up, plus one; or 0 */
+};
+
+/* A host's circuits and hardware, for a coordinator that plans. */
+struct link_states {
+	uint32_t port_rate;
+	uint32_t fixed_rate;
+	unsigned int count;
+	struct link_state at[RENET_MAX_PORTS];
 };
 
 struct message {
@@ -66,6 +85,7 @@ struct message {
 	 * WELCOME: MEMBERS will come. MEMBERS: start from nothing.
 	 */
 	bool flag;
+	bool plans; /* WELCOME: the policy does, and LINKS are wanted */
 	/* REFUSE, QUERY, ANSWER; not terminated. */
 	const char *text;
 	size_t text_size;
@@ -74,6 +94,7 @@ struct message {
 	/* HELLO: the view held. MEMBERS: the keys that come or go. */
 	struct view view;
 	const struct hello *hello;
+	const struct link_states *links;
 	const struct report *reports;
 	unsigned int report_count;
 };
@@ -83,6 +104,7 @@ struct message_space {
 	struct routes routes;
 	struct view view;
 	struct hello hello;
+	struct link_states links;
 	struct report reports[PROTO_MAX_REPORTS];
 };
 

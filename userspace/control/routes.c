@@ -18,10 +18,11 @@ void routes_add(struct routes *r, const struct route *route)
 	r->at[r->count++] = *route;
 }
 
-static int route_cmp(const void *a, const void *b)
+int route_cmp(const void *a, const void *b)
 {
-	return renet_entry_cmp(&((const struct route *)a)->entry,
-			       &((const struct route *)b)->entry);
+	const struct route *x = a, *y = b;
+
+	return renet_entry_cmp(&x->entry, &y->entry) ?: x->way - y->way;
 }
 
 void routes_sort(struct routes *r)
@@ -49,7 +50,9 @@ static bool same_link(const struct route *a, const struct route *b)
 	return a->entry.link == b->entry.link &&
 	       renet_key_eq(a->neighbour, b->neighbour) &&
 	       addr_eq(a->nexthop, b->nexthop) && a->circuit == b->circuit &&
-	       a->port == b->port && !memcmp(a->far_mac, b->far_mac, ETH_ALEN);
+	       a->port == b->port && a->lane == b->lane &&
+	       a->weight == b->weight && a->rate == b->rate &&
+	       !memcmp(a->far_mac, b->far_mac, ETH_ALEN);
 }
 
 /* One step of a merge: which of a[i] and b[j] comes first. */
@@ -73,7 +76,8 @@ void routes_diff(const struct routes *from, const struct routes *to,
 		int order = merge_order(from, i, to, j);
 
 		if (order < 0) {
-			struct route gone = { .entry = from->at[i].entry };
+			struct route gone = { .entry = from->at[i].entry,
+					      .way = from->at[i].way };
 
 			gone.entry.link = ROUTE_REMOVED;
 			routes_add(changes, &gone);
@@ -119,6 +123,16 @@ bool routes_one_tree(const struct routes *r)
 			return false;
 	}
 	return r->count;
+}
+
+unsigned int routes_entries(const struct routes *r)
+{
+	unsigned int count = 0;
+
+	for (unsigned int i = 0; i < r->count; i++)
+		count += !i ||
+			 renet_entry_cmp(&r->at[i - 1].entry, &r->at[i].entry);
+	return count;
 }
 
 uint64_t routes_ports(const struct routes *r)

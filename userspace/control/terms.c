@@ -7,13 +7,24 @@
 
 #include "settings/settings.h"
 
+/*
+ * The first release knows no policy that plans, and ran the weighted one where
+ * that is now the default. Hosts of those two get along, unless both chose.
+ */
 void terms_format(const struct options *o, char text[PROTO_SETTINGS_SIZE])
 {
+	enum policy_id policy = o->params.policy;
+	int used = 0;
+
+	if (o->policy_chosen)
+		used = snprintf(text, PROTO_SETTINGS_SIZE, "policy.chosen=%s\n",
+				policy_name(policy));
 	snprintf(
-		text, PROTO_SETTINGS_SIZE,
+		text + used, PROTO_SETTINGS_SIZE - used,
 		"network=%s\nkey-length=%u\nlinks=%s\npolicy=%s\ndegree=%u\nvirtual-roots=%u\ntunnel-port=%u\n",
 		prefix_text(o->network).s, o->key_length,
-		link_mode_name(o->links), policy_name(o->params.policy),
+		link_mode_name(o->links),
+		policy_name(policy_plans(policy) ? POLICY_WEIGHTED : policy),
 		o->params.degree, o->params.virtual_roots,
 		o->links == LINKS_TUNNEL ? o->tunnel_port : 0);
 }
@@ -52,7 +63,8 @@ int terms_compare(const char *coordinator, const char *agent, struct error *err)
 			return error_set(
 				err, EINVAL,
 				"settings differ: --%.*s is %.*s on the joining host but %.*s on the coordinator",
-				name, line, their_size, theirs, our_size, ours);
+				(int)strcspn(line, ".="), line, their_size,
+				theirs, our_size, ours);
 	}
 	return 0;
 }

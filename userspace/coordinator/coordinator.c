@@ -213,6 +213,7 @@ static void on_hello(struct peer *peer, const struct message *m, uint64_t now)
 	log_info("coordinator: %s joined", addr_text(peer->source).s);
 	welcome.number = c->epoch;
 	welcome.flag = m->hello->members_only;
+	welcome.plans = policy_plans(c->options->params.policy);
 	peer_send(peer, &welcome);
 }
 
@@ -256,6 +257,9 @@ static bool dispatch(struct peer *peer, const struct message *m, uint64_t now)
 		break;
 	case MSG_REPORTS:
 		requests_receive(peer, m, now);
+		break;
+	case MSG_LINKS:
+		planning_receive(peer->c, peer->member, m->links);
 		break;
 	case MSG_ACK:
 		return sync_acknowledge(peer->c, peer->member, m->number);

@@ -70,6 +70,10 @@ json_t *coordinator_summary(struct coordinator *c)
 	set_number(summary, "resets", stats->resets);
 	set_number(summary, "max_degree", stats->max_degree);
 	set_number(summary, "max_entries", stats->max_entries);
+	json_object_set_new(summary, "dark_time",
+			    policy_plans(c->options->params.policy) ?
+				    json_real(planning_dark_time(c)) :
+				    json_null());
 	json_object_set_new(summary, "entropy",
 			    json_pack("{sf,sf,sf,sf,sf}", "src", h.src, "dst",
 				      h.dst, "joint", h.joint, "dst_given_src",
@@ -174,18 +178,43 @@ static void list_links(const struct coordinator *c, uint32_t node,
 	}
 }
 
+/* Each circuit is there from both ends, with what that end sends. */
+static void list_circuits(const struct coordinator *c, const struct member *m,
+			  json_t *circuits)
+{
+	for (unsigned int i = 0; m->links && i < m->links->count; i++) {
+		const struct link_state *link = &m->links->at[i];
+		uint32_t far = net_find(c->net, link->neighbour);
+
+		if (far != NODE_NONE)
+			json_array_append_new(
+				circuits,
+				json_pack("{so,so,si,sb,sI,sI}", "from",
+					  node_key(c, m->node), "to",
+					  node_key(c, far), "lane", link->lane,
+					  "up", link->up, "rate",
+					  (json_int_t)planning_rate(
+						  m, c->members[far]) *
+						  1000,
+					  "load",
+					  (json_int_t)link->load * 1000));
+	}
+}
+
 static json_t *answer_topology(struct coordinator *c, json_t *query,
 			       struct error *err)
 {
-	json_t *links = json_array();
+	json_t *links = json_array(), *circuits = json_array();
 	uint32_t count, *nodes;
 
 	nodes = sorted_nodes(c, &count);
-	for (uint32_t i = 0; i < count; i++)
+	for (uint32_t i = 0; i < count; i++) {
 		list_links(c, nodes[i], links);
+		list_circuits(c, c->members[nodes[i]], circuits);
+	}
 	free(nodes);
-	return json_pack("{so,so}", "nodes", answer_nodes(c, query, err),
-			 "links", links);
+	return json_pack("{so,so,so}", "nodes", answer_nodes(c, query, err),
+			 "links", links, "circuits", circuits);
 }
 
 static int find_node(const struct coordinator *c, json_t *query,
@@ -233,6 +262,28 @@ static json_t *answer_tree(struct coordinator *c, json_t *query,
 			 net_node(c->net, owner).large, "positions", positions);
 }
 
+/* Those of the source's entry, if it has several. */
+static json_t *list_ways(const struct coordinator *c, uint32_t src,
+			 uint32_t dst)
+{
+	int entry = src == dst ? -1 : net_decide(c->net, src, src, dst);
+	const struct net_way *way = NULL;
+	json_t *ways = json_array();
+	unsigned int count = 0;
+
+	if (entry >= 0)
+		way = net_ways(c->net, src, entry, &count);
+	for (; count--; way++)
+		json_array_append_new(ways,
+				      json_pack("{so?,si,sI}", "neighbour",
+						way->link == RENET_FIXED ?
+							NULL :
+							node_key(c, way->link),
+						"lane", way->lane, "weight",
+						(json_int_t)way->weight));
+	return ways;
+}
+
 static json_t *answer_route(struct coordinator *c, json_t *query,
 			    struct error *err)
 {
@@ -250,9 +301,10 @@ static json_t *answer_route(struct coordinator *c, json_t *query,
 	for (uint32_t i = 0; i < MIN(route.hops, c->member_room); i++)
 		json_array_append_new(path, node_key(c, nodes[i]));
 	free(nodes);
-	return json_pack("{so,so,si,sb,so}", "src", node_key(c, src), "dst",
+	return json_pack("{so,so,si,sb,so,so}", "src", node_key(c, src), "dst",
 			 node_key(c, dst), "hops", (int)route.hops,
-			 "fixed_network", route.fixed, "path", path);
+			 "fixed_network", route.fixed, "path", path, "ways",
+			 list_ways(c, src, dst));
 }
 
 static const struct {

@@ -11,6 +11,7 @@
 
 /* Weighed by bytes, one unit is a full-size packet. */
 #define BYTES_PER_UNIT 1500
+#define BULK_PACKET 1000
 #define MAX_WEIGHT UINT32_MAX
 
 /* The entropy is that of the requests since the window was last emptied. */
@@ -25,6 +26,13 @@ static uint64_t weight_of(const struct options *o, const struct report *report)
 	return MIN(MAX(weight, 1), MAX_WEIGHT);
 }
 
+/* The first release counts no flows. Full-size packets mean one at least. */
+static uint32_t flows_of(const struct member *m, const struct report *report)
+{
+	return m->members_only ? report->flows :
+				 report->bytes > report->packets * BULK_PACKET;
+}
+
 static void serve(struct coordinator *c, uint32_t src,
 		  const struct report *report)
 {
@@ -36,6 +44,8 @@ static void serve(struct coordinator *c, uint32_t src,
 		c->counters[COORD_REPORTS_IGNORED]++;
 		return;
 	}
+	net_observe(c->net, src, dst, report->bytes,
+		    flows_of(c->members[src], report));
 	route = net_request(c->net, src, dst, weight);
 	c->hops += route.hops;
 	c->fixed_network += route.fixed;

@@ -110,6 +110,7 @@ static void member_release(struct coordinator *c, struct member *m)
 	c->members[m->node] = NULL;
 	routes_clear(&m->table);
 	free(m->port_list);
+	free(m->links);
 	free(m);
 }
 

@@ -59,6 +59,7 @@ struct member {
 	bool inherited; /* @table is an earlier coordinator's, not yet read */
 	bool queued;
 	uint64_t ports; /* circuit ports that it may be sending on */
+	struct link_states *links; /* as it last told, or NULL */
 
 	bool members_only; /* as in its HELLO */
 	uint64_t round; /* of the view that it was last sent; 0 for none */
@@ -101,6 +102,7 @@ struct coordinator {
 	struct member **members; /* by node; NULL where there is none */
 	uint32_t member_room;
 	struct census census;
+	double wake_time; /* a running mean of the links', in ms */
 
 	TAILQ_HEAD(, peer) peers;
 	TAILQ_HEAD(, peer) monitors;
@@ -167,6 +169,16 @@ void census_clear(struct census *s);
 void requests_receive(struct peer *peer, const struct message *m, uint64_t now);
 void requests_tick(struct coordinator *c, uint64_t now);
 struct entropy requests_entropy(const struct coordinator *c);
+
+/* planning.c: for a policy that plans, the hosts' hardware and the rounds */
+void planning_receive(struct coordinator *c, struct member *m,
+		      const struct link_states *links);
+/* Returns when it wants to run again, or UINT64_MAX. */
+uint64_t planning_run(struct coordinator *c, uint64_t now);
+/* In seconds; only with circuits. */
+double planning_dark_time(const struct coordinator *c);
+/* Of a circuit between the two, in kbit/s; 0 if either has not told. */
+uint32_t planning_rate(const struct member *a, const struct member *b);
 
 /* sync.c: from the model to the agents */
 void sync_attach(struct coordinator *c, struct member *m,

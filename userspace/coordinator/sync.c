@@ -69,12 +69,12 @@ bool sync_settled(const struct member *m)
 }
 
 static bool link_circuit(const struct coordinator *c, uint32_t node,
-			 uint32_t neighbour, struct route *route)
+			 const struct net_way *way, struct route *route)
 {
 	const struct circuit_port *far;
 	unsigned int port;
 
-	far = circuits_find(c->circuits, node, neighbour, &port);
+	far = circuits_find(c->circuits, node, way->link, way->lane, &port);
 	if (!far)
 		return false;
 	route->circuit = true;
@@ -83,27 +83,65 @@ static bool link_circuit(const struct coordinator *c, uint32_t node,
 	return true;
 }
 
-/* An entry whose circuit is not up yet points to the fixed network. */
-static struct route route_of(struct coordinator *c, uint32_t node,
-			     const struct renet_entry *entry)
+/* Points @route along @way, unless that is no link or its circuit is not up yet. */
+static bool link_route(struct coordinator *c, struct member *m,
+		       const struct net_way *way, struct route *route)
 {
-	struct route route = { .entry = *entry };
-	const struct member *neighbour;
+	struct member *neighbour;
 	struct addr nexthop;
 
-	if (entry->link == RENET_FIXED ||
-	    !census_allows_link(c, c->members[node], c->members[entry->link]) ||
-	    (c->circuits && !link_circuit(c, node, entry->link, &route))) {
-		route.entry.link = RENET_FIXED;
-		return route;
-	}
-	neighbour = c->members[entry->link];
-	route.entry.link = ROUTE_LINKED;
-	route.neighbour = net_key(c->net, entry->link);
+	if (way->link == RENET_FIXED)
+		return false;
+	neighbour = c->members[way->link];
+	if (!census_allows_link(c, m, neighbour) ||
+	    (c->circuits && !link_circuit(c, m->node, way, route)))
+		return false;
+	route->entry.link = ROUTE_LINKED;
+	route->neighbour = net_key(c->net, way->link);
 	nexthop = c->circuits ? neighbour->address : neighbour->endpoint;
-	if (!addr_eq(nexthop, (struct addr){ c->family, route.neighbour }))
-		route.nexthop = nexthop;
-	return route;
+	if (!addr_eq(nexthop, (struct addr){ c->family, route->neighbour }))
+		route->nexthop = nexthop;
+	return true;
+}
+
+/* Returns how many of the ways it could add. The first must be a link. */
+static unsigned int want_ways(struct coordinator *c, struct member *m,
+			      const struct route *fixed,
+			      const struct net_way *ways, unsigned int count)
+{
+	unsigned int added = 0;
+
+	for (const struct net_way *way = ways; way < ways + count; way++) {
+		struct route route = *fixed;
+
+		if (link_route(c, m, way, &route))
+			route.rate = planning_rate(m, c->members[way->link]);
+		else if (way->link != RENET_FIXED || !added)
+			continue;
+		route.way = added++;
+		route.lane = way->lane;
+		route.weight = way->weight;
+		routes_add(&c->wanted, &route);
+	}
+	return added;
+}
+
+/* A host of the first release gets the entry's first link alone. */
+static void want_entry(struct coordinator *c, struct member *m,
+		       const struct renet_entry *entry, unsigned int number)
+{
+	struct route route = { .entry = *entry };
+	const struct net_way *ways;
+	unsigned int count;
+
+	route.entry.link = RENET_FIXED;
+	ways = net_ways(c->net, m->node, number, &count);
+	if (!count || !m->members_only)
+		link_route(c, m, &(struct net_way){ .link = entry->link },
+			   &route);
+	else if (want_ways(c, m, &route, ways, count))
+		return;
+	routes_add(&c->wanted, &route);
 }
 
 static void send_update(struct coordinator *c, struct member *m)
@@ -114,11 +152,8 @@ static void send_update(struct coordinator *c, struct member *m)
 
 	entries = net_table(c->net, m->node, &count);
 	c->wanted.count = 0;
-	for (unsigned int i = 0; i < count; i++) {
-		struct route route = route_of(c, m->node, &entries[i]);
-
-		routes_add(&c->wanted, &route);
-	}
+	for (unsigned int i = 0; i < count; i++)
+		want_entry(c, m, &entries[i], i);
 	routes_sort(&c->wanted);
 	routes_diff(&m->table, &c->wanted, &c->changes);
 	m->dirty = false;
@@ -141,19 +176,9 @@ static void send_update(struct coordinator *c, struct member *m)
 static void want_circuits(struct coordinator *c, uint32_t node)
 {
 	uint32_t neighbours[RENET_MAX_PORTS];
-	const struct renet_entry *entries;
-	unsigned int count, found = 0;
 
-	entries = net_table(c->net, node, &count);
-	for (unsigned int i = 0; i < count && found < RENET_MAX_PORTS; i++) {
-		unsigned int j = 0;
-
-		while (j < found && neighbours[j] != entries[i].link)
-			j++;
-		if (j == found && entries[i].link != RENET_FIXED)
-			neighbours[found++] = entries[i].link;
-	}
-	circuits_want(c->circuits, node, neighbours, found);
+	circuits_want(c->circuits, node, neighbours,
+		      net_circuits(c->net, node, neighbours));
 }
 
 void sync_collect(struct coordinator *c)
@@ -171,15 +196,17 @@ void sync_collect(struct coordinator *c)
 
 uint64_t sync_flush(struct coordinator *c, uint64_t now)
 {
-	uint64_t due = UINT64_MAX, left = UPDATES_PER_FLUSH;
+	uint64_t round, due = UINT64_MAX, left = UPDATES_PER_FLUSH;
 
 	if (c->pace)
 		left = MIN(left, (now - c->flushed) * MESSAGE_RATE / 1000);
 	c->flushed = now;
 	if (c->rebuild_until)
 		return due;
+	round = planning_run(c, now);
 	sync_collect(c);
 	due = census_run(c, now);
+	due = MIN(due, round);
 	if (c->circuits) {
 		uint64_t next = circuits_run(c->circuits, now);
 

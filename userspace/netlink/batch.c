@@ -11,13 +11,32 @@ static void put_link(struct nl_msg *msg, int family,
 		nla_put_u32(msg, RENET_A_LINK_IFINDEX, link->ifindex);
 	if (link->nexthop.family)
 		attr_put_addr(msg, RENET_A_LINK_NEXTHOP, link->nexthop);
+	if (link->lane)
+		nla_put_u8(msg, RENET_A_LINK_LANE, link->lane);
+	if (link->rate)
+		nla_put_u32(msg, RENET_A_LINK_RATE, link->rate);
+	nla_nest_end(msg, nest);
+}
+
+static void put_way(struct nl_msg *msg, int family, const struct renet_way *way,
+		    const struct kernel_link *links)
+{
+	struct nlattr *nest = nla_nest_start(msg, RENET_A_ENTRY_WAY);
+
+	if (way->link != RENET_FIXED) {
+		attr_put_key(msg, RENET_A_WAY_NEIGHBOUR, family,
+			     links[way->link].neighbour);
+		nla_put_u8(msg, RENET_A_WAY_LANE, links[way->link].lane);
+	}
+	nla_put_u32(msg, RENET_A_WAY_WEIGHT, way->weight);
 	nla_nest_end(msg, nest);
 }
 
 static void put_entry(struct nl_msg *msg, int family,
-		      const struct renet_entry *e,
-		      const struct kernel_link *link)
+		      const struct kernel_table *batch, unsigned int number,
+		      bool with_links)
 {
+	const struct renet_entry *e = &batch->entries[number];
 	struct nlattr *nest = nla_nest_start(msg, RENET_A_ENTRY);
 
 	nla_put_u8(msg, RENET_A_ENTRY_KIND, e->kind);
@@ -26,33 +45,33 @@ static void put_entry(struct nl_msg *msg, int family,
 	attr_put_key(msg, RENET_A_ENTRY_FIRST, family, e->first);
 	if (!renet_key_eq(e->first, e->last))
 		attr_put_key(msg, RENET_A_ENTRY_LAST, family, e->last);
-	if (link)
+	if (with_links && e->link != RENET_FIXED)
 		attr_put_key(msg, RENET_A_ENTRY_NEIGHBOUR, family,
-			     link->neighbour);
+			     batch->links[e->link].neighbour);
+	for (unsigned int i = 0;
+	     with_links && i < kernel_way_count(batch, number); i++)
+		put_way(msg, family, &batch->ways[number].at[i], batch->links);
 	nla_nest_end(msg, nest);
 }
 
 static struct nl_msg *batch_alloc(struct kernel *k, enum renet_cmd cmd,
 				  const struct kernel_table *batch)
 {
-	struct nl_msg *msg =
-		request_alloc(k, cmd, batch->link_count + batch->entry_count);
+	unsigned int i, items = batch->link_count + batch->entry_count;
 	bool with_links = cmd != RENET_CMD_REMOVE;
-	unsigned int i;
+	struct nl_msg *msg;
 
+	for (i = 0; i < batch->entry_count; i++)
+		items += kernel_way_count(batch, i);
+	msg = request_alloc(k, cmd, items);
 	if (batch->if_generation)
 		nla_put_u64(msg, RENET_A_GENERATION, batch->generation);
 	if (batch->epoch)
 		nla_put_u64(msg, RENET_A_EPOCH, batch->epoch);
 	for (i = 0; with_links && i < batch->link_count; i++)
 		put_link(msg, k->family, &batch->links[i]);
-	for (i = 0; i < batch->entry_count; i++) {
-		const struct renet_entry *e = &batch->entries[i];
-		bool linked = with_links && e->link != RENET_FIXED;
-
-		put_entry(msg, k->family, e,
-			  linked ? &batch->links[e->link] : NULL);
-	}
+	for (i = 0; i < batch->entry_count; i++)
+		put_entry(msg, k->family, batch, i, with_links);
 	return msg;
 }
 

@@ -5,12 +5,13 @@
 #include "netlink/request.h"
 
 unsigned int kernel_table_find_link(const struct kernel_table *table,
-				    struct renet_key neighbour)
+				    struct renet_key neighbour, uint8_t lane)
 {
 	unsigned int i;
 
 	for (i = 0; i < table->link_count; i++)
-		if (renet_key_eq(table->links[i].neighbour, neighbour))
+		if (renet_key_eq(table->links[i].neighbour, neighbour) &&
+		    table->links[i].lane == lane)
 			return i;
 	return RENET_FIXED;
 }
@@ -19,6 +20,7 @@ void kernel_table_release(struct kernel_table *table)
 {
 	free(table->links);
 	free(table->entries);
+	free(table->ways);
 	*table = (struct kernel_table){ 0 };
 }
 
@@ -34,7 +36,56 @@ static int take_link(struct nlattr *nest, struct kernel_table *table)
 		.ifindex = attr_number(a[RENET_A_LINK_IFINDEX]),
 		.nexthop = attr_addr(a[RENET_A_LINK_NEXTHOP]),
 		.up = a[RENET_A_LINK_UP],
+		.lane = attr_number(a[RENET_A_LINK_LANE]),
+		.rate = attr_number(a[RENET_A_LINK_RATE]),
+		.bytes = attr_number(a[RENET_A_LINK_BYTES]),
+		.load = attr_number(a[RENET_A_LINK_LOAD]),
+		.woken = a[RENET_A_LINK_WAKE],
+		.wake = attr_number(a[RENET_A_LINK_WAKE]),
 	};
+	return 0;
+}
+
+static int take_way(struct nlattr *nest, struct kernel_table *table,
+		    struct kernel_ways *ways)
+{
+	struct nlattr *a[RENET_A_WAY_MAX + 1];
+	struct renet_way way = { RENET_FIXED, 0 };
+
+	if (ways->count == RENET_MAX_WAYS ||
+	    nla_parse_nested(a, RENET_A_WAY_MAX, nest, NULL))
+		return -EPROTO;
+	way.weight = attr_number(a[RENET_A_WAY_WEIGHT]);
+	if (a[RENET_A_WAY_NEIGHBOUR]) {
+		way.link = kernel_table_find_link(
+			table, attr_addr(a[RENET_A_WAY_NEIGHBOUR]).key,
+			attr_number(a[RENET_A_WAY_LANE]));
+		if (way.link == RENET_FIXED)
+			return -EPROTO;
+	}
+	ways->at[ways->count++] = way;
+	return 0;
+}
+
+/* For the table's last entry. */
+static int take_ways(struct nlattr *nest, struct kernel_table *table)
+{
+	struct renet_entry *e = &table->entries[table->entry_count - 1];
+	struct kernel_ways *ways;
+	struct nlattr *attr;
+	int rem;
+
+	if (!table->ways)
+		table->ways = xcalloc(RENET_MAX_ENTRIES, sizeof(*table->ways));
+	ways = &table->ways[table->entry_count - 1];
+	nla_for_each_nested(attr, nest, rem) {
+		if (nla_type(attr) != RENET_A_ENTRY_WAY)
+			continue;
+		if (take_way(attr, table, ways))
+			return -EPROTO;
+		if (e->link == RENET_FIXED)
+			e->link = ways->at[ways->count - 1].link;
+	}
 	return 0;
 }
 
@@ -54,10 +105,12 @@ static int take_entry(struct nlattr *nest, struct kernel_table *table)
 	e->last =
 		attr_addr(a[RENET_A_ENTRY_LAST] ?: a[RENET_A_ENTRY_FIRST]).key;
 	e->link = RENET_FIXED;
+	if (a[RENET_A_ENTRY_WAY])
+		return take_ways(nest, table);
 	if (!a[RENET_A_ENTRY_NEIGHBOUR])
 		return 0;
 	e->link = kernel_table_find_link(
-		table, attr_addr(a[RENET_A_ENTRY_NEIGHBOUR]).key);
+		table, attr_addr(a[RENET_A_ENTRY_NEIGHBOUR]).key, 0);
 	return e->link == RENET_FIXED ? -EPROTO : 0;
 }
 

@@ -49,7 +49,10 @@ int kernel_dump(struct kernel *k, struct kernel_table *table,
 void kernel_table_release(struct kernel_table *table);
 /* An index into @table->links, or RENET_FIXED. */
 unsigned int kernel_table_find_link(const struct kernel_table *table,
-				    struct renet_key neighbour);
+				    struct renet_key neighbour, uint8_t lane);
+const char *kernel_kind_name(enum renet_kind kind);
+/* A new object of "links" and "entries", as in renetctl(8) but for devices. */
+json_t *kernel_table_json(int family, const struct kernel_table *table);
 /* A new array of { "name", "value", "help" }. */
 int kernel_counters(struct kernel *k, json_t **counters, struct error *err);
 

@@ -75,6 +75,7 @@ static bool parse_report(struct nlattr *nest, struct kernel_report *report)
 		.packets = attr_number(a[RENET_A_REPORT_PACKETS]),
 		.bytes = attr_number(a[RENET_A_REPORT_BYTES]),
 		.miss = a[RENET_A_REPORT_MISS],
+		.flows = attr_number(a[RENET_A_REPORT_FLOWS]),
 	};
 	return true;
 }

@@ -5,6 +5,7 @@
 
 #include "common/addr.h"
 #include "defaults.h"
+#include "ways.h"
 
 /* A host in two networks needs two devices. */
 static inline uint16_t tunnel_default_port(int family)
@@ -78,6 +79,20 @@ struct kernel_link {
 	unsigned int ifindex; /* 0 follows the route */
 	struct addr nexthop; /* none means the neighbour */
 	bool up;
+	uint8_t lane;
+	uint32_t rate; /* kbit/s; 0 if unknown */
+
+	/* From a dump. */
+	uint64_t bytes;
+	uint32_t load;
+	bool woken;
+	uint32_t wake;
+};
+
+/* Of one entry, whose own link is then the first among them. None if plain. */
+struct kernel_ways {
+	unsigned int count;
+	struct renet_way at[RENET_MAX_WAYS];
 };
 
 /* The link of an entry is an index into @links, or RENET_FIXED. */
@@ -89,7 +104,14 @@ struct kernel_table {
 	unsigned int entry_count;
 	struct kernel_link *links;
 	struct renet_entry *entries;
+	struct kernel_ways *ways; /* one for each entry, or NULL */
 };
+
+static inline unsigned int kernel_way_count(const struct kernel_table *table,
+					    unsigned int entry)
+{
+	return table->ways ? table->ways[entry].count : 0;
+}
 
 struct kernel_report {
 	struct renet_key src;
@@ -97,6 +119,7 @@ struct kernel_report {
 	uint64_t packets;
 	uint64_t bytes;
 	bool miss;
+	uint32_t flows;
 };
 
 #endif

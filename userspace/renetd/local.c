@@ -94,6 +94,11 @@ static void op_drain(void *arg)
 	datapath_drain(&((struct daemon *)arg)->datapath);
 }
 
+static int op_measure(void *arg, struct link_states *links, struct error *err)
+{
+	return datapath_measure(&((struct daemon *)arg)->datapath, links, err);
+}
+
 static const struct agent_host_ops host_ops = {
 	.answer = op_answer,
 	.abandon = op_abandon,
@@ -101,6 +106,7 @@ static const struct agent_host_ops host_ops = {
 	.store = op_store,
 	.renew = op_renew,
 	.drain = op_drain,
+	.measure = op_measure,
 };
 
 int local_start(struct daemon *d, struct error *err)

@@ -29,6 +29,20 @@ static void add_kernel(json_t *status, struct kernel *kernel)
 				      (json_int_t)s.generation));
 }
 
+static json_t *circuit_table(const struct daemon *d)
+{
+	struct kernel_table table;
+	struct error ignored;
+	json_t *json;
+
+	if (!d->options.port_count ||
+	    kernel_dump(d->datapath.kernel, &table, &ignored))
+		return json_null();
+	json = kernel_table_json(d->options.network.addr.family, &table);
+	kernel_table_release(&table);
+	return json;
+}
+
 static void set_text(json_t *object, const char *name, const char *text)
 {
 	json_object_set_new(object, name,
@@ -46,7 +60,7 @@ json_t *daemon_status(void *daemon)
 	set_text(status, "network", prefix_text(o->network).s);
 	set_text(status, "address", addr_text(a->identity->address).s);
 	set_text(status, "endpoint", addr_text(a->identity->endpoint).s);
-	set_text(status, "policy", policy_name(o->params.policy));
+	set_text(status, "policy", policy_name(agent_policy(a)));
 	json_object_set_new(status, "degree", json_integer(o->params.degree));
 	set_text(status, "links", link_mode_name(o->links));
 	set_text(status, "coordinator_address", addr_text(o->coordinator).s);
@@ -55,6 +69,7 @@ json_t *daemon_status(void *daemon)
 	set_text(status, "coordinator_error", d->server_error.text);
 	json_object_set_new(status, "counters", counters_of_agent(a->counters));
 	add_kernel(status, d->datapath.kernel);
+	json_object_set_new(status, "circuit_table", circuit_table(d));
 	json_object_set_new(status, "coordinator",
 			    d->server ? coordinator_summary(
 						server_coordinator(d->server)) :

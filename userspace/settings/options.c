@@ -378,6 +378,14 @@ static int finish_policy(struct loader *l)
 {
 	struct options *o = l->o;
 
+	o->policy_chosen = given(l, "policy");
+	if (o->port_count && !o->policy_chosen)
+		o->params.policy = POLICY_THROUGHPUT;
+	if (!o->port_count && policy_plans(o->params.policy))
+		return refuse(
+			l, NAMES("policy"),
+			"policy %s needs circuit ports: direct and tunnel links share the host's card, and add no capacity",
+			policy_name(o->params.policy));
 	if (o->port_count && !given(l, "degree") && !given(l, "sparsity"))
 		return finish_policy_from_ports(l);
 	if (params_finish(&o->params, l->err))

@@ -30,6 +30,7 @@ struct options {
 	struct addr coordinator;
 	char key_file[PATH_MAX];
 	struct params params;
+	bool policy_chosen; /* and not left to the default */
 
 	struct addr address; /* none: find it */
 	struct addr endpoint; /* none: find it */
@@ -42,6 +43,8 @@ struct options {
 	unsigned int port_count;
 	struct port_option ports[RENET_MAX_PORTS];
 	char switch_driver[PATH_MAX];
+	unsigned int port_rate; /* kbit/s; 0 asks the devices */
+	unsigned int fixed_rate; /* likewise */
 
 	bool weigh_bytes; /* --weight packets|bytes */
 	unsigned int max_changes; /* per second; 0 is no cap */

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/rate.h"
 #include "defaults.h"
 
 #define TEXT(number) #number
@@ -264,6 +265,13 @@ static int parse_fixed(const struct setting *s, const char *value,
 	return 0;
 }
 
+static int parse_rate(const struct setting *s, const char *value,
+		      struct options *o, struct error *err)
+{
+	return rate_parse_kbit(s->name, value,
+			       (uint32_t *)((char *)o + s->offset), err);
+}
+
 /* An IPv6 address goes in brackets, as in a URL. */
 static int parse_listen_address(const char *text, size_t length, struct addr *a,
 				struct error *err)
@@ -307,6 +315,7 @@ static const struct setting_type host_type = { parse_host, same_host };
 static const struct setting_type network_type = { parse_network, same_network };
 static const struct setting_type uint_param_type = { parse_param, same_uint };
 static const struct setting_type real_param_type = { parse_param, same_real };
+static const struct setting_type rate_type = { parse_rate, NULL };
 static const struct setting_type links_type = { parse_links, same_uint };
 static const struct setting_type weight_type = { parse_weight, NULL };
 static const struct setting_type port_type = { parse_port, same_ports };
@@ -344,8 +353,13 @@ const struct setting settings[] = {
 	  FIELD(port, ports), .repeats = true },
 	{ "switch-driver", "COMMAND", "the program that sets up circuits",
 	  FIELD(path, switch_driver) },
+	{ "port-rate", "RATE", "of each circuit port, as in 10gbit [its speed]",
+	  FIELD(rate, port_rate), .live = true },
+	{ "fixed-rate", "RATE",
+	  "through the fixed network [its device's speed]",
+	  FIELD(rate, fixed_rate), .live = true },
 
-	{ "policy", "POLICY", "weighted or splay [weighted]",
+	{ "policy", "POLICY", "weighted, splay or throughput [by the links]",
 	  FIELD(uint_param, params.policy) },
 	{ "degree", "DELTA", "the most links of a host [24, or its ports]",
 	  FIELD(uint_param, params.degree) },

@@ -5,7 +5,7 @@
 
 #include "settings/options.h"
 
-#define SETTING_COUNT 29
+#define SETTING_COUNT 31
 
 struct setting_type;
 

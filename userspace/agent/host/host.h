@@ -49,6 +49,9 @@ int host_port_number(const struct host *h, unsigned int ifindex);
 bool host_use_circuit(struct host *h, unsigned int port,
 		      const uint8_t far_mac[ETH_ALEN],
 		      struct kernel_link *link);
+/* In kbit/s: as @o says, or else the devices, or else a guess. */
+void host_rates(struct host *h, const struct options *o, uint32_t *port,
+		uint32_t *fixed);
 /* Undoes what the calls above did. */
 void host_undo(struct host *h);
 void host_close(struct host *h);

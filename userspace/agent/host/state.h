@@ -11,6 +11,7 @@
 struct host_port {
 	char device[IFNAMSIZ];
 	int ifindex; /* 0 while it is missing */
+	uint32_t rate; /* as it last told; a dark port does not */
 	bool prepared;
 	bool raised; /* it was down when we came */
 	struct addr nexthop; /* of its permanent neighbour entry, or none */

@@ -80,14 +80,19 @@ static void port_put(struct circuits *c, struct port *p)
 	free(p);
 }
 
-static struct wish *wish_find(const struct port_owner *m,
-			      const struct port_owner *other)
+static bool wish_joins(const struct wish *w, const struct port_owner *m,
+		       const struct port_owner *other)
 {
-	for (unsigned int i = 0; m != other && i < m->wish_count; i++) {
-		struct wish *w = m->wishes[i];
+	return m != other && (w->end[0] == other || w->end[1] == other);
+}
 
-		if (w->end[0] == other || w->end[1] == other)
-			return w;
+static struct wish *wish_find(const struct port_owner *m,
+			      const struct port_owner *other, unsigned int lane)
+{
+	for (unsigned int i = 0; i < m->wish_count; i++) {
+		if (wish_joins(m->wishes[i], m, other) &&
+		    m->wishes[i]->lane == lane)
+			return m->wishes[i];
 	}
 	return NULL;
 }
@@ -106,7 +111,8 @@ static void wish_bind(struct wish *w)
 	for (unsigned int i = 0; !w->circuit && i < m->port_count; i++) {
 		struct port *p = m->ports[i];
 
-		if (p->circuit && p->circuit->state != CIRCUIT_PARTING &&
+		if (p->circuit && !p->circuit->wish &&
+		    p->circuit->state != CIRCUIT_PARTING &&
 		    port_peer(p)->member == w->end[1] &&
 		    !circuit_port_is_missing(&p->id) &&
 		    !circuit_port_is_missing(&port_peer(p)->id)) {
@@ -148,10 +154,11 @@ static void wish_refresh(struct circuits *c, struct wish *w)
 }
 
 static struct wish *wish_add(struct circuits *c, struct port_owner *a,
-			     struct port_owner *b)
+			     struct port_owner *b, unsigned int lane)
 {
 	struct wish *w = xcalloc(1, sizeof(*w));
 
+	w->lane = lane;
 	w->end[0] = a;
 	w->end[1] = b;
 	for (int i = 0; i < 2; i++) {
@@ -208,12 +215,13 @@ static void circuit_confirm(struct circuits *c, struct circuit *circuit)
 {
 	struct port_owner *a = circuit->end[0]->member;
 	struct port_owner *b = circuit->end[1]->member;
-	struct wish *w = a && b ? wish_find(a, b) : NULL;
 
 	circuit_set_state(c, circuit, CIRCUIT_UP);
 	enqueue_ends(c, circuit);
-	if (w)
-		wish_refresh(c, w);
+	for (unsigned int i = 0; a && b && i < a->wish_count; i++) {
+		if (wish_joins(a->wishes[i], a, b))
+			wish_refresh(c, a->wishes[i]);
+	}
 }
 
 static void circuit_remove(struct circuits *c, struct circuit *circuit)
@@ -372,15 +380,16 @@ void circuits_want(struct circuits *c, uint32_t member,
 		return;
 	for (unsigned int i = 0; i < m->wish_count; i++)
 		m->wishes[i]->by[m->wishes[i]->end[1] == m] = false;
-	for (unsigned int i = 0; i < count; i++) {
+	for (unsigned int i = 0, lane = 0; i < count; i++) {
 		struct port_owner *other = circuits_member(c, neighbours[i]);
 		struct wish *w;
 
+		lane = i && neighbours[i - 1] == neighbours[i] ? lane + 1 : 0;
 		if (!other || other == m)
 			continue;
-		w = wish_find(m, other);
+		w = wish_find(m, other, lane);
 		if (!w)
-			w = wish_add(c, m, other);
+			w = wish_add(c, m, other, lane);
 		w->by[w->end[1] == m] = true;
 	}
 	for (unsigned int i = m->wish_count; i--;) {
@@ -409,11 +418,11 @@ void circuits_hold(struct circuits *c, uint32_t member, uint64_t ports)
 
 const struct circuit_port *circuits_find(const struct circuits *c,
 					 uint32_t member, uint32_t neighbour,
-					 unsigned int *port)
+					 unsigned int lane, unsigned int *port)
 {
 	const struct port_owner *m = circuits_member(c, member);
 	const struct port_owner *other = circuits_member(c, neighbour);
-	const struct wish *w = m && other ? wish_find(m, other) : NULL;
+	const struct wish *w = m && other ? wish_find(m, other, lane) : NULL;
 	const struct port *near;
 
 	if (!w || !w->up)
@@ -435,6 +444,7 @@ void circuits_reply(struct circuits *c, const char *label, bool done)
 	c->owed--;
 	if (done && connecting) {
 		c->stats.connects++;
+		c->just_connected = circuit->asked;
 	} else if (done) {
 		c->stats.disconnects++;
 	} else {

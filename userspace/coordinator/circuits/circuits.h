@@ -38,6 +38,7 @@ struct circuits_stats {
 	uint64_t connects;
 	uint64_t disconnects;
 	uint64_t refusals;
+	double connect_time; /* a running mean of the switch's, in ms */
 };
 
 /* @o must outlive the result. */
@@ -56,7 +57,8 @@ int circuits_join(struct circuits *c, uint32_t member,
 void circuits_leave(struct circuits *c, uint32_t member);
 
 /*
- * The members that @member's table points to. Either end's wish is enough.
+ * The members that @member's table points to, each in a row once for every lane.
+ * Either end's wish is enough.
  * This may change what circuits_find() answers for @member, with no callback.
  */
 void circuits_want(struct circuits *c, uint32_t member,
@@ -70,7 +72,7 @@ void circuits_hold(struct circuits *c, uint32_t member, uint64_t ports);
 /* The far port of a confirmed and wanted circuit, or NULL; sets the near one. */
 const struct circuit_port *circuits_find(const struct circuits *c,
 					 uint32_t member, uint32_t neighbour,
-					 unsigned int *port);
+					 unsigned int lane, unsigned int *port);
 /*
  * Asks the switch for whatever is due. Returns the time at which it wants to
  * run again even if nothing else is called, or UINT64_MAX.

@@ -94,7 +94,7 @@ static struct port *free_port(struct circuits *c, const struct port_owner *m,
 	return choice;
 }
 
-static bool try_connect(struct circuits *c, struct wish *w)
+static bool try_connect(struct circuits *c, struct wish *w, uint64_t now)
 {
 	struct port *a = free_port(c, w->end[0], w->retry.length);
 	struct port *b = free_port(c, w->end[1], w->retry.length);
@@ -103,6 +103,7 @@ static bool try_connect(struct circuits *c, struct wish *w)
 		return false;
 	w->circuit = circuit_add(c, a, b);
 	w->circuit->wish = w;
+	w->circuit->asked = now;
 	ask(c, w->circuit);
 	return true;
 }
@@ -121,7 +122,7 @@ static unsigned int connect_wishes(struct circuits *c, struct port_owner *m,
 		if (wait_end(&w->retry, now) > now) {
 			alarm_set(c, m, w->retry.end);
 			need += 2; /* a choice for the next try */
-		} else if (!try_connect(c, w)) {
+		} else if (!try_connect(c, w, now)) {
 			need++;
 		}
 	}
@@ -178,8 +179,19 @@ static void serve(struct circuits *c, struct port_owner *m, uint64_t now)
 	}
 }
 
+static void time_switch(struct circuits *c, uint64_t now)
+{
+	double *mean = &c->stats.connect_time,
+	       took = (double)(now - c->just_connected);
+
+	*mean = *mean ? *mean + (took - *mean) / 4 : took;
+	c->just_connected = 0;
+}
+
 uint64_t circuits_run(struct circuits *c, uint64_t now_ms)
 {
+	if (c->just_connected)
+		time_switch(c, now_ms);
 	while (c->alarm_count && c->alarms[0].time <= now_ms)
 		alarm_ring(c);
 	while (!c->paused && c->owed < CIRCUITS_WINDOW &&

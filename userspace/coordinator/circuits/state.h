@@ -37,12 +37,14 @@ struct circuit {
 	struct wish *wish;
 	enum circuit_state state;
 	struct wait retry;
+	uint64_t asked;
 	bool listed;
 };
 
 /* A link that one end, or both, has in its table. */
 struct wish {
 	struct port_owner *end[2];
+	unsigned int lane;
 	bool by[2];
 	bool up;
 	struct circuit *circuit;
@@ -80,6 +82,7 @@ struct circuits {
 	struct circuit_list all;
 
 	bool paused;
+	uint64_t just_connected; /* when that circuit was asked for, or 0 */
 	unsigned int owed;
 	struct owner_queue queue; /* members that may have work */
 	struct alarm *alarms; /* a binary heap */

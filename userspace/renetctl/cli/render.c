@@ -3,6 +3,8 @@
 
 #include <errno.h>
 
+#include "common/rate.h"
+#include "renetctl/cli/answer.h"
 #include "renetctl/cli/ask.h"
 #include "renetctl/cli/output.h"
 
@@ -32,4 +34,15 @@ int render_answer(struct cli *cli, json_t *query, render_fn fn,
 		fn(stdout, answer);
 	json_decref(answer);
 	return 0;
+}
+
+void render_way(FILE *out, const json_t *way)
+{
+	if (!json_is_string(json_object_get(way, "neighbour")))
+		fputs("fixed network", out);
+	else
+		fprintf(out, "%s lane %lld", member_address(way, "neighbour").s,
+			member_int(way, "lane"));
+	fprintf(out, ", weight %s",
+		rate_text(1000 * member_real(way, "weight")).s);
 }

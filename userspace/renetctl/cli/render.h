@@ -11,6 +11,7 @@
 typedef void (*render_fn)(FILE *out, const json_t *answer);
 
 void render_nodes(FILE *out, const json_t *nodes);
+void render_way(FILE *out, const json_t *way);
 void render_route(FILE *out, const json_t *route);
 void render_tree(FILE *out, const json_t *tree);
 void render_tree_dot(FILE *out, const json_t *tree);

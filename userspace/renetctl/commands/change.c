@@ -38,8 +38,9 @@ int change_keep_links(struct cli *cli, struct saved_table *saved,
 	if (ret)
 		return ret;
 	for (i = 0; i < saved->table.link_count; i++) {
-		unsigned int at =
-			kernel_table_find_link(&held, links[i].neighbour);
+		unsigned int at = kernel_table_find_link(&held,
+							 links[i].neighbour,
+							 links[i].lane);
 
 		if (!saved->described[i] && at != RENET_FIXED)
 			links[i] = held.links[at];

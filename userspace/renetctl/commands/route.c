@@ -8,7 +8,7 @@
 void render_route(FILE *out, const json_t *route)
 {
 	long long hops = member_int(route, "hops");
-	const json_t *key;
+	const json_t *key, *way;
 	size_t i;
 
 	json_array_foreach(json_object_get(route, "path"), i, key)
@@ -18,6 +18,11 @@ void render_route(FILE *out, const json_t *route)
 	else
 		fprintf(out, " -> fixed network -> %s\n",
 			member_address(route, "dst").s);
+	json_array_foreach(json_object_get(route, "ways"), i, way) {
+		fputs("  way: ", out);
+		render_way(out, way);
+		fputc('\n', out);
+	}
 }
 
 static int run_route(struct cli *cli, struct error *err)

@@ -15,25 +15,41 @@ static int optional_text(const json_t *value, const char *name,
 	return 0;
 }
 
+static int check_range(const char *name, json_int_t value, json_int_t least,
+		       json_int_t most, struct error *err)
+{
+	if (value >= least && value <= most)
+		return 0;
+	return error_set(err, EINVAL, "\"%s\" must be from %lld to %lld", name,
+			 least, most);
+}
+
 static int read_link(struct saved_table *saved, json_t *object,
 		     struct error *err)
 {
-	json_t *device = NULL, *nexthop = NULL, *up;
+	json_t *device = NULL, *nexthop = NULL, *ignored;
+	json_int_t lane = 0, rate = 0;
 	const char *neighbour, *name, *address;
 	struct kernel_link link = { 0 };
 	json_error_t why;
 	int ret;
 
-	if (json_unpack_ex(object, &why, JSON_STRICT, "{s:s, s?o, s?o, s?o}",
+	if (json_unpack_ex(object, &why, JSON_STRICT,
+			   "{s:s, s?o, s?o, s?I, s?I, s?o, s?o, s?o}",
 			   "neighbour", &neighbour, "device", &device,
-			   "nexthop", &nexthop, "up", &up))
+			   "nexthop", &nexthop, "lane", &lane, "rate", &rate,
+			   "up", &ignored, "load", &ignored, "bytes", &ignored))
 		return error_set(err, EINVAL, "%s", why.text);
 	if (saved_key(saved, neighbour, &link.neighbour, err) ||
+	    check_range("lane", lane, 0, UINT8_MAX, err) ||
+	    check_range("rate", rate, 0, UINT32_MAX * 1000LL, err) ||
 	    optional_text(device, "device", &name, err) ||
 	    optional_text(nexthop, "nexthop", &address, err) ||
 	    (name && device_parse(name, &link.ifindex, err)) ||
 	    (address && addr_parse(address, &link.nexthop, err)))
 		return -EINVAL;
+	link.lane = lane;
+	link.rate = howmany(rate, 1000);
 	ret = saved_add_link(saved, &link, true, err);
 	return MIN(ret, 0);
 }
@@ -52,13 +68,13 @@ static int read_owner(struct saved_table *saved, const json_t *value,
 }
 
 static int read_neighbour(struct saved_table *saved, const json_t *value,
-			  struct renet_entry *e, struct error *err)
+			  uint8_t lane, uint32_t *number, struct error *err)
 {
-	struct kernel_link link = { 0 };
+	struct kernel_link link = { .lane = lane };
 	const char *neighbour;
 	int ret;
 
-	e->link = RENET_FIXED;
+	*number = RENET_FIXED;
 	if (optional_text(value, "neighbour", &neighbour, err))
 		return -EINVAL;
 	if (!neighbour)
@@ -66,22 +82,60 @@ static int read_neighbour(struct saved_table *saved, const json_t *value,
 	if (saved_key(saved, neighbour, &link.neighbour, err))
 		return -EINVAL;
 	ret = saved_add_link(saved, &link, false, err);
-	e->link = ret;
+	*number = ret;
 	return MIN(ret, 0);
+}
+
+static int read_way(struct saved_table *saved, json_t *object,
+		    struct kernel_ways *ways, struct error *err)
+{
+	json_int_t lane = 0, weight;
+	json_t *neighbour = NULL;
+	json_error_t why;
+	uint32_t link;
+
+	if (json_unpack_ex(object, &why, JSON_STRICT, "{s?o, s?I, s:I}",
+			   "neighbour", &neighbour, "lane", &lane, "weight",
+			   &weight))
+		return error_set(err, EINVAL, "%s", why.text);
+	if (check_range("lane", lane, 0, UINT8_MAX, err) ||
+	    check_range("weight", weight, 1, UINT32_MAX, err) ||
+	    read_neighbour(saved, neighbour, lane, &link, err))
+		return -EINVAL;
+	return saved_add_way(ways, (struct renet_way){ link, weight }, err);
+}
+
+static int read_ways(struct saved_table *saved, json_t *array,
+		     struct kernel_ways *ways, struct error *err)
+{
+	json_t *item;
+	size_t i;
+
+	if (!json_array_size(array))
+		return error_set(err, EINVAL,
+				 "\"ways\" must be an array of one way or more");
+	json_array_foreach(array, i, item) {
+		int ret = read_way(saved, item, ways, err);
+
+		if (ret)
+			return saved_locate(ret, "way", i + 1, err);
+	}
+	return 0;
 }
 
 static int read_entry(struct saved_table *saved, json_t *object,
 		      struct error *err)
 {
-	json_t *owner = NULL, *neighbour = NULL;
+	json_t *owner = NULL, *neighbour = NULL, *way_list = NULL;
+	struct kernel_ways ways = { 0 };
 	const char *kind, *first, *last = NULL;
 	struct renet_entry e = { 0 };
 	json_error_t why;
 
 	if (json_unpack_ex(object, &why, JSON_STRICT,
-			   "{s:s, s?o, s:s, s?s, s?o}", "kind", &kind, "owner",
-			   &owner, "first", &first, "last", &last, "neighbour",
-			   &neighbour))
+			   "{s:s, s?o, s:s, s?s, s?o, s?o}", "kind", &kind,
+			   "owner", &owner, "first", &first, "last", &last,
+			   "neighbour", &neighbour, "ways", &way_list))
 		return error_set(err, EINVAL, "%s", why.text);
 	if (saved_kind(kind) < 0)
 		return error_set(err, EINVAL,
@@ -90,9 +144,10 @@ static int read_entry(struct saved_table *saved, json_t *object,
 	if (read_owner(saved, owner, &e, err) ||
 	    saved_key(saved, first, &e.first, err) ||
 	    saved_key(saved, last ?: first, &e.last, err) ||
-	    read_neighbour(saved, neighbour, &e, err))
+	    (way_list ? read_ways(saved, way_list, &ways, err) :
+			read_neighbour(saved, neighbour, 0, &e.link, err)))
 		return -EINVAL;
-	return saved_add_entry(saved, &e, err);
+	return saved_add_entry(saved, &e, &ways, err);
 }
 
 static int read_table(struct saved_table *saved, json_t *root,
@@ -139,48 +194,17 @@ int saved_read_json(struct saved_table *saved, const char *text,
 	return ret;
 }
 
-static json_t *link_json(int family, const struct kernel_link *link)
-{
-	json_t *device = NULL, *nexthop = NULL;
-
-	if (link->ifindex)
-		device = json_string(device_name(link->ifindex).s);
-	if (link->nexthop.family)
-		nexthop = json_string(addr_text(link->nexthop).s);
-	return json_pack("{s:s, s:o?, s:o?, s:b}", "neighbour",
-			 key_text(family, link->neighbour).s, "device", device,
-			 "nexthop", nexthop, "up", link->up);
-}
-
-static json_t *entry_json(int family, const struct renet_entry *e,
-			  const struct kernel_link *links)
-{
-	json_t *owner = NULL, *neighbour = NULL;
-
-	if (e->kind != RENET_KIND_ANY)
-		owner = json_string(key_text(family, e->owner).s);
-	if (e->link != RENET_FIXED)
-		neighbour = json_string(
-			key_text(family, links[e->link].neighbour).s);
-	return json_pack("{s:s, s:o?, s:s, s:s, s:o?}", "kind",
-			 saved_kind_name(e->kind), "owner", owner, "first",
-			 key_text(family, e->first).s, "last",
-			 key_text(family, e->last).s, "neighbour", neighbour);
-}
-
 json_t *saved_json(int family, const struct kernel_table *table)
 {
-	json_t *links = json_array(), *entries = json_array();
-	unsigned int i;
+	json_t *root = kernel_table_json(family, table), *link;
+	size_t i;
 
-	for (i = 0; i < table->link_count; i++)
-		json_array_append_new(links,
-				      link_json(family, &table->links[i]));
-	for (i = 0; i < table->entry_count; i++)
-		json_array_append_new(entries,
-				      entry_json(family, &table->entries[i],
-						 table->links));
-	return json_pack("{s:I, s:o, s:o}", "generation",
-			 (json_int_t)table->generation, "links", links,
-			 "entries", entries);
+	json_array_foreach(json_object_get(root, "links"), i, link) {
+		if (table->links[i].ifindex)
+			json_object_set_new(
+				link, "device",
+				json_string(
+					device_name(table->links[i].ifindex).s));
+	}
+	return root;
 }

@@ -11,24 +11,12 @@
 
 #define MAX_SIZE (8 << 20)
 
-static const char *const kind_names[] = {
-	[RENET_KIND_PAIR] = "pair",
-	[RENET_KIND_UP] = "up",
-	[RENET_KIND_DOWN] = "down",
-	[RENET_KIND_ANY] = "any",
-};
-
-const char *saved_kind_name(enum renet_kind kind)
-{
-	return kind_names[kind];
-}
-
 int saved_kind(const char *name)
 {
 	int kind;
 
-	for (kind = 0; kind < (int)ARRAY_SIZE(kind_names); kind++)
-		if (!strcasecmp(name, kind_names[kind]))
+	for (kind = 0; kind <= RENET_KIND_ANY; kind++)
+		if (!strcasecmp(name, kernel_kind_name(kind)))
 			return kind;
 	return -1;
 }
@@ -41,6 +29,7 @@ void saved_init(struct saved_table *saved, int family)
 	t->links = xreallocarray(NULL, RENET_MAX_LINKS, sizeof(*t->links));
 	t->entries =
 		xreallocarray(NULL, RENET_MAX_ENTRIES, sizeof(*t->entries));
+	t->ways = xcalloc(RENET_MAX_ENTRIES, sizeof(*t->ways));
 }
 
 void saved_release(struct saved_table *saved)
@@ -70,7 +59,7 @@ int saved_add_link(struct saved_table *saved, const struct kernel_link *link,
 		   bool described, struct error *err)
 {
 	struct kernel_table *t = &saved->table;
-	unsigned int i = kernel_table_find_link(t, link->neighbour);
+	unsigned int i = kernel_table_find_link(t, link->neighbour, link->lane);
 
 	if (i == RENET_FIXED) {
 		if (t->link_count == RENET_MAX_LINKS)
@@ -82,6 +71,7 @@ int saved_add_link(struct saved_table *saved, const struct kernel_link *link,
 		return (int)i;
 	} else if (saved->described[i] &&
 		   (t->links[i].ifindex != link->ifindex ||
+		    t->links[i].rate != link->rate ||
 		    !addr_eq(t->links[i].nexthop, link->nexthop))) {
 		return error_set(err, EINVAL,
 				 "the link to %s is described in two ways",
@@ -92,8 +82,28 @@ int saved_add_link(struct saved_table *saved, const struct kernel_link *link,
 	return (int)i;
 }
 
+int saved_add_way(struct kernel_ways *ways, struct renet_way way,
+		  struct error *err)
+{
+	if (ways->count == RENET_MAX_WAYS)
+		return error_set(err, E2BIG, "an entry has at most %d ways",
+				 RENET_MAX_WAYS);
+	for (unsigned int i = 0; i < ways->count; i++)
+		if (ways->at[i].link == way.link)
+			return error_set(err, EINVAL,
+					 "an entry names one way twice");
+	ways->at[ways->count++] = way;
+	return 0;
+}
+
+static uint32_t first_link(const struct kernel_ways *ways)
+{
+	/* The fixed network is there once at most. */
+	return ways->at[ways->count > 1 && ways->at[0].link == RENET_FIXED].link;
+}
+
 int saved_add_entry(struct saved_table *saved, const struct renet_entry *entry,
-		    struct error *err)
+		    const struct kernel_ways *ways, struct error *err)
 {
 	struct kernel_table *t = &saved->table;
 
@@ -108,37 +118,63 @@ int saved_add_entry(struct saved_table *saved, const struct renet_entry *entry,
 	if (t->entry_count == RENET_MAX_ENTRIES)
 		return error_set(err, E2BIG, "a table has at most %d entries",
 				 RENET_MAX_ENTRIES);
-	t->entries[t->entry_count++] = *entry;
+	t->entries[t->entry_count] = *entry;
+	if (ways->count)
+		t->entries[t->entry_count].link = first_link(ways);
+	t->ways[t->entry_count++] = *ways;
 	return 0;
 }
 
-static int compare_entries(const void *a, const void *b)
+struct saved_row {
+	struct renet_entry entry;
+	struct kernel_ways ways;
+};
+
+static int compare_rows(const void *a, const void *b)
 {
-	return renet_entry_cmp(a, b);
+	return renet_entry_cmp(&((const struct saved_row *)a)->entry,
+			       &((const struct saved_row *)b)->entry);
 }
 
 /* A line that is repeated is harmless; two that disagree are a mistake. */
+static int keep_row(struct saved_table *saved, const struct saved_row *row,
+		    struct error *err)
+{
+	const struct renet_entry *e = &row->entry;
+	struct kernel_table *t = &saved->table;
+	unsigned int kept = t->entry_count;
+
+	if (!kept || renet_entry_cmp(e, &t->entries[kept - 1])) {
+		t->entries[kept] = *e;
+		t->ways[t->entry_count++] = row->ways;
+	} else if (e->link != t->entries[kept - 1].link ||
+		   memcmp(&row->ways, &t->ways[kept - 1], sizeof(row->ways)) !=
+			   0) {
+		return error_set(
+			err, EINVAL,
+			"two %s entries for %s-%s match the same packets but point to different places",
+			kernel_kind_name(e->kind),
+			key_text(saved->family, e->first).s,
+			key_text(saved->family, e->last).s);
+	}
+	return 0;
+}
+
 static int merge_equals(struct saved_table *saved, struct error *err)
 {
 	struct kernel_table *t = &saved->table;
-	unsigned int i, kept = 0;
+	unsigned int i, count = t->entry_count;
+	struct saved_row *rows = xcalloc(count, sizeof(*rows));
+	int ret = 0;
 
-	qsort(t->entries, t->entry_count, sizeof(*t->entries), compare_entries);
-	for (i = 0; i < t->entry_count; i++) {
-		const struct renet_entry *e = &t->entries[i];
-
-		if (!kept || renet_entry_cmp(e, &t->entries[kept - 1]))
-			t->entries[kept++] = *e;
-		else if (e->link != t->entries[kept - 1].link)
-			return error_set(
-				err, EINVAL,
-				"two %s entries for %s-%s match the same packets but point to different places",
-				saved_kind_name(e->kind),
-				key_text(saved->family, e->first).s,
-				key_text(saved->family, e->last).s);
-	}
-	t->entry_count = kept;
-	return 0;
+	for (i = 0; i < count; i++)
+		rows[i] = (struct saved_row){ t->entries[i], t->ways[i] };
+	qsort(rows, count, sizeof(*rows), compare_rows);
+	t->entry_count = 0;
+	for (i = 0; !ret && i < count; i++)
+		ret = keep_row(saved, &rows[i], err);
+	free(rows);
+	return ret;
 }
 
 /* Frees @text. */

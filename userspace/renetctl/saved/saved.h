@@ -38,7 +38,6 @@ int saved_read_words(struct saved_table *saved, int count, char **words,
 int saved_read_json(struct saved_table *saved, const char *text,
 		    struct error *err);
 
-const char *saved_kind_name(enum renet_kind kind);
 /* An enum renet_kind, or -1. */
 int saved_kind(const char *name);
 int saved_key(struct saved_table *saved, const char *text,
@@ -46,8 +45,10 @@ int saved_key(struct saved_table *saved, const char *text,
 /* Returns the index of the link. */
 int saved_add_link(struct saved_table *saved, const struct kernel_link *link,
 		   bool described, struct error *err);
+int saved_add_way(struct kernel_ways *ways, struct renet_way way,
+		  struct error *err);
 int saved_add_entry(struct saved_table *saved, const struct renet_entry *entry,
-		    struct error *err);
+		    const struct kernel_ways *ways, struct error *err);
 /* Puts "@what @number: " before the text of @err. Returns @ret. */
 int saved_locate(int ret, const char *what, size_t number, struct error *err);
 

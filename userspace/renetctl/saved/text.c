@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/rate.h"
 #include "common/text.h"
 #include "renetctl/cli/command.h"
 #include "renetctl/cli/device.h"
@@ -77,7 +78,23 @@ static int read_range(struct reader *r, struct renet_entry *e)
 	return ret;
 }
 
-/* Returns 1 if there was one. The state is the module's to find out. */
+static int read_number(struct reader *r, const char *what, uint64_t least,
+		       uint64_t most, uint64_t *number)
+{
+	*number = 0;
+	if (!r->left)
+		return expected(r, "a number");
+	return parse_number(what, take(r), least, most, number, r->err);
+}
+
+static int read_rate(struct reader *r, uint32_t *kbit)
+{
+	if (!r->left)
+		return expected(r, "a rate");
+	return rate_parse_kbit("rate", take(r), kbit, r->err);
+}
+
+/* Returns 1 if there was one. State and load are the module's to find out. */
 static int read_link_setting(struct reader *r, struct kernel_link *link)
 {
 	if (take_keyword(r, "dev")) {
@@ -89,6 +106,14 @@ static int read_link_setting(struct reader *r, struct kernel_link *link)
 		if (!r->left)
 			return expected(r, "an address");
 		return addr_parse(take(r), &link->nexthop, r->err) ?: 1;
+	}
+	if (take_keyword(r, "rate"))
+		return read_rate(r, &link->rate) ?: 1;
+	if (take_keyword(r, "load")) {
+		if (!r->left)
+			return expected(r, "a rate");
+		take(r);
+		return 1;
 	}
 	if (!take_keyword(r, "state"))
 		return 0;
@@ -102,22 +127,55 @@ static int read_link(struct reader *r, bool described)
 {
 	struct kernel_link link = { 0 };
 	int ret = read_key(r, &link.neighbour);
+	uint64_t lane = 0;
 
+	if (!ret && take_keyword(r, "lane"))
+		ret = read_number(r, "lane", 0, UINT8_MAX, &lane);
 	if (ret)
 		return ret;
+	link.lane = lane;
 	while ((ret = read_link_setting(r, &link)) > 0)
 		described = true;
 	return ret ?: saved_add_link(r->saved, &link, described, r->err);
 }
 
-static int read_target(struct reader *r, struct renet_entry *e)
+static int read_way(struct reader *r, struct kernel_ways *ways)
 {
-	int link;
+	struct renet_way way = { RENET_FIXED, 0 };
+	uint64_t weight;
+
+	if (!take_keyword(r, "fixed")) {
+		int link = read_link(r, false);
+
+		if (link < 0)
+			return link;
+		way.link = link;
+	}
+	if (!take_keyword(r, "weight"))
+		return expected(r, "\"weight NUMBER\"");
+	if (read_number(r, "weight", 1, UINT32_MAX, &weight))
+		return -EINVAL;
+	way.weight = weight;
+	return saved_add_way(ways, way, r->err);
+}
+
+static int read_target(struct reader *r, struct renet_entry *e,
+		       struct kernel_ways *ways)
+{
+	int link, ret = 0;
 
 	e->link = RENET_FIXED;
+	while (!ret && take_keyword(r, "way"))
+		ret = read_way(r, ways);
+	if (ret || ways->count)
+		return ret;
 	if (take_keyword(r, "via")) {
 		link = read_link(r, false);
 		e->link = link;
+		if (link >= 0 && r->saved->table.links[link].lane)
+			return error_set(
+				r->err, EINVAL,
+				"\"via\" takes no lane; say \"way\", with a weight");
 		return MIN(link, 0);
 	}
 	if (take_keyword(r, "fixed") || r->saved->matches_only)
@@ -127,6 +185,7 @@ static int read_target(struct reader *r, struct renet_entry *e)
 
 static int read_item(struct reader *r)
 {
+	struct kernel_ways ways = { 0 };
 	struct renet_entry e = { 0 };
 	int ret, kind = saved_kind(r->words[0]);
 
@@ -144,8 +203,8 @@ static int read_item(struct reader *r)
 	if (!ret)
 		ret = read_range(r, &e);
 	if (!ret)
-		ret = read_target(r, &e);
-	return ret ?: saved_add_entry(r->saved, &e, r->err);
+		ret = read_target(r, &e, &ways);
+	return ret ?: saved_add_entry(r->saved, &e, &ways, r->err);
 }
 
 int saved_read_words(struct saved_table *saved, int count, char **words,
@@ -189,28 +248,58 @@ int saved_read_text(struct saved_table *saved, char *text, struct error *err)
 	return 0;
 }
 
+static void print_name(FILE *out, int family, const struct kernel_link *link)
+{
+	fprintf(out, " %s", key_text(family, link->neighbour).s);
+	if (link->lane)
+		fprintf(out, " lane %u", link->lane);
+}
+
 static void print_link(FILE *out, int family, const struct kernel_link *link)
 {
-	fprintf(out, "link %s", key_text(family, link->neighbour).s);
+	fputs("link", out);
+	print_name(out, family, link);
 	if (link->ifindex)
 		fprintf(out, " dev %s", device_name(link->ifindex).s);
 	if (link->nexthop.family)
 		fprintf(out, " nexthop %s", addr_text(link->nexthop).s);
+	if (link->rate)
+		fprintf(out, " rate %ukbit load %ukbit", link->rate,
+			link->load);
 	fprintf(out, " state %s%s%s\n",
 		style(link->up ? STYLE_GOOD : STYLE_BAD),
 		link->up ? "up" : "down", style(STYLE_PLAIN));
 }
 
-static void print_entry(FILE *out, int family, const struct renet_entry *e,
-			const struct kernel_link *links)
+static void print_ways(FILE *out, int family, const struct kernel_ways *ways,
+		       const struct kernel_link *links)
 {
-	fputs(saved_kind_name(e->kind), out);
+	for (unsigned int i = 0; i < ways->count; i++) {
+		fputs(" way", out);
+		if (ways->at[i].link == RENET_FIXED)
+			fputs(" fixed", out);
+		else
+			print_name(out, family, &links[ways->at[i].link]);
+		fprintf(out, " weight %u", ways->at[i].weight);
+	}
+	fputc('\n', out);
+}
+
+static void print_entry(FILE *out, int family, const struct kernel_table *table,
+			unsigned int number)
+{
+	const struct renet_entry *e = &table->entries[number];
+	const struct kernel_link *links = table->links;
+
+	fputs(kernel_kind_name(e->kind), out);
 	if (e->kind != RENET_KIND_ANY)
 		fprintf(out, " %s", key_text(family, e->owner).s);
 	fprintf(out, " %s", key_text(family, e->first).s);
 	if (!renet_key_eq(e->first, e->last))
 		fprintf(out, "-%s", key_text(family, e->last).s);
-	if (e->link == RENET_FIXED)
+	if (kernel_way_count(table, number))
+		print_ways(out, family, &table->ways[number], links);
+	else if (e->link == RENET_FIXED)
 		fputs(" fixed\n", out);
 	else
 		fprintf(out, " via %s\n",
@@ -224,5 +313,5 @@ void saved_print(FILE *out, int family, const struct kernel_table *table)
 	for (i = 0; i < table->link_count; i++)
 		print_link(out, family, &table->links[i]);
 	for (i = 0; i < table->entry_count; i++)
-		print_entry(out, family, &table->entries[i], table->links);
+		print_entry(out, family, table, i);
 }

@@ -126,12 +126,13 @@ json_t *top_frame(const struct top_sample *before, const struct top_sample *now,
 {
 	double seconds = (double)(now->time - before->time) / 1000;
 
-	return json_pack("{s:f, s:o, s:o, s:o, s:s?, s:o}", "seconds", seconds,
-			 "host", show_json(&now->status), "kernel",
+	return json_pack("{s:f, s:o, s:o, s:o, s:s?, s:o, s:O?}", "seconds",
+			 seconds, "host", show_json(&now->status), "kernel",
 			 counter_rates(before->counters, now->counters,
 				       seconds),
 			 "network",
 			 network_rates(before->network, now->network, seconds),
 			 "problem", now->network ? NULL : now->problem.text,
-			 "pairs", busiest_pairs(pairs, limit, seconds));
+			 "pairs", busiest_pairs(pairs, limit, seconds), "table",
+			 now->table);
 }

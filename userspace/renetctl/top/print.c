@@ -4,6 +4,7 @@
 
 #include "renetctl/cli/answer.h"
 #include "renetctl/cli/output.h"
+#include "renetctl/cli/render.h"
 #include "renetctl/top/top.h"
 
 #define COUNTER_COLUMNS 2
@@ -86,6 +87,51 @@ static int print_counters(FILE *out, json_t *rates, int rows)
 	return 2 + MAX(howmany(shown, COUNTER_COLUMNS), 1);
 }
 
+static int print_links(FILE *out, const json_t *links, int rows)
+{
+	int shown = MIN((int)json_array_size(links), rows - 2);
+
+	if (shown < 1 || !json_object_get(json_array_get(links, 0), "rate"))
+		return 0;
+	fprintf(out, "\n%sLANE       RATE       LOAD  CIRCUIT TO%s\n",
+		style(STYLE_BOLD), style(STYLE_PLAIN));
+	for (int i = 0; i < shown; i++) {
+		const json_t *link = json_array_get(links, i);
+
+		fprintf(out, "%4lld  %9s  %9s  %s%s\n",
+			member_int(link, "lane"),
+			amount(member_real(link, "rate")).s,
+			amount(member_real(link, "load")).s,
+			member_text(link, "neighbour"),
+			member_true(link, "up") ? "" : " (down)");
+	}
+	return 2 + shown;
+}
+
+static int print_ways(FILE *out, const json_t *entries, int rows)
+{
+	const json_t *entry, *way;
+	int lines = 0;
+	size_t i, j;
+
+	json_array_foreach(entries, i, entry) {
+		json_array_foreach(json_object_get(entry, "ways"), j, way) {
+			if (MAX(lines, 2) >= rows)
+				return lines;
+			if (!lines)
+				fprintf(out, "\n%sWAYS%s\n", style(STYLE_BOLD),
+					style(STYLE_PLAIN));
+			fprintf(out, "%-4s %-15s  ",
+				j ? "" : member_text(entry, "kind"),
+				j ? "" : member_text(entry, "first"));
+			render_way(out, way);
+			fputc('\n', out);
+			lines = MAX(lines, 2) + 1;
+		}
+	}
+	return lines;
+}
+
 static void print_pairs(FILE *out, const json_t *pairs, int rows)
 {
 	int width = sizeof("255.255.255.255") - 1;
@@ -114,10 +160,14 @@ static void print_pairs(FILE *out, const json_t *pairs, int rows)
 
 static void print_sections(FILE *out, const json_t *frame, int rows)
 {
+	const json_t *table = json_object_get(frame, "table");
+
 	rows -= print_host(out, json_object_get(frame, "host"));
 	if (rows >= 3)
 		rows -= print_network(out, frame);
 	rows -= print_counters(out, json_object_get(frame, "kernel"), rows);
+	rows -= print_links(out, json_object_get(table, "links"), rows / 2);
+	rows -= print_ways(out, json_object_get(table, "entries"), rows / 2);
 	print_pairs(out, json_object_get(frame, "pairs"), rows);
 }
 

@@ -93,10 +93,22 @@ static void count_request(const struct feed_request *request, void *arg)
 static void sample_release(struct top_sample *s)
 {
 	json_decref(s->counters);
+	json_decref(s->table);
 	json_decref(s->network);
 }
 
 /* The feed follows renetd as it and the coordinator come and go. */
+static int take_table(struct cli *cli, json_t **json, struct error *err)
+{
+	struct kernel_table table;
+	int ret = kernel_dump(cli->kernel, &table, err);
+
+	if (!ret)
+		*json = kernel_table_json(cli->family, &table);
+	kernel_table_release(&table);
+	return ret;
+}
+
 static int sample_take(struct top *t, struct top_sample *s, struct error *err)
 {
 	struct cli *cli = t->cli;
@@ -112,6 +124,8 @@ static int sample_take(struct top *t, struct top_sample *s, struct error *err)
 	ret = kernel_get(cli->kernel, &cli->status, err);
 	if (!ret)
 		ret = kernel_counters(cli->kernel, &s->counters, err);
+	if (!ret && cli->status.config.port_count)
+		ret = take_table(cli, &s->table, err);
 	s->status = cli->status;
 	local = !s->network;
 	if (ret || (t->feed.fd >= 0 && local == !!t->feed.reports))

@@ -9,6 +9,7 @@ struct top_sample {
 	long long time; /* from clock_ms() */
 	struct kernel_status status;
 	json_t *counters;
+	json_t *table; /* NULL on a host with no circuit ports */
 	json_t *network; /* NULL with no answer from the coordinator */
 	struct error problem; /* why not */
 };

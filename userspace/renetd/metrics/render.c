@@ -20,6 +20,15 @@ static const struct series table_series[] = {
 	{ 0 }
 };
 
+static const struct series link_series[] = {
+	{ "rate", "link_rate_bits_per_second", "The rate of a circuit." },
+	{ "load", "link_load_bits_per_second",
+	  "What this host has lately been sending over it." },
+	{ "bytes", "link_sent_bytes_total",
+	  "Bytes of the packets sent over it." },
+	{ 0 }
+};
+
 /* Each is divided by the number of requests. */
 static const struct series mean_series[] = {
 	{ "hops", "network_route_length",
@@ -126,6 +135,60 @@ static void put_entropy(struct evbuffer *out, json_t *entropy)
 				    key, json_number_value(bits));
 }
 
+static void put_label(struct evbuffer *out, const char *name, const char *value)
+{
+	evbuffer_add_printf(out, "%s=\"", name);
+	put_escaped(out, value, "\\\"");
+	evbuffer_add_printf(out, "\",");
+}
+
+/* Ends the labels with those that name a link or a way. */
+static void put_lane(struct evbuffer *out, const json_t *object,
+		     const char *key)
+{
+	put_label(out, "neighbour",
+		  *text_of(object, "neighbour") ? text_of(object, "neighbour") :
+						  "fixed");
+	evbuffer_add_printf(out, "lane=\"%lld\"} %lld\n",
+			    json_integer_value(json_object_get(object, "lane")),
+			    json_integer_value(json_object_get(object, key)));
+}
+
+static void put_links(struct evbuffer *out, const json_t *links)
+{
+	const json_t *link;
+	size_t i;
+
+	for (const struct series *s = link_series; s->key; s++) {
+		put_header(out, s->name, s->help);
+		json_array_foreach(links, i, link) {
+			if (!json_object_get(link, s->key))
+				continue;
+			evbuffer_add_printf(out, "renet_%s{", s->name);
+			put_lane(out, link, s->key);
+		}
+	}
+}
+
+static void put_ways(struct evbuffer *out, const json_t *entries)
+{
+	static const char *const labels[] = { "kind", "owner", "first",
+					      "last" };
+	const json_t *entry, *way;
+	size_t i, j;
+
+	put_header(out, "way_weight", "The weight of one of an entry's ways.");
+	json_array_foreach(entries, i, entry) {
+		json_array_foreach(json_object_get(entry, "ways"), j, way) {
+			evbuffer_add_printf(out, "renet_way_weight{");
+			for (size_t k = 0; k < ARRAY_SIZE(labels); k++)
+				put_label(out, labels[k],
+					  text_of(entry, labels[k]));
+			put_lane(out, way, "weight");
+		}
+	}
+}
+
 static double number_of(const json_t *object, const char *key)
 {
 	return json_number_value(json_object_get(object, key));
@@ -146,6 +209,7 @@ static void put_network(struct evbuffer *out, const json_t *network)
 void metrics_render(struct evbuffer *out, const json_t *status)
 {
 	const json_t *network = json_object_get(status, "coordinator");
+	const json_t *table = json_object_get(status, "circuit_table");
 
 	put_info(out, status);
 	put_real(out, "joined", "1 while this host is a member.",
@@ -156,6 +220,10 @@ void metrics_render(struct evbuffer *out, const json_t *status)
 	put_series(out, table_series, json_object_get(status, "table"));
 	put_counters(out, "kernel", json_object_get(status, "kernel"));
 	put_counters(out, "agent", json_object_get(status, "counters"));
+	if (json_is_object(table)) {
+		put_links(out, json_object_get(table, "links"));
+		put_ways(out, json_object_get(table, "entries"));
+	}
 	if (json_is_object(network))
 		put_network(out, network);
 }

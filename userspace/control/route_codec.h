@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Lists of routes on the wire. */
+#ifndef RENET_CONTROL_ROUTE_CODEC_H
+#define RENET_CONTROL_ROUTE_CODEC_H
+
+#include "control/routes.h"
+#include "control/wire.h"
+
+void put_routes(struct writer *w, int family, const struct routes *rs);
+/* As the first release can read them: each entry once, with its first link. */
+void put_plain_routes(struct writer *w, int family, const struct routes *rs);
+void get_routes(struct reader *r, int family, struct routes *rs);
+
+#endif
