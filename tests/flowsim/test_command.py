@@ -82,11 +82,11 @@ class Measures(Case):
 
     def test_sweeps_are_runs_of_their_own(self):
         flows = scattered(1, 12, 200, 0.02)
-        got = result(flows, "--baselines --sweep 12,1 --sweep-load 0.5,3")
+        got = result(flows, "--policy weighted --baselines --sweep 12,1 --sweep-load 0.5,3")
         self.assertEqual([point["degree"] for point in got["sweep"]], [1, 12])
         self.assertIn("at least 4", got["sweep"][0]["refused"])
         for point, flags in [(got["sweep"][1], "--degree 12"), (got["sweep_load"][1], "--load 3")]:
-            alone = result(flows, "--baselines " + flags)
+            alone = result(flows, "--policy weighted --baselines " + flags)
             self.assertEqual(point, {key: alone[key] for key in point})
         self.assertGreater(got["sweep_load"][1]["fct"]["mean"], got["fct"]["mean"])
 
@@ -101,17 +101,34 @@ class Coordinator(Case):
             self.near(got["fixed_share"], 1 / 11, 1e-5)
             self.assertEqual(got["circuit_changes"], 1)
 
-    def test_a_slower_circuit_is_taken_too(self):
-        got = result([(0, 1, 2, 4 * MB)], "--fixed-rate 32mbit")
-        self.near(got["makespan"], 4, 0.02)
+    def test_a_slower_circuit_is_taken_only_by_weighted(self):
+        flow = [(0, 1, 2, 4 * MB)]
+        self.near(result(flow, "--fixed-rate 32mbit --policy weighted")["makespan"], 4, 0.02)
+        self.near(result(flow, "--fixed-rate 32mbit")["makespan"], 1)
+
+    def test_a_ring_fills_its_ports_and_the_fixed_network(self):
+        for ports in 2, 4, 8:
+            got = result(ring(8, 10, 999 * MB), f"--degree {ports} --warm-up 3 --until 6")
+            self.near(got["throughput"], 8 * (1 + ports / 2) * 8 * MB, 0.01)
+            later = result(ring(8, 10, 999 * MB), f"--degree {ports} --until 60")
+            self.assertEqual(got["circuit_changes"], later["circuit_changes"])
+
+    def test_ports_never_cost_time(self):
+        for seed, gap, flags in [(1, 0.02, "--degree 1"), (2, 0.01, "--switch-delay 5000"),
+                                 (3, 0.004, "--fixed-rate 32mbit"), (4, 0.2, "")]:
+            flows = scattered(seed, 16, 1500, gap)
+            got, alone = result(flows, flags), result(flows, flags + " --policy fixed")
+            self.assertLessEqual(got["fct"]["mean"], 1.02 * alone["fct"]["mean"])
+            self.assertLessEqual(got["fct_by_size"][0]["p99"], 1.1 * alone["fct_by_size"][0]["p99"])
 
     def test_circuits_are_duplex(self):
-        got = result([(0, 1, 2, MB), (0, 2, 1, MB)], "--fixed-rate 1bit")
+        got = result([(0, 1, 2, MB), (0, 2, 1, MB)], "--fixed-rate 1bit --policy weighted")
         self.near(got["makespan"], 1.012)
         self.assertEqual(got["circuit_changes"], 1)
 
     def test_a_hub_is_reached_through_its_tree(self):
-        got = result([(0, 0, i, 10 * MB) for i in range(1, 21)], "--fixed-rate 8kbit")
+        got = result([(0, 0, i, 10 * MB) for i in range(1, 21)],
+                     "--fixed-rate 8kbit --policy weighted")
         self.assertGreater(got["hops_per_byte"], 1.5)
         self.assertLess(got["fixed_share"], 0.01)
         self.assertGreater(got["makespan"], 200 / 4.001)
@@ -204,7 +221,7 @@ class Page(html.parser.HTMLParser):
 class Output(Case):
     def test_text(self):
         text = flowsim(Measures.FLOWS, "--baselines").stdout
-        self.assertRegex(text, r"weighted +fixed +expander +matching +rotor")
+        self.assertRegex(text, r"throughput +fixed +expander +matching +rotor")
         self.assertRegex(text, r"makespan +\S+ s +4 s ")
 
     def test_report(self):
@@ -227,9 +244,9 @@ class Output(Case):
     def test_refusals(self):
         flow = [(0, 1, 2, MB)]
         for flows, flags, words in [
-            (flow, "--degree 2", "policy weighted needs a degree of at least 4"),
+            (flow, "--degree 2 --policy weighted", "policy weighted needs a degree of at least 4"),
             (flow, "--policy splay", "policy splay needs a degree of at least 12"),
-            (flow, "--sweep 1,4", "with --baselines"),
+            (flow, "--sweep 1,4 --policy weighted", "with --baselines"),
             (flow, "--policy best", "the baselines are"),
             (flow, "--degree 0", "--degree must be"),
             (flow, "--port-rate 10G", "--port-rate must be a rate"),

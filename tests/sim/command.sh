@@ -108,7 +108,7 @@ mistakes_are_named() {
 	refused 'needs TRACE' sim
 	refused 'cannot open absent' sim absent
 	refused 'is a folder' sim .
-	refused 'weighted or splay' sim t.csv --policy best
+	refused 'weighted, splay or throughput' sim t.csv --policy best
 	refused 'only one of the two' sim t.csv --degree 24 --sparsity 1
 	refused 'at least 12' sim t.csv --policy splay --sweep 24,8
 	refused 'not ""' sim t.csv --sweep 24,
@@ -121,6 +121,7 @@ mistakes_are_named() {
 	[[ ! -e new.html ]]
 	gen grid --requests 200000 >t.csv
 	TMPDIR=absent refused TMPDIR sim t.csv
+	refused 'flowsim' sim t.csv --policy throughput
 	refused 'no pattern' gen torus
 	refused 'from 2 to' gen grid --nodes 1
 	refused 'no use for --skew' gen grid --skew 2

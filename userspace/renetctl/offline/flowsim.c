@@ -125,7 +125,7 @@ static const struct flag flags[] = {
 	{ "fixed-rate", "RATE", "of a host's link to the fixed network" },
 	{ "switch-delay", "MS", "how long a new circuit is dark (10)" },
 	{ "hosts", "N", "all hosts, if some have no flow in the trace" },
-	{ "policy", "NAME", "a policy (weighted), or one of the baselines" },
+	{ "policy", "NAME", "a policy (throughput), or one of the baselines" },
 	{ "baselines", NULL,
 	  "compare with fixed, expander, matching and rotor" },
 	{ "bound", NULL, "find the most throughput that is possible" },

@@ -106,6 +106,7 @@ static int read_subject(const struct cli *cli, struct experiment *e,
 	struct error why;
 
 	e->subject = &coordinator_scheme;
+	p->policy = POLICY_THROUGHPUT;
 	for (size_t i = 0; policy && i < FLOW_BASELINES; i++)
 		if (!strcasecmp(policy, flow_baselines[i]->name))
 			e->subject = flow_baselines[i];
@@ -200,7 +201,7 @@ int flowsim_read_flags(const struct cli *cli, struct experiment *e,
 	if (!trial_ran(&first, 0))
 		return error_set(
 			err, EINVAL,
-			"%s; a baseline, such as --policy expander, works from one port",
+			"%s; throughput and the baselines work from one port",
 			first.refusal.text);
 	if (read_sweep(cli_flag(cli, "sweep"), e, AXIS_DEGREE, err) ||
 	    read_sweep(cli_flag(cli, "sweep-load"), e, AXIS_LOAD, err))

@@ -20,6 +20,11 @@ static int read_params(const struct cli *cli, struct params *p,
 		if (value && params_set(p, names[i], value, err))
 			return -EINVAL;
 	}
+	if (policy_plans(p->policy))
+		return error_set(
+			err, EINVAL,
+			"policy %s needs rates and times; \"renetctl flowsim\" runs it",
+			policy_name(p->policy));
 	return 0;
 }
 

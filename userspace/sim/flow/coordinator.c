@@ -3,16 +3,15 @@
  * ReNet itself: the coordinator's model, which learns only from reports, and the
  * module's decision. An entry whose circuit is dark leads to the fixed network.
  *
- * The model reads no clock. So it is shown each report late by the table delay
- * too, and its tables are then at all times those that the hosts hold.
+ * The model is shown each report late by the table delay too, and its tables are then at all times those that the hosts hold.
  */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/flow/patcher.h"
 #include "sim/flow/reports.h"
 #include "sim/flow/scheme.h"
+#include "sim/flow/steering.h"
 
 struct held_table {
 	struct renet_entry *entries;
@@ -24,6 +23,9 @@ struct coordinator {
 	struct net *net;
 	struct reports reports;
 	struct patcher patcher;
+	bool plans; /* the policy does, and so gives a pair several ways */
+	struct steering steering; /* only if so */
+	struct idvec moving; /* flows */
 	struct held_table
 		*tables; /* by host, as the flows' paths last saw them */
 	struct idvec changed; /* hosts */
@@ -41,6 +43,23 @@ static uint32_t key_host(struct renet_key key)
 	return key.lo - 1;
 }
 
+static uint32_t kbits(double bytes)
+{
+	return fmin(fmax(round(bytes / 125), 1), UINT32_MAX);
+}
+
+static void begin_planning(struct coordinator *c)
+{
+	const struct setup *s = c->fabric->setup;
+	struct net_rates rates = { kbits(s->port_rate), kbits(s->fixed_rate) };
+
+	for (uint32_t host = 0; host < c->fabric->workload->hosts; host++)
+		net_set_rates(c->net, host, rates);
+	net_set_dark_time(c->net,
+			  PATCHER_DRAIN + s->table_delay + s->switch_delay);
+	steering_init(&c->steering, c->net, &c->patcher);
+}
+
 static void *coordinator_start(struct fabric *f, struct tuning tuning)
 {
 	struct coordinator *c = xcalloc(1, sizeof(*c));
@@ -55,6 +74,9 @@ static void *coordinator_start(struct fabric *f, struct tuning tuning)
 	reports_init(&c->reports, f,
 		     f->setup->report_delay + f->setup->table_delay);
 	patcher_init(&c->patcher, f);
+	c->plans = policy_plans(f->setup->params.policy);
+	if (c->plans)
+		begin_planning(c);
 	return c;
 }
 
@@ -65,6 +87,8 @@ static void coordinator_stop(void *state)
 	for (uint32_t host = 0; host < c->fabric->workload->hosts; host++)
 		free(c->tables[host].entries);
 	free(c->tables);
+	steering_destroy(&c->steering);
+	free(c->moving.at);
 	patcher_destroy(&c->patcher);
 	reports_destroy(&c->reports);
 	net_release(c->net);
@@ -103,9 +127,22 @@ static void coordinator_arrive(void *state, uint32_t flow)
 	uint32_t pair = c->fabric->workload->flows[flow].pair;
 	struct path path;
 
+	/* The handshake is reported before the flow has anything to send. */
+	reports_note(&c->reports, pair);
+	if (c->plans) {
+		steering_arrive(&c->steering, flow);
+		return;
+	}
 	find_path(c, pair, &path);
 	fabric_place(c->fabric, flow, &path);
-	reports_note(&c->reports, pair);
+}
+
+static void coordinator_depart(void *state, uint32_t flow)
+{
+	struct coordinator *c = state;
+
+	if (c->plans)
+		steering_depart(&c->steering, flow);
 }
 
 static void mark_pair(struct coordinator *c, uint32_t pair)
@@ -150,7 +187,7 @@ static void mark_changes(struct coordinator *c, uint32_t host)
 	struct held_table *old = &c->tables[host];
 	unsigned int count;
 	const struct renet_entry *new = net_table(c->net, host, &count);
-	bool narrow = true;
+	bool narrow = !c->plans;
 
 	for (unsigned int i = 0; narrow && i < MAX(count, old->count); i++) {
 		if (i < MIN(count, old->count) &&
@@ -180,13 +217,26 @@ static void reroute_pair(struct coordinator *c, uint32_t pair)
 		fabric_place(c->fabric, way_flow(c->fabric, old, 0), &path);
 }
 
+static void resteer_pair(struct coordinator *c, uint32_t pair)
+{
+	for (const struct way *way = c->fabric->pairs[pair].ways; way;
+	     way = way->next)
+		for (uint32_t i = 0; i < way->flows.count; i++)
+			idvec_push(&c->moving, way_flow(c->fabric, way, i));
+	while (c->moving.count)
+		steering_follow(&c->steering, idvec_pop(&c->moving));
+}
+
 static void reroute(struct coordinator *c)
 {
 	while (c->stale.count) {
 		uint32_t pair = idvec_pop(&c->stale);
 
 		c->is_stale[pair] = false;
-		reroute_pair(c, pair);
+		if (c->plans)
+			resteer_pair(c, pair);
+		else
+			reroute_pair(c, pair);
 	}
 }
 
@@ -197,10 +247,19 @@ static double coordinator_step(void *state, uint32_t events)
 	struct wiring *w = &c->patcher.wiring;
 	struct flow_report report;
 	uint32_t host, port;
+	double next;
 
-	while (reports_pop(&c->reports, &report))
-		net_request(c->net, pair_src(load, report.pair),
-			    pair_dst(load, report.pair), report.packets);
+	while (reports_pop(&c->reports, &report)) {
+		uint32_t src = pair_src(load, report.pair);
+		uint32_t dst = pair_dst(load, report.pair);
+
+		if (c->plans)
+			net_observe(c->net, src, dst, report.bytes,
+				    report.flows);
+		else
+			net_request(c->net, src, dst, report.packets);
+	}
+	next = net_plan(c->net, fabric_now(c->fabric));
 	while ((host = net_pop_changed(c->net)) != NODE_NONE)
 		idvec_push(&c->changed, host);
 	patcher_update(&c->patcher, c->net, &c->changed);
@@ -211,7 +270,9 @@ static double coordinator_step(void *state, uint32_t events)
 		mark_host(c, w->ports[port].peer);
 	}
 	reroute(c);
-	return fmin(reports_next(&c->reports), wiring_next(w));
+	if (c->plans)
+		next = fmin(next, steering_step(&c->steering));
+	return fmin(next, fmin(reports_next(&c->reports), wiring_next(w)));
 }
 
 const struct scheme coordinator_scheme = {
@@ -219,5 +280,6 @@ const struct scheme coordinator_scheme = {
 	.start = coordinator_start,
 	.stop = coordinator_stop,
 	.arrive = coordinator_arrive,
+	.depart = coordinator_depart,
 	.step = coordinator_step,
 };

@@ -4,10 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The coordinator's wait between a port's last entry and its next circuit. */
-#define DRAIN 0.1
-
 struct port_use {
+	unsigned int lane; /* among the circuits to that peer */
 	bool wanted; /* by its own host's table */
 	double drained; /* when it may be parted, once that is not so */
 };
@@ -24,26 +22,37 @@ void patcher_destroy(struct patcher *p)
 	free(p->uses);
 }
 
+uint32_t patcher_port(const struct patcher *p, uint32_t host, uint32_t peer,
+		      unsigned int lane)
+{
+	for (uint32_t port = port0(&p->wiring, host);
+	     port < port0(&p->wiring, host + 1); port++)
+		if (p->wiring.ports[port].peer == peer &&
+		    p->uses[port].lane == lane)
+			return port;
+	return PORT_NONE;
+}
+
 static void note_uses(struct patcher *p, const struct net *net, uint32_t host)
 {
 	const struct fabric *f = p->wiring.fabric;
-	unsigned int count;
-	const struct renet_entry *entries = net_table(net, host, &count);
+	uint32_t peers[RENET_MAX_PORTS];
+	unsigned int count = net_circuits(net, host, peers);
 
 	for (uint32_t port = port0(&p->wiring, host);
 	     port < port0(&p->wiring, host + 1); port++) {
 		const struct wired_port *wired = &p->wiring.ports[port];
 		struct port_use *use = &p->uses[port];
-		unsigned int i = 0;
+		unsigned int lanes = 0;
 
 		if (wired->far == PORT_NONE)
 			continue;
-		while (i < count && entries[i].link != wired->peer)
-			i++;
-		if (use->wanted && i == count && wired->lit)
-			use->drained =
-				fabric_now(f) + f->setup->table_delay + DRAIN;
-		use->wanted = i < count;
+		for (unsigned int i = 0; i < count; i++)
+			lanes += peers[i] == wired->peer;
+		if (use->wanted && use->lane >= lanes && wired->lit)
+			use->drained = fabric_now(f) + f->setup->table_delay +
+				       PATCHER_DRAIN;
+		use->wanted = use->lane < lanes;
 	}
 }
 
@@ -83,18 +92,19 @@ static void connect_wishes(struct patcher *p, const struct net *net,
 			   uint32_t host)
 {
 	const struct fabric *f = p->wiring.fabric;
-	unsigned int count;
-	const struct renet_entry *entries = net_table(net, host, &count);
+	uint32_t peers[RENET_MAX_PORTS];
+	unsigned int count = net_circuits(net, host, peers);
 
-	for (unsigned int i = 0; i < count; i++) {
-		uint32_t peer = entries[i].link, near, far;
+	for (unsigned int i = 0, lane = 0; i < count; i++) {
+		uint32_t peer = peers[i], near, far;
 
-		if (peer == RENET_FIXED)
-			continue;
-		near = wiring_find(&p->wiring, host, peer);
+		lane = i && peers[i - 1] == peer ? lane + 1 : 0;
+		near = patcher_port(p, host, peer, lane);
 		if (near == PORT_NONE) {
 			near = take_port(p, host);
 			far = take_port(p, peer);
+			p->uses[near].lane = lane;
+			p->uses[far].lane = lane;
 			wiring_connect(&p->wiring, near, far,
 				       fmax(fabric_now(f),
 					    fmax(p->uses[near].drained,

@@ -31,7 +31,8 @@ static void print_timeline(FILE *out, const struct experiment *e)
 	const struct outcome *o = &e->main.runs[0];
 	unsigned int bins = outcome_bins(o), step = howmany(bins, PERIODS);
 
-	begin(out, cell_printf("Throughput of %s over time", run_name(e, 0)).s);
+	begin(out,
+	      cell_printf("Throughput over time, under %s", run_name(e, 0)).s);
 	for (unsigned int first = 0; first < bins; first += step) {
 		double from = first * o->timeline.width, bytes = 0;
 		double span =

@@ -13,10 +13,12 @@
 #include "defaults.h"
 
 #define PACKET_BYTES 1500
+#define ACK_BYTES 52
 #define ACKS_PER_PACKET 0.5
 
 struct tally {
 	double told; /* packets */
+	double told_bytes;
 	double quiet_until;
 	bool watched;
 };
@@ -73,7 +75,8 @@ static void make_room(struct reports *r)
 }
 
 /* Held back by the limit, the packets go with a later report. */
-static bool send_report(struct reports *r, uint32_t pair, double packets)
+static bool send_report(struct reports *r, uint32_t pair, double packets,
+			double bytes)
 {
 	const struct fabric *f = r->fabric;
 	double now = fabric_now(f);
@@ -83,7 +86,9 @@ static bool send_report(struct reports *r, uint32_t pair, double packets)
 	if (r->end == r->room)
 		make_room(r);
 	r->queue[r->end++] = (struct flow_report){ now + r->delay, pair,
-						   fmin(packets, UINT32_MAX) };
+						   fmin(packets, UINT32_MAX),
+						   f->pairs[pair].flows,
+						   bytes };
 	r->tallies[pair].quiet_until = now + f->setup->report_interval;
 	return true;
 }
@@ -115,7 +120,7 @@ void reports_note(struct reports *r, uint32_t pair)
 	/* The handshake goes both ways. */
 	for (uint32_t back = 0; back < 2; back++)
 		if (now < r->tallies[pair ^ back].quiet_until ||
-		    !send_report(r, pair ^ back, 1))
+		    !send_report(r, pair ^ back, 1, ACK_BYTES))
 			r->tallies[pair ^ back].told--;
 	if (!r->tallies[pair & ~1U].watched)
 		watch(r, pair & ~1U);
@@ -135,14 +140,19 @@ static bool flush(struct reports *r, uint32_t pair)
 			floor((sent[back] + ACKS_PER_PACKET * sent[!back]) /
 				      PACKET_BYTES -
 			      t->told);
+		double bytes = sent[back] - t->told_bytes +
+			       sent[!back] * ACKS_PER_PACKET * ACK_BYTES /
+				       PACKET_BYTES;
 
 		if (packets < 1)
 			continue;
 		if (t->quiet_until <= nearest &&
-		    send_report(r, pair + back, packets))
+		    send_report(r, pair + back, packets, bytes)) {
 			t->told += packets;
-		else
+			t->told_bytes += bytes;
+		} else {
 			more = true;
+		}
 	}
 	return more;
 }

@@ -13,6 +13,8 @@ struct flow_report {
 	double due;
 	uint32_t pair;
 	uint32_t packets;
+	uint32_t flows; /* that had more to send */
+	double bytes;
 };
 
 struct reports {

@@ -16,6 +16,8 @@ struct scheme {
 	void (*stop)(void *state);
 	/* Must call fabric_place(). */
 	void (*arrive)(void *state, uint32_t flow);
+	/* Optional. The flow is done, and off its path. */
+	void (*depart)(void *state, uint32_t flow);
 	/*
 	 * Optional. Called after the flows of each instant have come and gone,
 	 * @events in all. It may move any flow, and returns the later time by which

@@ -32,8 +32,11 @@ static double run_instant(struct simulation *s)
 	uint32_t before = s->started + s->finished;
 	double next = INFINITY;
 
-	while (fabric_pop_done(f) != FLOW_NONE)
+	for (uint32_t flow; (flow = fabric_pop_done(f)) != FLOW_NONE;) {
 		s->finished++;
+		if (s->scheme->depart)
+			s->scheme->depart(s->state, flow);
+	}
 	while (next_start(s) <= fabric_now(f))
 		s->scheme->arrive(s->state, s->started++);
 	if (s->scheme->step)
