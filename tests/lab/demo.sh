@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2153
 # "make demo": 16 hosts in a guest. Each claim is checked before it is made.
+
+# shellcheck source=tests/net/throughput.sh
+. "$ROOT/tests/net/throughput.sh"
 
 say() {
 	printf '\n%s\n' "== $1" "${@:2}" | sed '/^$/{1!d}'
@@ -94,12 +97,56 @@ join_by_helper() {
 	show 2 renetctl nodes
 }
 
+# The hosts and their devices go, and four others take their names.
+start_anew() {
+	local i
+
+	for i in "${!PID[@]}"; do
+		daemon_kill "$i" 2>/dev/null
+	done
+	for ((i = 1; i <= HOSTS; i++)); do
+		echo "netns del h$i"
+	done | ip -batch -
+	ip netns del fixed
+	PID=()
+	shaped_up 4 4 500 500
+}
+
+transfer() {
+	measure tcp --unchecked --warm-up 1000 --duration 4000 "${FLOWS[@]}" >/dev/null
+	echo "All connections together: ${R[kbps]} kbit/s"
+}
+
+add_ports() {
+	local before
+
+	say "Those links shared one card a host, so they made nothing faster. Circuits can." \
+		"Four new hosts have 500 kbit/s on the fixed network, and 4 idle ports as fast." \
+		"Each sends to the next over 4 TCP connections, as in an all-reduce."
+	start_anew
+	use_pattern ring 4
+	transfer
+	before=${R[kbps]}
+
+	say "renetd starts, and wires the ports to suit the traffic."
+	planned_up --timeout 120000 --grace 240000 --probe-misses 10
+	echo "renetd ... ${DAEMON_FLAGS[*]}"
+	transfer
+	settle
+	transfer
+	show 1 renetctl topology
+	show 1 renetctl route "${A[1]}" "${A[2]}"
+	(($(value 1 kernel.source_link))) || fail "no circuit was used"
+	say "The same transfer ran at $((100 * R[kbps] / before))% of its first rate."
+}
+
 demo() {
 	start
 	turn_large
 	splay
 	join_by_helper
-	say "That was ReNet. 'make demo-shell' leaves you in this lab."
+	add_ports
+	say "That was ReNet. 'make demo-shell' leaves you in the first lab."
 }
 
 demo_shell() {
