@@ -140,7 +140,10 @@ run() {
 	case $1 in
 	off) ;;
 	static) start_static ;;
-	*) network_up "${PORTS[@]}" --policy "$1" --switch-driver "$PANEL --delay $DELAY" ;;
+	*)
+		network_up "${PORTS[@]}" --policy "$1" --switch-driver "$PANEL --delay $DELAY" \
+			--port-rate "${RENET_PORT_RATE}kbit" --fixed-rate "$3kbit"
+		;;
 	esac
 	measure tcp --unchecked --warm-up $WARM_UP --duration $((WARM_UP + WINDOW)) \
 		"${FLOWS[@]}" >/dev/null

@@ -212,6 +212,37 @@ relay() {
 	done
 }
 
+# The same table, but each entry has its link and three others as ways.
+ways() {
+	local round peer entry i at=0 single
+
+	modprobe -q pktgen || :
+	heading "Relaying small packets of $PAIRS pairs"
+	use_bench_family 4
+	tables 24
+	relay_up single
+	as_renet single 24
+	single=("${ENTRIES[@]}") ENTRIES=()
+	for entry in "${single[@]}"; do
+		entry=${entry% via *}
+		for i in 0 1 2 3; do
+			address 3 $((1 + at++ % 24))
+			entry+=" way $ADDRESS weight $((100 + i))"
+		done
+		ENTRIES+=("$entry")
+	done
+	relay_up several
+	as_renet several 24
+	for ((round = 0; round < 3 * ROUNDS; round++)); do
+		for peer in single several; do
+			blast $peer
+		done
+	done
+	kill "${GENERATOR[@]}"
+	assert_eq "$(ctl several stats relay_link)" $((3 * ROUNDS * PACKETS)) relayed
+	compare "IPv4, four ways beside one" Mpps 1e6 several single
+}
+
 # fill HOST DELTA ITEM...: these items, and others until the table is full.
 fill() {
 	local i items=("${@:3}")
