@@ -14,15 +14,15 @@ off
 static
   The same ports, wired once into two random rings, with shortest-path routes.
 ReNet
-  The default policy, starting with no circuit; a new one takes 10 ms.
+  The ``throughput`` policy, starting with no circuit; a new one takes 10 ms.
 
 ============= ==== ====== ====== ====== ========= ============
 Fixed network Seed off    static ReNet  ReNet/off ReNet/static
 ============= ==== ====== ====== ====== ========= ============
-250           1    3,074  21,083 31,859 10.36     1.51
-250           2    2,919  19,363 30,432 10.42     1.57
-1,000         1    12,461 21,096 36,574 2.93      1.73
-1,000         2    12,112 19,403 34,259 2.82      1.76
+250           1    3,152  21,001 31,401 9.96      1.49
+250           2    2,923  19,354 29,982 10.25     1.54
+1,000         1    12,315 21,128 41,006 3.32      1.94
+1,000         2    11,918 19,414 38,720 3.24      1.99
 ============= ==== ====== ====== ====== ========= ============
 
 Rates are in kbit/s.
@@ -36,17 +36,17 @@ The benchmark also runs the same connections in :doc:`flowsim`, and takes 1,448
 bytes of each 1,514 as goodput. These are its predictions, as multiples of what
 was measured. ``splay`` needs 12 ports, and has runs of its own.
 
-============= ==== ==== ======== ====================== =======================
-Fixed network Seed off  weighted splay, 8 connections   splay, 96 connections
-============= ==== ==== ======== ====================== =======================
-250           1    1.03 0.96     1.34 of 4,254          1.60 of 4,875
-250           2    1.06 0.93
-1,000         1    1.02 0.83     1.01 of 5,661          1.18 of 14,231
-1,000         2    1.02 0.90
-============= ==== ==== ======== ====================== =======================
+============= ==== ==== ========== ======== ============== ===============
+Fixed network Seed off  throughput weighted splay, 8 flows splay, 96 flows
+============= ==== ==== ========== ======== ============== ===============
+250           1    1.01 1.03       0.98     1.34 of 4,266  1.67 of 4,673
+250           2    1.06 1.02       0.96
+1,000         1    1.03 0.96       0.78     1.02 of 5,619  1.23 of 13,710
+1,000         2    1.04 1.02       0.87
+============= ==== ==== ========== ======== ============== ===============
 
 The simulator has no TCP. It expects too little of ``weighted`` beside the faster
-fixed network, where the module moves connections that time out in a full queue
+fixed network, probably because the module moves connections that time out in a full queue
 to the fixed network, which is otherwise idle. It expects too much of ``splay``,
 whose tables never rest: with 96 connections it resets about 40 times a second.
 In life those tables cross a congested fixed network and reach the hosts at

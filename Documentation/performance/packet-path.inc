@@ -3,7 +3,7 @@
 Packet path
 -----------
 
-``make bench BENCH=packet-path`` runs six parts, and
+``make bench BENCH=packet-path`` runs seven parts, and
 ``tests/bench/packet-path.bench [--here] PART...`` some of them; ``--here`` uses
 namespaces of this host, which must have the module installed, and not a guest.
 Each round runs ReNet and then its peers. A ratio is the median of the rounds'
@@ -34,11 +34,15 @@ ratios, with their quartiles. Tables are full, with 4Δ entries.
   ========= ==== ================ ================ ================
   Family, Δ Mpps ``ip_forward``   flowtable        Open vSwitch
   ========= ==== ================ ================ ================
-  IPv4, 24  2.75 1.12 (1.09-1.15) 1.06 (1.02-1.10) 1.50 (1.47-1.52)
-  IPv4, 192 2.50 1.12 (1.07-1.15) 1.02 (0.97-1.09) 1.46 (1.39-1.48)
-  IPv6, 24  1.62 1.15 (1.10-1.62) 1.07 (0.98-1.20) 1.52 (1.14-1.77)
-  IPv6, 192 1.43 1.32 (1.14-1.46) 1.09 (0.94-1.16) 1.40 (1.17-1.57)
+  IPv4, 24  0.77 1.09 (1.05-1.13) 0.96 (0.90-1.00) 1.26 (1.18-1.33)
+  IPv4, 192 0.83 1.12 (0.98-1.49) 1.05 (0.98-1.30) 1.29 (1.18-2.07)
+  IPv6, 24  0.67 1.14 (1.01-1.23) 0.95 (0.88-1.08) 1.28 (1.02-1.36)
+  IPv6, 192 0.64 1.25 (1.20-1.35) 0.94 (0.83-1.06) 1.33 (1.23-1.45)
   ========= ==== ================ ================ ================
+
+``ways``
+  The first of those relays with four ways in every entry, beside itself with
+  one: 0.96 (0.85-1.01).
 
 ``tcp``
   One stream over one link, outside the prefix, and over three hops, with reports
