@@ -144,6 +144,8 @@ address_on_loopback() {
 	for port in {5001..5008}; do
 		udp_crosses --port "$port" --count 2
 	done
+	# A strict filter would expect the VPN's own packets to come by the VPN.
+	on 1 sysctl -qw net.ipv4.conf.all.rp_filter=2
 	vpn_between 1 4
 	stays_on wg0
 }
