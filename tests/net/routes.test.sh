@@ -144,8 +144,9 @@ address_on_loopback() {
 	for port in {5001..5008}; do
 		udp_crosses --port "$port" --count 2
 	done
-	# A strict filter would expect the VPN's own packets to come by the VPN.
-	on 1 sysctl -qw net.ipv4.conf.all.rp_filter=2
+	# On a card with no address, even a loose filter expects the VPN's
+	# own packets to come by the VPN.
+	on 1 sysctl -qw net.ipv4.conf.all.rp_filter=0
 	vpn_between 1 4
 	stays_on wg0
 }
