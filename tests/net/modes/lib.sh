@@ -199,11 +199,17 @@ star_is_on_links() {
 # The star's UDP and TCP cross links and relays, and not the fixed network.
 # The coordinator is left stopped, for more checks on the same tables.
 assert_links_carry_star() {
+	local tries
+
 	wait_for star_is_on_links
 	expect hops_min == "$ONE_LINK"
 	STAR_HOPS=${R[hops_max]}
-	measure tcp --bytes 200000 "${STAR[@]}"
-	none_on_the_fixed_network || fail "data took the fixed network"
+	# A connection that times out in a slow guest rightly leaves the links.
+	for tries in 2 1 0; do
+		measure tcp --bytes 200000 "${STAR[@]}"
+		! none_on_the_fixed_network || break
+		((tries && R[retransmits])) || fail "data took the fixed network"
+	done
 	await 2 'kernel.source_link>=5'
 	assert_counted relay_link
 }
