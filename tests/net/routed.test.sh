@@ -31,8 +31,9 @@ tunnels_carry_traffic_and_fall_back() {
 	assert_counted tunnel_returned
 	measure udp --count 20 1-7 7-1 2-7 7-2
 	expect_no_loss
-	await 1 'kernel.source_no_member>0'
 	measure tcp --bytes 300000 1-7 7-1
+	thaw
+	await 1 'kernel.source_no_member>0'
 	assert_eq "$(foreign_packets)" 0 "the count of foreign sources"
 }
 
