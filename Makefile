@@ -23,7 +23,7 @@ clean:
 	rm -rf $(B) Module.symvers modules.order .*.cmd .module-common.o
 	find kmod tests \( -name '*.o' -o -name '*.ko' -o -name '*.mod' -o \
 		-name '*.mod.c' -o -name '.*.cmd' -o -name '.*.d' -o \
-		-name modules.order \) -delete
+		-name modules.order -o -name '*.probe' -o -name have.h \) -delete
 
 .PHONY: all module guest-programs clean
 .SECONDARY:

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "base/compat.h"
+#include "compat/compat.h"
 
 #include <linux/module.h>
 
@@ -9,10 +9,17 @@
 #include "netlink/family.h"
 #include "version.h"
 
+static bool geneve_warns;
+module_param(geneve_warns, bool, 0444);
+MODULE_PARM_DESC(
+	geneve_warns,
+	"Whether this kernel warns when tunnel links are first used (found at load)");
+
 static int __init renet_init(void)
 {
 	int err;
 
+	geneve_warns = renet_geneve_warns();
 	err = renet_header_init();
 	if (err)
 		return err;

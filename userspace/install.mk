@@ -14,8 +14,8 @@ INSTALL ?= install
 DAEMONS := renetd renet-switch-panel renet-switch-ovs
 COMPLETIONS := $(basename $(notdir $(wildcard userspace/completion/*.bash)))
 EXAMPLES := renetd.conf keepalived.conf
-MODULE_SOURCES = $(filter-out %.mod.c,$(wildcard Kbuild kmod/Kbuild \
-		 kmod/*.[ch] kmod/*/*.[ch] kmod/uapi/linux/*.h))
+MODULE_SOURCES = $(filter-out %.mod.c %/have.h,$(wildcard Kbuild kmod/Kbuild \
+		 kmod/compat/Kbuild.probes kmod/*.[ch] kmod/*/*.[ch] kmod/uapi/linux/*.h))
 MODULE_DIR = $(DESTDIR)$(SRCDIR)/renet-$(VERSION)
 
 # Only an installation into the running system involves DKMS and systemd.

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <linux/notifier.h>
 #include <net/netevent.h>
 
 #include "host/header.h"

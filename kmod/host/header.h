@@ -11,7 +11,7 @@
 #include <linux/etherdevice.h>
 #include <net/neighbour.h>
 
-#include "base/compat.h"
+#include "compat/compat.h"
 
 struct renet_header {
 	unsigned long generation; /* 0 if there is no copy */

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <net/ip6_route.h>
 #include <net/ip_fib.h>
-#include <net/ipv6_stubs.h>
 #include <net/nexthop.h>
 #include <net/route.h>
 
@@ -30,7 +28,7 @@ static int lookup_v6(struct net *net, const struct in6_addr *from,
 	};
 
 	*res = (struct fib6_result){};
-	if (ipv6_stub->fib6_lookup(net, 0, &fl6, res, RT6_LOOKUP_F_HAS_SADDR) ||
+	if (fib6_lookup(net, 0, &fl6, res, RT6_LOOKUP_F_HAS_SADDR) ||
 	    !res->nh || (res->fib6_flags & RTF_REJECT))
 		return -ENETUNREACH;
 	return 0;

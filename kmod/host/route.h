@@ -11,7 +11,7 @@
 #include <net/ip_fib.h>
 
 #include "base/addr.h"
-#include "base/compat.h"
+#include "compat/compat.h"
 
 struct renet_route {
 	u32 ifindex; /* 0 if there is no route */

@@ -90,7 +90,7 @@ static const struct genl_ops renet_ops[] = {
 
 static const struct genl_multicast_group renet_groups[] = {
 	[RENET_REPORTS_GROUP] = { .name = RENET_MCGRP_REPORTS,
-				  .flags = GENL_MCAST_CAP_NET_ADMIN },
+				  RENET_GROUP_FOR_ADMINS },
 };
 
 struct genl_family renet_family __ro_after_init = {

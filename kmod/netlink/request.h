@@ -3,7 +3,7 @@
 #ifndef RENET_REQUEST_H
 #define RENET_REQUEST_H
 
-#include "base/compat.h"
+#include "compat/compat.h"
 #include "path/network.h"
 
 #define RENET_REPORTS_GROUP 0

@@ -132,8 +132,8 @@ bool __renet_packet_fits(const struct renet_packet *pkt, u32 mtu)
 	if (!skb_is_gso(pkt->skb))
 		return false;
 	/* BIG TCP's extension header is gone once the packet is segmented. */
-	if (pkt->family == AF_INET6 && ipv6_has_hopopt_jumbo(pkt->skb))
-		mtu += sizeof(struct hop_jumbo_hdr);
+	if (pkt->family == AF_INET6)
+		mtu += renet_jumbo_header_len(pkt->skb);
 	return skb_gso_validate_network_len(pkt->skb, mtu);
 }
 

@@ -3,7 +3,7 @@
 #ifndef RENET_PACKET_H
 #define RENET_PACKET_H
 
-#include "base/compat.h"
+#include "compat/compat.h"
 
 #include <net/ip.h>
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Steers the packets of this host, or of its rack, as they leave. */
 #include <linux/bpf-cgroup.h>
-#include <linux/netfilter_netdev.h>
 #include <net/xfrm.h>
 
 #include "path/choice.h"

@@ -5,7 +5,6 @@
  * not be fragmented travels in outer fragments.
  */
 #include <linux/etherdevice.h>
-#include <linux/netfilter_netdev.h>
 #include <net/dsfield.h>
 #include <net/geneve.h>
 #include <net/tcp.h>

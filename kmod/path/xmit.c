@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <net/ipv6_stubs.h>
 #include <net/ndisc.h>
 #include <net/route.h>
 #include <net/sock.h>
@@ -158,7 +157,7 @@ static int fragment(const struct renet_packet *pkt, const struct renet_hop *hop,
 		err = ip_do_fragment(net, NULL, skb, xmit_fragment);
 	} else {
 		IP6CB(skb)->frag_max_size = mtu;
-		err = ipv6_stub->ipv6_fragment(net, NULL, skb, xmit_fragment);
+		err = ip6_fragment(net, NULL, skb, xmit_fragment);
 	}
 	preempt_disable_nested();
 	hlist_del(&context.node);

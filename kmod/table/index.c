@@ -8,6 +8,7 @@
  * left to search is short unless the ranges are bunched.
  */
 #ifdef __KERNEL__ /* the lookup benchmark runs it in user space */
+#include <linux/mm.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/sort.h>

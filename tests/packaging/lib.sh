@@ -8,13 +8,6 @@ shopt -s inherit_errexit
 
 VERSION=$(cut -s -d '"' -f 2 "$ROOT/kmod/version.h")
 
-# The Debian archives that this machine uses, as sources.list lines.
-debian_sources() {
-	# shellcheck disable=SC2016
-	apt-get indextargets --format 'deb $(REPO_URI) $(RELEASE) main' \
-		'Origin: Debian' 'Created-By: Packages' 'Component: main' | sort -u
-}
-
 # clone DIRECTORY: from a local URL, with what is not committed yet on top.
 clone() {
 	git clone -q --depth 1 "file://$ROOT" "$1"

@@ -70,6 +70,41 @@ fill() {
 	mv "$1.part" "$1"
 }
 
+# The Debian archives that this machine uses, as sources.list lines.
+debian_sources() {
+	# shellcheck disable=SC2016
+	apt-get indextargets --format 'deb $(REPO_URI) $(RELEASE) main' \
+		'Origin: Debian' 'Created-By: Packages' 'Component: main' | sort -u
+}
+
+# suite_sources SUITE...: other releases of Debian, from this machine's archive.
+suite_sources() {
+	local archive
+
+	archive=$(debian_sources | awk '$3 !~ /security/ { print $2; exit }')
+	[[ $archive ]] || die "apt knows no Debian archive; run apt-get update"
+	printf "deb ${archive//%/%%} %s main\n" "$@"
+}
+
+fetch_lists() {
+	mkdir -p lists/partial
+	suite_sources "$@" >sources.list
+	printf '%s "%s";\n' Dir::Etc::SourceList "$PWD/sources.list" \
+		Dir::Etc::SourceParts - Dir::State::Lists "$PWD/lists" \
+		Dir::State::Status /dev/null Dir::Cache "$PWD" >apt.conf
+	APT_CONFIG=$PWD/apt.conf apt-get -qq -o Acquire::Retries=3 --error-on=any \
+		-o APT::Sandbox::User="$(id -un)" update ||
+		die "this machine's Debian archive does not serve $*"
+	sed -i 's|\.part\([/"]\)|\1|' apt.conf
+}
+
+# use_suite SUITE: from here on, apt sees that alone, by lists of the last week.
+use_suite() {
+	find "$CACHE" -maxdepth 1 -type d -name "apt-$1" -mtime +6 -exec rm -rf {} +
+	(once "$CACHE/apt-$1" fetch_lists "$1")
+	export APT_CONFIG=$CACHE/apt-$1/apt.conf
+}
+
 unpack() {
 	local deb
 
