@@ -11,7 +11,7 @@ COMPLETIONDIR ?= $(DATADIR)/bash-completion/completions
 SRCDIR ?= $(PREFIX)/src
 INSTALL ?= install
 
-DAEMONS := renetd renet-switch-panel renet-switch-ovs
+DAEMONS := renetd $(DRIVERS) renet-switch-ovs
 COMPLETIONS := $(basename $(notdir $(wildcard userspace/completion/*.bash)))
 EXAMPLES := renetd.conf keepalived.conf
 MODULE_SOURCES = $(filter-out %.mod.c %/have.h,$(wildcard Kbuild kmod/Kbuild \

@@ -10,7 +10,8 @@ FUZZ_FLAGS := -O0 -gline-tables-only -fsanitize=fuzzer,address,undefined \
 FUZZ_SOURCES := $(wildcard $(patsubst %,userspace/%.c, \
 	$(addprefix common/,addr keyring rate text util) core/* core/*/* \
 	renetctl/saved/* trace/* trace/formats/* settings/* coordinator/* \
-	coordinator/*/* control/*))
+	coordinator/*/* control/* drivers/optical/fibres drivers/polatis/scpi \
+	drivers/calient/tl1))
 
 $(B)/fuzz/obj/%.o: %.c
 	@mkdir -p $(@D)

@@ -3,7 +3,6 @@
 
 #include <endian.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <openssl/evp.h>
 #include <openssl/kdf.h>
@@ -113,38 +112,14 @@ int keyring_parse(const char *name, char *text, struct keyring *ring,
 	return ret;
 }
 
-static int read_private(const char *path, int fd, char **text,
-			struct error *err)
-{
-	struct stat st;
-
-	if (fstat(fd, &st))
-		return error_set(err, errno, "cannot read %s: %s", path,
-				 strerror(errno));
-	if (S_ISREG(st.st_mode) && st.st_mode & KEY_UNSAFE_MODES)
-		return error_set(err, EPERM,
-				 "the key file %s is %s; run: chmod 600 %s",
-				 path,
-				 st.st_mode & S_IROTH ?
-					 "world-readable" :
-					 "writable by other users",
-				 path);
-	return text_read(path, fd, KEY_FILE_LIMIT, text, err);
-}
-
 int keyring_load(const char *path, struct keyring *ring, struct error *err)
 {
-	int fd = open(path, O_RDONLY | O_CLOEXEC);
-	char *text = NULL;
+	char *text;
+	int ret =
+		text_load_secret("key file", path, KEY_FILE_LIMIT, &text, err);
 	size_t size;
-	int ret;
 
-	if (fd < 0)
-		return error_set(err, errno, "cannot read the key file %s: %s",
-				 path, strerror(errno));
-	ret = read_private(path, fd, &text, err);
-	close(fd);
-	if (!text)
+	if (ret)
 		return ret;
 	size = strlen(text);
 	ret = keyring_parse(path, text, ring, err);

@@ -14,7 +14,6 @@
 #define KEY_SIZE 32
 #define KEY_TEXT_SIZE 45
 #define KEY_ID_SIZE 17
-#define KEY_UNSAFE_MODES (S_IROTH | S_IWOTH | S_IWGRP)
 
 struct secret {
 	uint8_t psk[KEY_SIZE];

@@ -157,6 +157,30 @@ int text_load(const char *path, size_t limit, char **text, struct error *err)
 	return ret;
 }
 
+int text_load_secret(const char *what, const char *path, size_t limit,
+		     char **text, struct error *err)
+{
+	int ret, fd = open(path, O_RDONLY | O_CLOEXEC);
+	struct stat st;
+
+	if (fd < 0 || fstat(fd, &st))
+		ret = error_set(err, errno, "cannot read the %s %s: %s", what,
+				path, strerror(errno));
+	else if (S_ISREG(st.st_mode) && st.st_mode & SECRET_UNSAFE_MODES)
+		ret = error_set(err, EPERM,
+				"the %s %s is %s; run: chmod 600 %s", what,
+				path,
+				st.st_mode & S_IROTH ?
+					"world-readable" :
+					"writable by other users",
+				path);
+	else
+		ret = text_read(path, fd, limit, text, err);
+	if (fd >= 0)
+		close(fd);
+	return ret;
+}
+
 char *text_next_line(char **rest)
 {
 	char *line = strsep(rest, "\n");

@@ -3,7 +3,11 @@
 #ifndef RENET_COMMON_TEXT_H
 #define RENET_COMMON_TEXT_H
 
+#include <sys/stat.h>
+
 #include "common/util.h"
+
+#define SECRET_UNSAFE_MODES (S_IROTH | S_IWOTH | S_IWGRP)
 
 /*
  * Each of these sets @text to a string for the caller to free: no byte-order
@@ -15,6 +19,9 @@ int text_decode(const char *name, const void *data, size_t size, char **text,
 int text_read(const char *name, int fd, size_t limit, char **text,
 	      struct error *err);
 int text_load(const char *path, size_t limit, char **text, struct error *err);
+/* Refuses a file that others may read or write. @what is as in "key file". */
+int text_load_secret(const char *what, const char *path, size_t limit,
+		     char **text, struct error *err);
 
 /*
  * Cuts the next line off @rest, without the blanks around it and without its

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
-PANEL_SOURCES := $(wildcard userspace/drivers/panel/*.c)
+DRIVERS := $(addprefix renet-switch-,panel polatis calient)
 
-userspace: $(B)/renet-switch-panel $(B)/renet-switch-ovs
+userspace: $(DRIVERS:%=$(B)/%) $(B)/renet-switch-ovs
 
-$(B)/renet-switch-panel: $(PANEL_SOURCES:%.c=$(B)/obj/%.o) \
-			 $(B)/obj/userspace/common/util.o
+$(DRIVERS:%=$(B)/%): $(B)/renet-switch-%: $(B)/obj/userspace/drivers/%/main.o \
+		$(B)/lib/drivers.a $(B)/lib/common.a
 	$(LINK) -o $@ $^ $(USER_LIBS)
 
 $(B)/renet-switch-ovs: userspace/drivers/ovs.sh

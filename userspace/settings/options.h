@@ -7,10 +7,10 @@
 #include <net/if.h>
 
 #include "common/addr.h"
+#include "common/label.h"
 #include "core/params.h"
 
 #define OPTIONS_DEFAULT_FILE "/etc/renet/renetd.conf"
-#define PORT_LABEL_SIZE 64
 
 enum link_mode {
 	LINKS_DIRECT,
@@ -66,10 +66,6 @@ struct options {
 	bool help;
 	bool version;
 };
-
-#define CIRCUIT_LABEL_RULE \
-	"1 to 63 letters, digits and _.:/@+- that do not start with -"
-bool circuit_label_ok(const char *label);
 
 /* May be called again with the same arguments, to reread the file. */
 int options_load(struct options *o, int argc, char **argv, struct error *err);

@@ -189,19 +189,6 @@ static bool copy_word(char *to, size_t size, const char *from, size_t length)
 	return true;
 }
 
-bool circuit_label_ok(const char *label)
-{
-	size_t len = strnlen(label, PORT_LABEL_SIZE);
-
-	if (!len || len == PORT_LABEL_SIZE || *label == '-')
-		return false;
-	for (const char *s = label; *s; s++) {
-		if (!isalnum((unsigned char)*s) && !strchr("_.:/@+-", *s))
-			return false;
-	}
-	return true;
-}
-
 static int parse_port(const struct setting *s, const char *value,
 		      struct options *o, struct error *err)
 {

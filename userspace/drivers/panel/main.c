@@ -1,148 +1,178 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The switch driver for an emulated patch panel. */
 #include <err.h>
-#include <errno.h>
 #include <getopt.h>
-#include <poll.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
-#include <unistd.h>
 
 #include "common/clock.h"
 #include "drivers/panel/patch.h"
+#include "drivers/protocol/request.h"
 #include "version.h"
 
 #define MAX_DELAY_MS 600000
-#define SLACK_MS 10000
-#define MAX_LINE 512
+#define LONG_WAIT_MS 5000
 
 static const char usage[] =
-	"Usage: renet-switch-panel [--delay MS]\n"
+	"Usage: renet-switch-panel [--delay MS] [--link-up MS]\n"
 	"\n"
 	"A switch driver for renetd's --switch-driver. It joins devices of this\n"
 	"network namespace in pairs. A device's label is its alias, or else its name.\n"
 	"\n"
-	"  --delay MS  how long a new circuit stays dark (default 0)\n";
+	"  --delay MS    how long the switch takes to make a circuit (default 0)\n"
+	"  --link-up MS  how long its ports then have no carrier (default 0)\n";
 
-struct request {
-	STAILQ_ENTRY(request) next;
+struct pending {
+	TAILQ_ENTRY(pending) list;
 	int64_t due;
-	char id[16];
-	char verb[16];
-	char a[64];
-	char b[64];
+	struct request request;
+};
+
+/* All in a queue wait equally long, so they are in order. */
+struct queue {
+	TAILQ_HEAD(, pending) items;
+	uint64_t delay;
 };
 
 struct session {
-	STAILQ_HEAD(, request) dark; /* all wait equally long, so in order */
 	struct panel *panel;
-	int64_t delay;
-	char input[MAX_LINE];
-	size_t used;
+	struct queue moving; /* circuits that are yet to be made */
+	struct queue locking; /* those whose ports have no carrier yet */
 };
 
-static void answer(const struct request *r, int ret, const struct error *why)
+static void enqueue(struct queue *q, const struct request *r)
 {
-	if (ret)
-		printf("%s error %s\n", r->id, why->text);
-	else
-		printf("%s ok\n", r->id);
+	struct pending *item = xcalloc(1, sizeof(*item));
+
+	item->request = *r;
+	item->due = clock_ms(CLOCK_MONOTONIC) + (int64_t)q->delay;
+	TAILQ_INSERT_TAIL(&q->items, item, list);
 }
 
-static void print_circuit(const char *a, const char *b, void *id)
+/* The ms until the first is due, in the manner of poll(). */
+static int time_left(const struct queue *q)
 {
-	printf("%s circuit %s %s\n", (char *)id, a, b);
+	const struct pending *first = TAILQ_FIRST(&q->items);
+
+	return first ? (int)MAX(first->due - clock_ms(CLOCK_MONOTONIC), 0) : -1;
 }
 
-static void connect_later(struct session *s, const struct request *r)
+static struct request dequeue(struct queue *q, struct pending *item)
 {
-	struct request *copy = xcalloc(1, sizeof(*copy));
+	struct request r = item->request;
 
-	*copy = *r;
-	copy->due = clock_ms(CLOCK_MONOTONIC) + s->delay;
-	STAILQ_INSERT_TAIL(&s->dark, copy, next);
+	TAILQ_REMOVE(&q->items, item, list);
+	free(item);
+	return r;
 }
 
-static void serve(struct session *s, const char *line)
+static void set_carrier(struct session *s, const struct request *r, bool on)
 {
+	for (int i = 0; i < 2; i++)
+		panel_set_carrier(s->panel, r->labels[i], on);
+}
+
+static void darken(struct session *s, const struct request *r)
+{
+	struct pending *item;
+
+	if (!s->locking.delay)
+		return;
+	set_carrier(s, r, false);
+	TAILQ_FOREACH(item, &s->locking.items, list) {
+		if (!strcmp(item->request.labels[0], r->labels[0]) ||
+		    !strcmp(item->request.labels[0], r->labels[1]))
+			break;
+	}
+	if (item)
+		dequeue(&s->locking, item);
+}
+
+/* A driver that was killed may have left a circuit without its carrier. */
+static void adopt(const char *a, const char *b, void *session)
+{
+	struct session *s = session;
 	struct request r = { 0 };
+
+	snprintf(r.labels[0], PORT_LABEL_SIZE, "%s", a);
+	snprintf(r.labels[1], PORT_LABEL_SIZE, "%s", b);
+	enqueue(&s->locking, &r);
+}
+
+static void serve(struct session *s, struct request *r)
+{
 	struct error why;
-	int words = sscanf(line, "%15s %15s %63s %63s", r.id, r.verb, r.a, r.b);
 	int ret = 0;
 
-	if (words < 1)
-		return;
-	if (words == 4 && !strcmp(r.verb, "connect")) {
-		connect_later(s, &r);
+	if (r->verb == VERB_CONNECT) {
+		enqueue(&s->moving, r);
 		return;
 	}
-	if (words == 4 && !strcmp(r.verb, "disconnect"))
-		ret = panel_disconnect(s->panel, r.a, r.b, &why);
-	else if (words == 2 && !strcmp(r.verb, "list"))
-		ret = panel_list(s->panel, print_circuit, r.id, &why);
-	else if (words != 3 || strcmp(r.verb, "hello") != 0)
-		ret = error_set(&why, EINVAL, "unknown request");
-	else if (strcmp(r.a, "1") != 0)
-		ret = error_set(&why, EPROTO, "this driver speaks protocol 1");
-	answer(&r, ret, &why);
+	if (r->verb == VERB_LIST)
+		ret = panel_list(s->panel, request_circuit, r, &why);
+	if (r->verb == VERB_DISCONNECT) {
+		ret = panel_disconnect(s->panel, r->labels[0], r->labels[1],
+				       &why);
+		if (!ret)
+			darken(s, r);
+	}
+	request_answer(r, ret, &why);
+}
+
+static void connect_first(struct session *s)
+{
+	struct request r = dequeue(&s->moving, TAILQ_FIRST(&s->moving.items));
+	struct error why;
+	int ret = panel_connect(s->panel, r.labels[0], r.labels[1], &why);
+
+	if (!ret && s->locking.delay) {
+		darken(s, &r);
+		enqueue(&s->locking, &r);
+	}
+	request_answer(&r, ret, &why);
+}
+
+static void light_first(struct session *s)
+{
+	struct request r = dequeue(&s->locking, TAILQ_FIRST(&s->locking.items));
+
+	set_carrier(s, &r, true);
 }
 
 /* Returns how long there is nothing to do, in the manner of poll(). */
-static int connect_due(struct session *s)
+static int do_due(struct session *s)
 {
-	while (!STAILQ_EMPTY(&s->dark)) {
-		struct request *r = STAILQ_FIRST(&s->dark);
-		int left = (int)(r->due - clock_ms(CLOCK_MONOTONIC));
-		struct error why;
+	int moving, locking;
 
-		if (left > SLACK_MS / 2)
-			printf("%s wait %d\n", r->id, left + SLACK_MS);
-		if (left > 0)
-			return left;
-		answer(r, panel_connect(s->panel, r->a, r->b, &why), &why);
-		STAILQ_REMOVE_HEAD(&s->dark, next);
-		free(r);
-	}
-	return -1;
+	while (!(moving = time_left(&s->moving)))
+		connect_first(s);
+	while (!(locking = time_left(&s->locking)))
+		light_first(s);
+	if (moving > LONG_WAIT_MS)
+		request_wait(&TAILQ_FIRST(&s->moving.items)->request, moving);
+	return (int)MIN((unsigned int)moving, (unsigned int)locking);
 }
 
-static bool read_requests(struct session *s)
-{
-	ssize_t got =
-		read(STDIN_FILENO, s->input + s->used, MAX_LINE - s->used);
-	char *end;
-
-	if (got <= 0)
-		return false;
-	s->used += got;
-	while ((end = memchr(s->input, '\n', s->used))) {
-		*end++ = '\0';
-		serve(s, s->input);
-		s->used -= end - s->input;
-		memmove(s->input, end, s->used);
-	}
-	if (s->used == MAX_LINE)
-		errx(EXIT_FAILURE, "a line is longer than %d bytes", MAX_LINE);
-	return true;
-}
-
-static int64_t parse_flags(int argc, char **argv)
+static void parse_flags(struct session *s, int argc, char **argv)
 {
 	static const struct option flags[] = {
 		{ "delay", required_argument, NULL, 'd' },
+		{ "link-up", required_argument, NULL, 'l' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
 		{ 0 },
 	};
-	uint64_t delay = 0;
 	struct error why;
 	int flag;
 
-	while ((flag = getopt_long(argc, argv, "h", flags, NULL)) == 'd') {
-		if (parse_number("--delay", optarg, 0, MAX_DELAY_MS, &delay,
+	while ((flag = getopt_long(argc, argv, "h", flags, NULL)) == 'd' ||
+	       flag == 'l') {
+		if (parse_number(flag == 'd' ? "--delay" : "--link-up", optarg,
+				 0, MAX_DELAY_MS,
+				 flag == 'd' ? &s->moving.delay :
+					       &s->locking.delay,
 				 &why))
 			errx(2, "%s", why.text);
 	}
@@ -156,24 +186,30 @@ static int64_t parse_flags(int argc, char **argv)
 		fputs(usage, stderr);
 		exit(2);
 	}
-	return (int64_t)delay;
 }
 
 int main(int argc, char **argv)
 {
-	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };
-	static struct session s = { .dark = STAILQ_HEAD_INITIALIZER(s.dark) };
+	static struct session s = {
+		.moving.items = TAILQ_HEAD_INITIALIZER(s.moving.items),
+		.locking.items = TAILQ_HEAD_INITIALIZER(s.locking.items),
+	};
+	static struct requests in;
+	struct request r;
 	struct error why;
-	int ready;
 
-	s.delay = parse_flags(argc, argv);
-	if (panel_open(&s.panel, &why))
+	parse_flags(&s, argc, argv);
+	if (panel_open(&s.panel, &why) ||
+	    (s.locking.delay && panel_list(s.panel, adopt, &s, &why)))
 		errx(EXIT_FAILURE, "%s", why.text);
-	setlinebuf(stdout);
-	/* With renetd gone, circuits still dark are given up. */
-	do {
-		ready = poll(&input, 1, connect_due(&s));
-	} while (ready <= 0 || read_requests(&s));
+	/* With renetd gone, circuits that are yet to be made are given up. */
+	while (!in.ended) {
+		requests_read(&in, do_due(&s));
+		while (requests_next(&in, &r))
+			serve(&s, &r);
+	}
+	while (!TAILQ_EMPTY(&s.locking.items))
+		light_first(&s);
 	panel_close(s.panel);
 	return EXIT_SUCCESS;
 }

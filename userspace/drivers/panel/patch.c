@@ -247,6 +247,22 @@ int panel_disconnect(struct panel *p, const char *a, const char *b,
 	return exclusively(p, part, a, b, err);
 }
 
+void panel_set_carrier(struct panel *p, const char *label, bool on)
+{
+	struct rtnl_link *link, *change = xcheck(rtnl_link_alloc());
+	struct error ignored;
+
+	link = rtnl_link_get(p->devices, find_port(p, label, &ignored));
+	if (on)
+		rtnl_link_set_flags(change, IFF_UP);
+	else
+		rtnl_link_unset_flags(change, IFF_UP);
+	if (link)
+		rtnl_link_change(p->sock, link, change, 0);
+	rtnl_link_put(link);
+	rtnl_link_put(change);
+}
+
 int panel_list(struct panel *p,
 	       void (*fn)(const char *a, const char *b, void *arg), void *arg,
 	       struct error *err)

@@ -6,6 +6,8 @@
 #ifndef RENET_DRIVERS_PANEL_PATCH_H
 #define RENET_DRIVERS_PANEL_PATCH_H
 
+#include <stdbool.h>
+
 #include "common/util.h"
 
 struct panel;
@@ -20,5 +22,7 @@ int panel_connect(struct panel *p, const char *a, const char *b,
 		  struct error *err);
 int panel_disconnect(struct panel *p, const char *a, const char *b,
 		     struct error *err);
+/* Sets the panel's end of a cable up or down, which the other end notices. */
+void panel_set_carrier(struct panel *p, const char *label, bool on);
 
 #endif

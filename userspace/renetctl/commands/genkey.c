@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "common/keyring.h"
+#include "common/text.h"
 #include "renetctl/cli/command.h"
 #include "renetctl/cli/output.h"
 
@@ -17,7 +18,7 @@ static int run_genkey(struct cli *cli, struct error *err)
 	if (ret)
 		return ret;
 	if (!fstat(STDOUT_FILENO, &file) && S_ISREG(file.st_mode) &&
-	    file.st_mode & KEY_UNSAFE_MODES)
+	    file.st_mode & SECRET_UNSAFE_MODES)
 		warnx("other users can read this file or write it, so renetd will refuse it; run \"chmod 600\" on it");
 	if (cli->json)
 		output_json(json_pack("{s:s}", "key", key));
