@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "agent/host/state.h"
+#include "common/geneve.h"
 
 #define UDP_HEADER_SIZE 8
 #define GENEVE_HEADER_SIZE 8
@@ -139,9 +140,15 @@ int host_tunnel_prepare(struct host *h, struct kernel_tunnel *tunnel,
 {
 	int underlay = device_mtu(h, h->endpoint_ifindex);
 	int mtu = underlay - host_tunnel_overhead(h->id.endpoint.family);
+	const char *panics = h->tunnel_ifindex ? NULL : geneve_panic_setting();
 	struct rtnl_link *link = NULL;
 	int ret;
 
+	if (panics)
+		return error_set(
+			err, EPERM,
+			"this kernel warns at its first Geneve option, and %s would make that a panic; " GENEVE_PANIC_FIX,
+			panics);
 	ret = adopt_or_create(h, &link, err);
 	if (ret)
 		return ret;

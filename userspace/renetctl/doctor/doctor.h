@@ -69,6 +69,8 @@ void doctor_check_renetd(struct doctor *d);
 void doctor_check_coordinator(struct doctor *d);
 void doctor_check_address(struct doctor *d);
 void doctor_check_links(struct doctor *d);
+void doctor_check_geneve(struct doctor *d);
+void doctor_check_cabling(struct doctor *d);
 void doctor_check_rp_filter(struct doctor *d);
 void doctor_check_mtu(struct doctor *d);
 void doctor_check_firewall(struct doctor *d);

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/utsname.h>
 
+#include "common/geneve.h"
 #include "common/signature.h"
 #include "renetctl/doctor/doctor.h"
 #include "version.h"
@@ -99,4 +100,17 @@ void doctor_check_signature(struct doctor *d)
 		doctor_say(d, VERDICT_OK, "the kernel has accepted the module");
 	else
 		check_signer(d, why);
+}
+
+void doctor_check_geneve(struct doctor *d)
+{
+	const char *setting = d->tunnel_port ? geneve_panic_setting() : NULL;
+
+	if (!setting)
+		return;
+	doctor_say(
+		d, VERDICT_FAILURE,
+		"this kernel %s at its first Geneve option, and %s makes that a panic",
+		d->loaded ? "warns" : "may warn", setting);
+	doctor_fix(d, GENEVE_PANIC_FIX);
 }
