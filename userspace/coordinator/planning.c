@@ -42,12 +42,25 @@ uint32_t planning_rate(const struct member *a, const struct member *b)
 	return MIN(a->links->port_rate, b->links->port_rate);
 }
 
-/* The old circuit drains and is parted, the new one is made, and a probe returns. */
+/*
+ * The old circuit drains and is parted, the new one is made, and a probe returns.
+ * Until one has, the cards take at least as long as the first has been waiting.
+ */
 double planning_dark_time(const struct coordinator *c)
 {
+	double wake = c->wake_time;
+
+	if (!wake && c->first_circuit)
+		wake = (double)MIN(c->flushed - c->first_circuit, LONGEST_WAKE);
 	return (CIRCUITS_DRAIN_MS +
-		2 * circuits_stats(c->circuits)->connect_time + c->wake_time) /
+		2 * circuits_stats(c->circuits)->connect_time + wake) /
 	       1000;
+}
+
+/* The first release does not tell when its links came up. */
+static bool tells_of_links(const struct coordinator *c)
+{
+	return !c->census.unrestricted;
 }
 
 uint64_t planning_run(struct coordinator *c, uint64_t now)
@@ -56,6 +69,11 @@ uint64_t planning_run(struct coordinator *c, uint64_t now)
 
 	if (!c->circuits)
 		return UINT64_MAX;
+	if (!tells_of_links(c))
+		c->first_circuit = 0;
+	else if (!c->first_circuit && circuits_stats(c->circuits)->connects &&
+		 net_stats(c->net)->links)
+		c->first_circuit = now;
 	net_set_dark_time(c->net, planning_dark_time(c));
 	next = net_plan(c->net, (double)now / 1000);
 	return isinf(next) ? UINT64_MAX : (uint64_t)(1000 * next) + 1;

@@ -103,6 +103,9 @@ struct coordinator {
 	uint32_t member_room;
 	struct census census;
 	double wake_time; /* a running mean of the links', in ms */
+	uint64_t first_circuit; /* when it was made, or 0 */
+	struct survey *survey; /* of the cabling, or NULL */
+	uint64_t beacon; /* what its beacons hold now */
 
 	TAILQ_HEAD(, peer) peers;
 	TAILQ_HEAD(, peer) monitors;
@@ -192,6 +195,19 @@ uint64_t sync_flush(struct coordinator *c, uint64_t now);
 
 /* query.c: answers for renetctl */
 void query_receive(struct peer *peer, const struct message *m);
+/* Sends one line of the answer. */
+void query_answer(struct peer *peer, uint64_t id, const json_t *line,
+		  bool last);
+
+/* cabling.c: tries every cable, for one query at a time */
+int cabling_start(struct peer *peer, uint64_t id, struct error *err);
+/* Whether it runs for this peer, and for that query unless @id is NULL. */
+bool cabling_is_for(const struct peer *peer, const uint64_t *id);
+void cabling_stop(struct coordinator *c);
+void cabling_receive(struct coordinator *c, const struct member *m,
+		     const struct message *beacon, uint64_t now);
+/* Call it at least every COORDINATOR_TICK. */
+void cabling_run(struct coordinator *c, uint64_t now);
 
 /* monitor.c: the stream of requests */
 bool monitor_start(struct peer *peer, uint64_t id);

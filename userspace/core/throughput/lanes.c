@@ -66,8 +66,11 @@ static double next_gain(const struct planner *p, const struct host_pair *pair)
 	gain = lane_gain(p, pair, pair->wanted);
 	if (pair->wanted >= pair->lanes)
 		return gain;
-	return p->now < pair->kept_until ? INFINITY :
-					   held_gain(gain, pair->wanted);
+	/* A new circuit serves for at least as long as it was dark. */
+	if (p->now <
+	    MAX(pair->kept_until, pair->made_at + 2 * p->net->dark_time))
+		return INFINITY;
+	return held_gain(gain, pair->wanted);
 }
 
 /* Were equals taken in order, they would form cliques with no path between. */
@@ -177,8 +180,6 @@ static void group_changes(struct planner *p, const struct idvec *changed)
 
 void lanes_set(struct planner *p, struct host_pair *pair, unsigned int lanes)
 {
-	double dark = p->net->dark_time;
-
 	for (int i = 0; i < 2; i++) {
 		struct idvec *wired = &p->hosts[pair->end[i]].wired;
 
@@ -187,10 +188,8 @@ void lanes_set(struct planner *p, struct host_pair *pair, unsigned int lanes)
 		else if (!lanes && pair->lanes)
 			idvec_remove(wired, pair - p->pairs);
 	}
-	if (lanes > pair->lanes) {
-		pair->lit_at = p->now + dark;
-		pair->kept_until = pair->lit_at + dark;
-	}
+	if (lanes > pair->lanes)
+		pair->made_at = p->now;
 	links_add(p->net, pair->end[0], pair->end[1], (int)lanes - pair->lanes);
 	pair->lanes = lanes;
 	pair->lit = MIN(pair->lit, lanes);

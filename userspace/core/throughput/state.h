@@ -37,8 +37,8 @@ struct host_pair {
 	uint8_t wanted; /* while a round chooses */
 	bool in_tree; /* one end reaches the other, a hub, by its ego-tree */
 	bool bears_tree; /* its first circuit is an edge of one */
-	double lit_at;
-	double kept_until; /* no circuit of it moves before */
+	double made_at; /* its newest circuit */
+	double kept_until; /* those of an earlier model do not move before */
 	double rank;
 };
 

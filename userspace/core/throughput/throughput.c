@@ -134,6 +134,7 @@ static void restore_lanes(struct planner *p, uint32_t a, uint32_t b,
 		return;
 	lanes_set(p, pair, pair->lanes + 1);
 	pair->lit = pair->lanes;
+	pair->made_at = -INFINITY;
 	pair->kept_until = p->now + RESTORED_TIME;
 }
 
@@ -178,7 +179,7 @@ static void begin_routing(struct planner *p)
 	for (uint32_t i = 0; i < p->ranked.count; i++) {
 		struct host_pair *pair = &p->pairs[p->ranked.at[i]];
 
-		if (p->now >= pair->lit_at)
+		if (p->now >= pair->made_at + p->net->dark_time)
 			pair->lit = pair->lanes;
 		for (int end = 0; end < 2; end++) {
 			pair->from[end].carried = 0;
