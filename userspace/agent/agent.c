@@ -295,6 +295,24 @@ static void on_update(struct agent *a, const struct message *m, uint64_t now)
 	store(a, m->flag ? NULL : m->routes, now);
 }
 
+static void on_beacon(struct agent *a, struct message *m, uint64_t now)
+{
+	m->flag = !a->ops.host->beacon ||
+		  !a->ops.host->beacon(a->ops.host_arg, m->port, m->number);
+	if (m->flag)
+		send_message(a, m, now);
+}
+
+void agent_beacon_heard(struct agent *a, unsigned int port, uint64_t nonce,
+			uint64_t now)
+{
+	struct message m = { MSG_BEACON, .number = nonce, .port = port };
+
+	if (a->state == AGENT_JOINED &&
+	    a->ops.link->backlog(a->ops.link_arg) < BACKLOG_LIMIT)
+		send_message(a, &m, now);
+}
+
 void agent_receive(struct agent *a, const uint8_t *body, size_t size,
 		   uint64_t now)
 {
@@ -317,6 +335,8 @@ void agent_receive(struct agent *a, const uint8_t *body, size_t size,
 		on_members(a, &m, now);
 	else if (m.type == MSG_PACE)
 		a->pace = MIN(m.number, PROTO_MAX_PACE);
+	else if (m.type == MSG_BEACON)
+		on_beacon(a, &m, now);
 	else if (m.type == MSG_ANSWER)
 		a->ops.host->answer(a->ops.host_arg, &m);
 }

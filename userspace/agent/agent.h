@@ -45,6 +45,7 @@ struct agent_host_ops {
 	void (*drain)(void *arg);
 	/* Needed with circuit ports only. */
 	int (*measure)(void *arg, struct link_states *links, struct error *err);
+	bool (*beacon)(void *arg, unsigned int port, uint64_t nonce);
 };
 
 struct agent_ops {
@@ -122,6 +123,8 @@ void agent_receive(struct agent *a, const uint8_t *body, size_t size,
 		   uint64_t now);
 void agent_report(struct agent *a, const struct kernel_report *report,
 		  uint64_t now);
+void agent_beacon_heard(struct agent *a, unsigned int port, uint64_t nonce,
+			uint64_t now);
 
 /* Both need AGENT_JOINED. */
 void agent_query(struct agent *a, uint64_t id, const char *text, uint64_t now);

@@ -14,6 +14,7 @@ enum {
 	HAS_REPORTS = 0x10,
 	HAS_VIEW = 0x20,
 	HAS_LINKS = 0x40,
+	HAS_PORT = 0x80,
 };
 
 /* The fields of each message, which follow each other in the order above. */
@@ -31,6 +32,7 @@ static const uint8_t message_fields[] = {
 	[MSG_PACE] = HAS_NUMBER,
 	[MSG_MEMBERS] = HAS_FLAG | HAS_VIEW,
 	[MSG_LINKS] = HAS_LINKS,
+	[MSG_BEACON] = HAS_NUMBER | HAS_FLAG | HAS_PORT,
 };
 
 static unsigned int fields_of(unsigned int type)
@@ -217,6 +219,8 @@ void proto_encode(struct writer *w, int family, const struct message *m)
 		put_links(w, family, m->links);
 	if (fields & HAS_REPORTS)
 		put_reports(w, family, m);
+	if (fields & HAS_PORT)
+		wire_put_number(w, m->port);
 	fields |= put_additions(w, m);
 	if (fields & HAS_VIEW) {
 		put_runs(w, family, &m->view.known);
@@ -266,6 +270,8 @@ bool proto_decode(const uint8_t *body, size_t size, int family,
 		get_links(&r, family, &space->links);
 	if (fields & HAS_REPORTS)
 		m->report_count = get_reports(&r, family, space->reports);
+	if (fields & HAS_PORT)
+		m->port = wire_get_number(&r, RENET_MAX_PORTS - 1);
 	fields |= get_additions(&r, &space->hello, m);
 	if (fields & HAS_VIEW) {
 		get_runs(&r, family, &space->view.known);

@@ -34,6 +34,7 @@ enum message_type {
 	MSG_PACE,
 	MSG_MEMBERS,
 	MSG_LINKS,
+	MSG_BEACON,
 };
 
 /* With another version than ours, the other fields are not read. */
@@ -79,13 +80,16 @@ struct message {
 	unsigned int type;
 	/* WELCOME: the epoch. UPDATE, ACK: a serial. PING: the timeout.
 	 * QUERY, ANSWER, CANCEL: the query's id. PACE: the pace.
+	 * BEACON: what its frame holds.
 	 */
 	uint64_t number;
 	/* UPDATE: replace the table. ANSWER: the last part.
 	 * WELCOME: MEMBERS will come. MEMBERS: start from nothing.
+	 * BEACON, from an agent: it could not be sent.
 	 */
 	bool flag;
 	bool plans; /* WELCOME: the policy does, and LINKS are wanted */
+	unsigned int port; /* BEACON: to send it by, or that it came by */
 	/* REFUSE, QUERY, ANSWER; not terminated. */
 	const char *text;
 	size_t text_size;

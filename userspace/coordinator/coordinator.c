@@ -75,6 +75,8 @@ static void peer_close(struct peer *peer, uint64_t now)
 
 	while (peer->monitor_count)
 		monitor_cancel(peer, peer->monitors[0]);
+	if (cabling_is_for(peer, NULL))
+		cabling_stop(c);
 	if (peer->member)
 		roster_detach(peer->member, now);
 	TAILQ_REMOVE(&c->peers, peer, all);
@@ -276,6 +278,11 @@ static bool dispatch(struct peer *peer, const struct message *m, uint64_t now)
 		break;
 	case MSG_CANCEL:
 		monitor_cancel(peer, m->number);
+		if (cabling_is_for(peer, &m->number))
+			cabling_stop(peer->c);
+		break;
+	case MSG_BEACON:
+		cabling_receive(peer->c, peer->member, m, now);
 		break;
 	default:
 		break;
@@ -306,6 +313,7 @@ uint64_t coordinator_flush(struct coordinator *c, uint64_t now)
 {
 	c->busy = false;
 	monitor_flush(c);
+	cabling_run(c, now);
 	return sync_flush(c, now);
 }
 

@@ -333,10 +333,10 @@ static json_t *look_up(struct peer *peer, const char *name, json_t *query,
 	return NULL;
 }
 
-static void send_answer(struct peer *peer, uint64_t id, json_t *json)
+void query_answer(struct peer *peer, uint64_t id, const json_t *line, bool last)
 {
 	struct message m = { .type = MSG_ANSWER, .number = id };
-	char *text = json_dumps(json, JSON_COMPACT);
+	char *text = json_dumps(line, JSON_COMPACT);
 	size_t left = 0;
 
 	/* The terminator's place takes the newline. */
@@ -344,12 +344,14 @@ static void send_answer(struct peer *peer, uint64_t id, json_t *json)
 		left = strlen(text) + 1;
 		text[left - 1] = '\n';
 	}
-	for (m.text = text; !m.flag; m.text += m.text_size) {
+	m.text = text;
+	do {
 		m.text_size = MIN(left, ANSWER_PART_SIZE);
 		left -= m.text_size;
-		m.flag = !left;
+		m.flag = last && !left;
 		peer_send(peer, &m);
-	}
+		m.text += m.text_size;
+	} while (left);
 	free(text);
 }
 
@@ -361,7 +363,9 @@ void query_receive(struct peer *peer, const struct message *m)
 	bool streams = false;
 	struct error err;
 
-	if (!name || strcmp(name, "monitor") != 0)
+	if (name && !strcmp(name, "cabling"))
+		streams = !cabling_start(peer, m->number, &err);
+	else if (!name || strcmp(name, "monitor") != 0)
 		reply = look_up(peer, name, query, &err);
 	else if (!monitor_start(peer, m->number))
 		error_set(&err, EBUSY, "a host can run at most %d monitors",
@@ -373,6 +377,6 @@ void query_receive(struct peer *peer, const struct message *m)
 		return;
 	if (!reply)
 		reply = status_error(err.text);
-	send_answer(peer, m->number, reply);
+	query_answer(peer, m->number, reply, true);
 	json_decref(reply);
 }

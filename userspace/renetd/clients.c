@@ -22,7 +22,7 @@ struct client {
 	struct clients *cs;
 	struct bufferevent *bev; /* NULL in a free slot */
 	uint64_t id; /* not 0 while it waits for the coordinator */
-	bool monitor;
+	bool streams; /* its answer has many lines, and may take long */
 	bool asked;
 };
 
@@ -59,7 +59,7 @@ static void on_event(struct bufferevent *bev, short what, void *arg)
 	struct client *client = arg;
 
 	/* A client may shut down its own side once it has asked. */
-	if (client->asked && !client->monitor && (what & BEV_EVENT_READING))
+	if (client->asked && !client->streams && (what & BEV_EVENT_READING))
 		return;
 	if (client->id)
 		client->cs->ops->cancel(client->cs->arg, client->id);
@@ -88,7 +88,8 @@ static void ask(struct client *client, const char *line)
 	struct error err;
 
 	client->id = ++cs->last_id;
-	client->monitor = name && !strcmp(name, "monitor");
+	client->streams =
+		name && (!strcmp(name, "monitor") || !strcmp(name, "cabling"));
 	if (!name)
 		reply(client,
 		      status_error(
@@ -114,7 +115,7 @@ static void on_read(struct bufferevent *bev, void *arg)
 		client->asked = true;
 		ask(client, line ?: "");
 		bufferevent_set_timeouts(bev, NULL,
-					 client->monitor ? NULL : &patience);
+					 client->streams ? NULL : &patience);
 	}
 	free(line);
 }
@@ -151,7 +152,7 @@ bool clients_answer(struct clients *cs, const struct message *m)
 
 		if (!client->id || client->id != m->number)
 			continue;
-		if (client->monitor && unwritten(client) > MONITOR_BACKLOG)
+		if (client->streams && unwritten(client) > MONITOR_BACKLOG)
 			return false;
 		bufferevent_write(client->bev, m->text, m->text_size);
 		if (m->flag) {

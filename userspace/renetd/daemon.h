@@ -19,6 +19,7 @@ struct daemon {
 	struct host_watch *watch;
 	struct kernel_reports *reports;
 	struct event *reports_ready;
+	struct event *beacons; /* NULL if it has no socket for them */
 
 	struct uplink uplink;
 

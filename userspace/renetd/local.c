@@ -2,7 +2,9 @@
 /* Connects the agent to this host's module and to renetctl's queries. */
 #include <errno.h>
 #include <stdlib.h>
+#include <unistd.h>
 
+#include "agent/host/beacon.h"
 #include "renetd/daemon.h"
 #include "common/log.h"
 #include "common/loop.h"
@@ -99,6 +101,35 @@ static int op_measure(void *arg, struct link_states *links, struct error *err)
 	return datapath_measure(&((struct daemon *)arg)->datapath, links, err);
 }
 
+static bool op_beacon(void *arg, unsigned int port, uint64_t nonce)
+{
+	struct daemon *d = arg;
+
+	return d->beacons && beacon_send(event_get_fd(d->beacons),
+					 d->datapath.host, port, nonce);
+}
+
+static void on_beacon(int fd, short what, void *arg)
+{
+	struct daemon *d = arg;
+	uint64_t nonce;
+	int port = beacon_receive(fd, d->datapath.host, &nonce);
+
+	if (port >= 0)
+		agent_beacon_heard(d->uplink.agent, port, nonce, loop_now());
+}
+
+static void listen_for_beacons(struct daemon *d)
+{
+	int fd = d->options.port_count ? beacon_open() : -1;
+
+	if (fd < 0)
+		return;
+	d->beacons = xcheck(event_new(d->context.base, fd, EV_READ | EV_PERSIST,
+				      on_beacon, d));
+	event_add(d->beacons, NULL);
+}
+
 static const struct agent_host_ops host_ops = {
 	.answer = op_answer,
 	.abandon = op_abandon,
@@ -107,17 +138,25 @@ static const struct agent_host_ops host_ops = {
 	.renew = op_renew,
 	.drain = op_drain,
 	.measure = op_measure,
+	.beacon = op_beacon,
 };
 
 int local_start(struct daemon *d, struct error *err)
 {
 	uplink_start(&d->uplink, &d->context, &d->options,
 		     host_identity(d->datapath.host), &host_ops, d);
+	listen_for_beacons(d);
 	return subscribe(d, err);
 }
 
 void local_stop(struct daemon *d)
 {
+	if (d->beacons) {
+		int fd = event_get_fd(d->beacons);
+
+		event_free(d->beacons);
+		close(fd);
+	}
 	unsubscribe(d);
 	uplink_stop(&d->uplink);
 }

@@ -51,7 +51,7 @@ static int label_cmp(const void *a, const void *b)
 	return strcmp(a, b);
 }
 
-static struct port *port_find(const struct circuits *c, const char *label)
+struct port *port_find(const struct circuits *c, const char *label)
 {
 	struct port **found = tfind(label, &c->ports, label_cmp);
 
@@ -113,9 +113,8 @@ static void wish_bind(struct wish *w)
 
 		if (p->circuit && !p->circuit->wish &&
 		    p->circuit->state != CIRCUIT_PARTING &&
-		    port_peer(p)->member == w->end[1] &&
-		    !circuit_port_is_missing(&p->id) &&
-		    !circuit_port_is_missing(&port_peer(p)->id)) {
+		    port_peer(p)->member == w->end[1] && port_serves_links(p) &&
+		    port_serves_links(port_peer(p))) {
 			w->circuit = p->circuit;
 			p->circuit->wish = w;
 		}
@@ -432,6 +431,32 @@ const struct circuit_port *circuits_find(const struct circuits *c,
 	return &port_peer(near)->id;
 }
 
+const char *circuits_linked(const struct circuits *c, const char *label)
+{
+	const struct port *p = port_find(c, label);
+
+	if (!p || !p->circuit || !p->circuit->wish || !p->circuit->wish->up)
+		return NULL;
+	return port_peer(p)->id.label;
+}
+
+void circuits_reserve(struct circuits *c, const char *label, bool reserved)
+{
+	struct port *p = port_find(c, label);
+	struct wish *w = p && p->circuit ? p->circuit->wish : NULL;
+
+	if (!p)
+		return;
+	p->reserved = reserved;
+	p->refused = false;
+	if (w && reserved) {
+		wish_unbind(w);
+		wish_set_up(c, w, false);
+	}
+	for (unsigned int i = 0; p->member && i < p->member->wish_count; i++)
+		wish_refresh(c, p->member->wishes[i]);
+}
+
 void circuits_reply(struct circuits *c, const char *label, bool done)
 {
 	struct port *p = port_find(c, label);
@@ -449,6 +474,8 @@ void circuits_reply(struct circuits *c, const char *label, bool done)
 		c->stats.disconnects++;
 	} else {
 		c->stats.refusals++;
+		circuit->end[0]->refused = true;
+		circuit->end[1]->refused = true;
 		back_off(circuit->wish ? &circuit->wish->retry :
 					 &circuit->retry);
 	}

@@ -80,6 +80,17 @@ const struct circuit_port *circuits_find(const struct circuits *c,
 uint64_t circuits_run(struct circuits *c, uint64_t now_ms);
 const struct circuits_stats *circuits_stats(const struct circuits *c);
 
+/* The far port of the link that has this one, or NULL. */
+const char *circuits_linked(const struct circuits *c, const char *label);
+/* No link gets a reserved port, and one that has it loses it, with no loss. */
+void circuits_reserve(struct circuits *c, const char *label, bool reserved);
+/*
+ * Takes the next step toward a circuit between two reserved ports. Returns 1
+ * once it is up, and -1 if the switch has refused or a port is gone.
+ */
+int circuits_try(struct circuits *c, const char *a, const char *b,
+		 uint64_t now_ms);
+
 /* The switch's answer to the patch() whose first port was @label. */
 void circuits_reply(struct circuits *c, const char *label, bool done);
 /* Asks the switch for nothing until the next sync. That is how it starts. */

@@ -84,7 +84,7 @@ static struct port *free_port(struct circuits *c, const struct port_owner *m,
 
 	for (unsigned int i = 0; i < m->port_count; i++) {
 		if (m->ports[i]->circuit || m->ports[i]->held ||
-		    circuit_port_is_missing(&m->ports[i]->id))
+		    !port_serves_links(m->ports[i]))
 			continue;
 		if (!refused)
 			return m->ports[i];
@@ -136,7 +136,7 @@ static unsigned int ports_coming_free(const struct port_owner *m)
 	for (unsigned int i = 0; i < m->port_count; i++) {
 		const struct circuit *circuit = m->ports[i]->circuit;
 
-		if (circuit_port_is_missing(&m->ports[i]->id))
+		if (!port_serves_links(m->ports[i]))
 			continue;
 		count += !circuit || circuit->state == CIRCUIT_PARTING;
 	}
@@ -152,7 +152,7 @@ static uint64_t longest_idle(const struct port_owner *m, uint64_t now,
 	for (unsigned int i = 0; i < m->port_count; i++) {
 		uint64_t time = may_part_at(m->ports[i]->circuit, now);
 
-		if (time < first) {
+		if (time < first && !m->ports[i]->reserved) {
 			first = time;
 			*idle = m->ports[i]->circuit;
 		}
@@ -177,6 +177,29 @@ static void serve(struct circuits *c, struct port_owner *m, uint64_t now)
 		circuit_set_state(c, idle, CIRCUIT_PARTING);
 		ask(c, idle);
 	}
+}
+
+int circuits_try(struct circuits *c, const char *a, const char *b,
+		 uint64_t now_ms)
+{
+	struct port *ends[] = { port_find(c, a), port_find(c, b) };
+
+	if (!ends[0] || !ends[1] || ends[0]->refused || ends[1]->refused)
+		return -1;
+	if (ends[0]->circuit && ends[0]->circuit == ends[1]->circuit)
+		return ends[0]->circuit->state == CIRCUIT_UP;
+	if (c->paused || c->owed >= CIRCUITS_WINDOW)
+		return 0;
+	for (int i = 0; i < 2; i++) {
+		if (may_part_at(ends[i]->circuit, now_ms) > now_ms)
+			continue;
+		circuit_set_state(c, ends[i]->circuit, CIRCUIT_PARTING);
+		ask(c, ends[i]->circuit);
+	}
+	if (!ends[0]->circuit && !ends[0]->held && !ends[1]->circuit &&
+	    !ends[1]->held)
+		ask(c, circuit_add(c, ends[0], ends[1]));
+	return 0;
 }
 
 static void time_switch(struct circuits *c, uint64_t now)

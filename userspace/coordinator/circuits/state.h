@@ -22,6 +22,8 @@ struct port {
 	struct circuit *circuit;
 	unsigned int index;
 	bool held;
+	bool reserved;
+	bool refused; /* by the switch, since it was reserved */
 	struct wait drain;
 };
 
@@ -96,12 +98,18 @@ static inline struct port *port_peer(const struct port *p)
 	return p->circuit->end[p->circuit->end[0] == p];
 }
 
+static inline bool port_serves_links(const struct port *p)
+{
+	return !p->reserved && !circuit_port_is_missing(&p->id);
+}
+
 static inline struct port_owner *circuits_member(const struct circuits *c,
 						 uint32_t number)
 {
 	return number < c->member_room ? c->members[number] : NULL;
 }
 
+struct port *port_find(const struct circuits *c, const char *label);
 void circuits_enqueue(struct circuits *c, struct port_owner *m);
 struct circuit *circuit_add(struct circuits *c, struct port *a, struct port *b);
 void circuit_set_state(struct circuits *c, struct circuit *circuit,

@@ -33,11 +33,13 @@ static const struct {
 	{ "coordinator", doctor_check_coordinator },
 	{ "address", doctor_check_address },
 	{ "links", doctor_check_links },
+	{ "geneve", doctor_check_geneve },
 	{ "rp_filter", doctor_check_rp_filter },
 	{ "mtu", doctor_check_mtu },
 	{ "firewall", doctor_check_firewall },
 	{ "filters", doctor_check_filters },
 	{ "steering", doctor_check_steering },
+	{ "cabling", doctor_check_cabling },
 };
 
 __printf(1, 0) static json_t *sentence(const char *fmt, va_list args)
@@ -181,6 +183,7 @@ static int run_doctor(struct cli *cli, struct error *err)
 
 static const struct flag flags[] = {
 	{ "config", "FILE", "renetd's settings [" OPTIONS_DEFAULT_FILE "]" },
+	{ "cabling", NULL, "have the switch try every idle port" },
 	{ 0 },
 };
 
@@ -190,7 +193,8 @@ const struct command doctor_command = {
 	.operands = "[-- RENETD-FLAG...]",
 	.help = "Check the module, its signature, renetd's settings, the key, the\n"
 		"coordinator, the links, rp_filter, MTUs, filters and routes, and say how\n"
-		"to mend each fault. This changes nothing.",
+		"to mend each fault. This changes nothing, but for idle circuits under\n"
+		"--cabling.",
 	.flags = flags,
 	.max_operands = INT_MAX,
 	.run = run_doctor,
