@@ -10,7 +10,7 @@ CHECKS += test-packaging
 # Building User-Mode Linux takes longer than the short suite gains by it.
 test: export RENET_NO_UML := 1
 test-all: export RENET_EXHAUSTIVE := 1
-test-all: EXTRA_JOBS := kunit:uml
+test-all: EXTRA_JOBS := kunit:uml make:test-debian13
 
 test test-all:
 	@tests/install-packages test
