@@ -38,7 +38,7 @@ mock_switch_carries_traffic() {
 }
 
 dark_time_is_known() {
-	ctl 1 stats --json | jq -e '.. | .dark_time? // empty | . >= 5 and . < 9' >/dev/null
+	ctl 1 status --json | jq -e '.coordinator.dark_time | . >= 5 and . < 9'
 }
 
 # The partners change every second, which no circuit of such cards can follow.

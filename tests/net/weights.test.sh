@@ -78,7 +78,31 @@ dear_changes_are_few() {
 	((CHANGES <= 16 && FREE > 16))
 }
 
+large_tables_reach_everyone() {
+	local i pairs=()
+
+	hosts_up 12
+	network_up --degree 4 --table-size 64
+	measure udp --count 1 2-3
+	await 1-12 'table.entries>=11'
+	settle
+	for i in {1..12}; do
+		pairs+=("$i-$(((i + 4) % 12 + 1))")
+	done
+	kill -STOP "${PID[1]}"
+	measure udp --count 1 "${pairs[@]}"
+	kill -CONT "${PID[1]}"
+	expect_no_loss
+	expect hops_max '>' 1
+	await 4-12 kernel.source_link==1 kernel.source_no_entry==0
+
+	daemon_stop 12
+	daemon_start 12 --table-size 32
+	wait_for logged 12 'table-size is 32 on the joining host but 64'
+}
+
 testcase ports_go_to_the_heavy packets 3 5 7 9
 extracase ports_go_to_the_heavy bytes 4 6 8 10
 extracase changes_are_capped
 extracase dear_changes_are_few
+testcase large_tables_reach_everyone

@@ -37,37 +37,48 @@ struct scenario {
 	unsigned int churn; /* steps between joins or leaves; 0 for none */
 	uint64_t max_weight;
 	unsigned int features; /* that the run must have met */
+	unsigned int table_size;
 };
 
 static const struct scenario scenarios[] = {
 	{ "splay, hubs", "splay", 24, 0, 48, 3, KEYS_DENSE, 2000, 0, 1,
-	  TREE | HELPER | RESET },
+	  TREE | HELPER | RESET, 0 },
 	{ "splay, dense", "splay", 24, 0, 12, 0, KEYS_WIDE, 2000, 0, 1,
-	  TREE | RESET },
+	  TREE | RESET, 0 },
 	{ "splay, churn", "splay", 12, 0, 32, 5, KEYS_MASKED, 3000, 5, 1,
-	  TREE | HELPER | RESET },
+	  TREE | HELPER | RESET, 0 },
 	{ "splay, few", "splay", 12, 2, 7, 2, KEYS_DENSE, 3000, 3, 1,
-	  TREE | RESET },
+	  TREE | RESET, 0 },
 	{ "splay, virtual roots", "splay", 12, 11, 40, 4, KEYS_DENSE, 2000, 20,
-	  1, HELPER | VIRTUAL_ROOT },
+	  1, HELPER | VIRTUAL_ROOT, 0 },
 	{ "splay, roots of helpers", "splay", 24, 3, 60, 6, KEYS_WIDE, 2000, 50,
-	  1, HELPER | VIRTUAL_ROOT },
+	  1, HELPER | VIRTUAL_ROOT, 0 },
 	{ "weighted, one hub", "weighted", 4, 0, 64, 1, KEYS_DENSE, 2000, 0, 1,
-	  TREE },
+	  TREE, 0 },
 	{ "weighted, hubs", "weighted", 4, 0, 160, 8, KEYS_WIDE, 3000, 100,
-	  1000, TREE | HELPER },
+	  1000, TREE | HELPER, 0 },
 	{ "weighted, hubs, churn", "weighted", 6, 0, 120, 6, KEYS_MASKED, 3000,
-	  20, 1, TREE | HELPER },
-	{ "weighted, hub, backbone", "weighted", 12, 0, 160, 1, KEYS_DENSE,
-	  2000, 50, 1000000, TREE | BACKBONE },
+	  20, 1, TREE | HELPER, 0 },
+	{ "weighted, hub, backbone", "weighted", 14, 0, 160, 1, KEYS_DENSE,
+	  2000, 50, 1000000, TREE | BACKBONE, 0 },
 	{ "weighted, dense", "weighted", 4, 0, 40, 0, KEYS_MASKED, 2000, 30,
-	  1000, 0 },
+	  1000, 0, 0 },
 	{ "weighted, dense, backbone", "weighted", 12, 0, 40, 0, KEYS_DENSE,
-	  1000, 10, 100, BACKBONE },
+	  1000, 10, 100, BACKBONE, 0 },
 	{ "weighted, masked backbone", "weighted", 24, 0, 30, 2, KEYS_MASKED,
-	  1000, 10, 1, BACKBONE },
+	  1000, 10, 1, BACKBONE, 0 },
 	{ "weighted, few", "weighted", 1024, 0, 6, 0, KEYS_WIDE, 2000, 2,
-	  UINT32_MAX, 0 },
+	  UINT32_MAX, 0, 0 },
+	{ "weighted, wide backbone", "weighted", 8, 0, 100, 0, KEYS_WIDE, 4500,
+	  40, 1, BACKBONE, 20 },
+	{ "weighted, mesh", "weighted", 4, 0, 40, 0, KEYS_MASKED, 2000, 10,
+	  1000, 0, 4096 },
+	{ "weighted, mesh, hubs", "weighted", 4, 0, 110, 1, KEYS_DENSE, 3000,
+	  20, 1000, TREE, 130 },
+	{ "weighted, mesh at its limit", "weighted", 8, 0, 40, 2, KEYS_WIDE,
+	  3000, 3, 10, 0, 32 + 28 },
+	{ "weighted, least table", "weighted", 4, 0, 20, 2, KEYS_DENSE, 1000,
+	  10, 10, 0, 4 },
 };
 
 struct trial {
@@ -100,6 +111,7 @@ static struct audit *start_model(struct trial *t)
 	struct renet_key first = { 0, 0 }, last = { ~0ULL, ~0ULL };
 
 	params.virtual_roots = t->s->virtual_roots;
+	params.max_entries = t->s->table_size ?: params.max_entries;
 	if (t->s->keys == KEYS_DENSE) {
 		first = (struct renet_key){ 0, -3ULL };
 		last = (struct renet_key){ 1, t->s->nodes - 4 };

@@ -15,7 +15,7 @@ static const struct target {
 	{ "email-eu.csv.xz", 1.80, 3.0 },
 	{ "pfabric-100.csv", 1.44, 0 },
 	{ "facebook-b-100.csv", 1.96, 0 },
-	{ "facebook-10000.csv.xz", 4.09, 0 },
+	{ "facebook-10000.csv.xz", 4.09, 9 },
 	{ "star-4096.csv.xz", 2.30, 0 },
 };
 

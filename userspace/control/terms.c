@@ -21,12 +21,13 @@ void terms_format(const struct options *o, char text[PROTO_SETTINGS_SIZE])
 				policy_name(policy));
 	snprintf(
 		text + used, PROTO_SETTINGS_SIZE - used,
-		"network=%s\nkey-length=%u\nlinks=%s\npolicy=%s\ndegree=%u\nvirtual-roots=%u\ntunnel-port=%u\n",
+		"network=%s\nkey-length=%u\nlinks=%s\npolicy=%s\ndegree=%u\nvirtual-roots=%u\ntunnel-port=%u\ntable-size=%u\n",
 		prefix_text(o->network).s, o->key_length,
 		link_mode_name(o->links),
 		policy_name(policy_plans(policy) ? POLICY_WEIGHTED : policy),
 		o->params.degree, o->params.virtual_roots,
-		o->links == LINKS_TUNNEL ? o->tunnel_port : 0);
+		o->links == LINKS_TUNNEL ? o->tunnel_port : 0,
+		o->params.max_entries);
 }
 
 static const char *next_line(const char *line)
@@ -43,6 +44,11 @@ static const char *find_value(const char *text, const char *name, size_t size)
 			return line + size;
 	}
 	return NULL;
+}
+
+bool terms_name_table_size(const char *agent)
+{
+	return find_value(agent, "table-size=", strlen("table-size="));
 }
 
 int terms_compare(const char *coordinator, const char *agent, struct error *err)

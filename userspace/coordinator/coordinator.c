@@ -167,6 +167,12 @@ static int check_hello(const struct peer *peer, const struct hello *hello,
 			hello->version, PROTO_VERSION);
 	if (terms_compare(c->settings, hello->settings, err))
 		return -EINVAL;
+	if (c->options->params.max_entries >
+		    ENTRIES_PER_PORT * c->options->params.degree &&
+	    !terms_name_table_size(hello->settings))
+		return error_set(
+			err, EINVAL,
+			"the joining host is too old for the coordinator's --table-size; upgrade it first");
 	if (!addr_eq(hello->address, peer->source))
 		return error_set(
 			err, EPERM,

@@ -95,6 +95,9 @@ int params_set(struct params *p, const char *name, const char *value,
 	if (!strcmp(name, "virtual-roots"))
 		return set_whole(name, value, 0, RENET_MAX_LINKS - 1,
 				 &p->virtual_roots, err);
+	if (!strcmp(name, "table-size"))
+		return set_whole(name, value, 1, RENET_MAX_ENTRIES,
+				 &p->table_size, err);
 	if (!strcmp(name, "change-cost"))
 		return set_real(name, value, MAX_CHANGE_COST, &p->change_cost,
 				err);
@@ -107,7 +110,7 @@ static int configure(struct params *p, struct error *err)
 	const struct policy *leanest = leanest_policy();
 
 	if (p->degree >= policy->min_degree)
-		return policy->configure(p, err);
+		return policy->configure ? policy->configure(p, err) : 0;
 	if (policy == leanest)
 		return error_set(
 			err, EINVAL,
@@ -142,6 +145,13 @@ int params_finish(struct params *p, struct error *err)
 	}
 	if (!p->change_cost)
 		done.change_cost = 1;
+
+	if (p->table_size && p->table_size < done.degree)
+		return error_set(
+			err, EINVAL,
+			"table-size %u is less than the degree, %u; each link needs an entry",
+			p->table_size, done.degree);
+	done.max_entries = p->table_size ?: ENTRIES_PER_PORT * done.degree;
 
 	ret = configure(&done, err);
 	if (!ret)

@@ -13,12 +13,16 @@ enum policy_id {
 	POLICY_THROUGHPUT,
 };
 
+/* The default size of a table, for each link that a host may have. */
+#define ENTRIES_PER_PORT 4
+
 /* Zero it, call params_set() for each option given, then params_finish(). */
 struct params {
 	enum policy_id policy;
 	double sparsity; /* c */
 	unsigned int degree; /* the most links that a host may have */
 	unsigned int virtual_roots;
+	unsigned int table_size; /* 0 leaves it to the policy */
 	double change_cost; /* one link change, in hops of a request of weight 1 */
 
 	/* Derived by params_finish(). */
@@ -27,8 +31,8 @@ struct params {
 };
 
 /*
- * @name is "policy", "sparsity", "degree", "virtual-roots" or "change-cost";
- * any other gives -ENOENT.
+ * @name is "policy", "sparsity", "degree", "virtual-roots", "change-cost" or
+ * "table-size"; any other gives -ENOENT.
  */
 int params_set(struct params *p, const char *name, const char *value,
 	       struct error *err);

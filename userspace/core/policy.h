@@ -51,8 +51,8 @@ struct policy {
 	const char *name;
 	unsigned int min_degree;
 	/*
-	 * Refuses settings that it cannot work with, and fills in max_entries
-	 * and its own defaults. The degree is set, and at least @min_degree.
+	 * Optional. Refuses settings that it cannot work with, and fills in
+	 * its own defaults. The degree is set, and at least @min_degree.
 	 */
 	int (*configure)(struct params *p, struct error *err);
 

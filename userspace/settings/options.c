@@ -366,6 +366,10 @@ static int finish_policy_from_ports(struct loader *l)
 	char degree[16];
 
 	snprintf(degree, sizeof(degree), "%u", o->port_count);
+	if (o->params.table_size && o->params.table_size < o->port_count)
+		return refuse(l, NAMES("table-size", "port"),
+			      "table-size %u is less than the %u ports",
+			      o->params.table_size, o->port_count);
 	if (params_set(&o->params, "degree", degree, &cause) ||
 	    params_finish(&o->params, &cause))
 		return refuse(l, NAMES("policy", "port"),
@@ -389,8 +393,9 @@ static int finish_policy(struct loader *l)
 	if (o->port_count && !given(l, "degree") && !given(l, "sparsity"))
 		return finish_policy_from_ports(l);
 	if (params_finish(&o->params, l->err))
-		return blame(l, NAMES("sparsity", "degree", "virtual-roots",
-				      "change-cost", "policy"));
+		return blame(l,
+			     NAMES("table-size", "sparsity", "degree",
+				   "virtual-roots", "change-cost", "policy"));
 	if (o->port_count && o->port_count < o->params.degree)
 		return refuse(
 			l, NAMES("sparsity", "degree", "port"),

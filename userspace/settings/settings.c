@@ -352,6 +352,8 @@ const struct setting settings[] = {
 	  FIELD(uint_param, params.degree) },
 	{ "sparsity", "C", "the paper's c, instead of a degree",
 	  FIELD(real_param, params.sparsity) },
+	{ "table-size", "N", "the most entries of a host [4 for each link]",
+	  FIELD(uint_param, params.table_size) },
 	{ "virtual-roots", "K", "the most virtual roots of an ego-tree",
 	  FIELD(uint_param, params.virtual_roots) },
 	{ "change-cost", "HOPS", "what one link change costs",

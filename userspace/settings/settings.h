@@ -5,7 +5,7 @@
 
 #include "settings/options.h"
 
-#define SETTING_COUNT 31
+#define SETTING_COUNT 32
 
 struct setting_type;
 

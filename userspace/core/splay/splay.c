@@ -419,7 +419,7 @@ static int splay_configure(struct params *p, struct error *err)
 			err, EINVAL,
 			"degree %u leaves room for at most %u virtual roots, not %u",
 			p->degree, p->degree - 1, p->virtual_roots);
-	p->max_entries = p->degree;
+	p->max_entries = p->table_size ?: p->degree;
 	return 0;
 }
 

@@ -29,7 +29,6 @@ static int throughput_configure(struct params *p, struct error *err)
 			err, EINVAL,
 			"policy throughput works with at most %u ports, not %u",
 			RENET_MAX_PORTS, p->degree);
-	p->max_entries = 4 * p->degree;
 	return 0;
 }
 

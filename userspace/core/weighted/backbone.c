@@ -36,7 +36,7 @@ struct span {
 struct canvas {
 	uint32_t node;
 	unsigned int count;
-	struct span taken[2 * MAX_LEVELS + 4]; /* in order */
+	struct span taken[2 * MAX_LEVELS + 4];
 };
 
 static uint32_t levels_for(uint32_t stations, uint32_t fanout)
@@ -61,8 +61,7 @@ static struct shape fit_shape(const struct weighted *w, uint32_t nodes,
 	s.levels = levels_for(nodes, s.fanout);
 	while (s.fanout > 2 && levels_for(nodes, s.fanout - 1) == s.levels)
 		s.fanout--;
-	/* A nearer level cuts a range in two, and so does the end of the keys. */
-	ranges = (s.fanout + 1) * (s.levels - 1) + 1;
+	ranges = (uint64_t)s.fanout * (s.levels - 1);
 	if (s.levels >= w->fixed_cost || ranges > entries ||
 	    (ranges + 2ULL * s.fanout) * nodes > ENTRY_BUDGET)
 		return (struct shape){ 0 };
@@ -84,10 +83,16 @@ static bool demand_is_dense(const struct weighted *w)
 static struct shape choose_shape(const struct weighted *w, uint32_t nodes)
 {
 	uint32_t degree = w->net->params.degree;
-	struct shape s = fit_shape(w, nodes, degree * 5 / 6, 2 * degree);
+	uint32_t entries = w->net->params.max_entries;
+	struct shape s = fit_shape(w, nodes, degree * 5 / 6, entries / 2);
 
+	if (mesh_has_room(w))
+		return (struct shape){ 0 };
+	/* A range that passes the end of the keys takes two entries. */
+	if (s.fanout && (s.fanout + 1) * (s.levels - 1) >= entries / 2)
+		s = (struct shape){ 0 };
 	if (!s.fanout && (w->backbone.restored || demand_is_dense(w)))
-		s = fit_shape(w, nodes, degree, 3 * degree);
+		s = fit_shape(w, nodes, degree, entries - degree);
 	return s;
 }
 
@@ -111,47 +116,53 @@ static void write_range(struct weighted *w, uint32_t node, struct span span,
 		    ID_NONE)
 			return;
 	}
-	if (host_free_entries(w, node))
+	if (host_free_ranges(w, node))
 		route_displace(w, node, make_tag(TAG_RANGE, h->ranges++),
 			       &entry);
 }
 
-/* Gives @peer, unless NODE_NONE, the parts of @span that are not yet taken. */
-static void paint(struct weighted *w, struct canvas *c, struct span span,
-		  uint32_t peer)
+/* The narrowest entry wins, so what is taken within @span need not be cut out. */
+static struct span trim(const struct canvas *c, struct span span)
 {
-	struct span kept[ARRAY_SIZE(c->taken)];
-	uint32_t from = span.from;
-	unsigned int i = 0, count = 0;
-
-	for (; i < c->count && c->taken[i].to < span.from; i++)
-		kept[count++] = c->taken[i];
-	for (; i < c->count && c->taken[i].from <= span.to; i++) {
-		if (peer != NODE_NONE && from < c->taken[i].from)
-			write_range(w, c->node,
-				    (struct span){ from, c->taken[i].from },
-				    peer);
-		from = c->taken[i].to;
-		span.from = MIN(span.from, c->taken[i].from);
+	for (unsigned int i = 0; i < c->count; i++) {
+		if (c->taken[i].from <= span.from && span.from < c->taken[i].to)
+			span.from = c->taken[i].to;
+		if (c->taken[i].from < span.to && span.to <= c->taken[i].to)
+			span.to = c->taken[i].from;
 	}
-	if (peer != NODE_NONE && from < span.to)
-		write_range(w, c->node, (struct span){ from, span.to }, peer);
-	kept[count++] = (struct span){ span.from, MAX(from, span.to) };
-	for (; i < c->count; i++)
-		kept[count++] = c->taken[i];
-	for (c->count = 0; c->count < count; c->count++)
-		c->taken[c->count] = kept[c->count];
+	return span;
 }
 
-static void paint_around(struct weighted *w, struct canvas *c, uint64_t start,
-			 uint64_t length, uint32_t peer)
+/* Joins it with those that it meets, so that none of them touch. */
+static void take(struct canvas *c, struct span span)
+{
+	for (unsigned int i = c->count; i--;) {
+		if (c->taken[i].to < span.from || span.to < c->taken[i].from)
+			continue;
+		span.from = MIN(span.from, c->taken[i].from);
+		span.to = MAX(span.to, c->taken[i].to);
+		c->taken[i] = c->taken[--c->count];
+	}
+	c->taken[c->count++] = span;
+}
+
+/* Gives @link what nearer levels have left of some stations. */
+static void paint(struct weighted *w, struct canvas *c, uint64_t start,
+		  uint64_t length, uint32_t link)
 {
 	uint32_t count = w->backbone.count, from = start % count;
 	uint32_t to = from + MIN(length, count);
+	const struct span parts[] = { { from, MIN(to, count) },
+				      { 0, MAX(to, count) - count } };
 
-	paint(w, c, (struct span){ from, MIN(to, count) }, peer);
-	if (to > count)
-		paint(w, c, (struct span){ 0, to - count }, peer);
+	for (size_t i = 0; i < ARRAY_SIZE(parts); i++) {
+		struct span span = trim(c, parts[i]);
+
+		if (span.from >= span.to)
+			continue;
+		write_range(w, c->node, span, link);
+		take(c, span);
+	}
 }
 
 static uint32_t successor(const struct backbone *b, uint32_t station,
@@ -186,17 +197,16 @@ void backbone_write(struct weighted *w, uint32_t node)
 	erase(w, node);
 	if (station == ID_NONE)
 		return;
-	paint_around(w, &c, station, 1, NODE_NONE);
-	paint_around(w, &c, successor(b, station, 0), b->fanout, NODE_NONE);
+	/* The links' own entries are narrower still. */
+	paint(w, &c, successor(b, station, 0), b->fanout, RENET_FIXED);
 	for (uint32_t level = 2; level <= b->levels; level++) {
 		reach *= b->fanout;
 		for (uint32_t j = 0; j < b->fanout; j++) {
 			uint32_t next = successor(b, station, j);
 			uint32_t peer = b->stations[next].node;
 
-			paint_around(w, &c, next * reach, reach,
-				     is_wired(w, node, peer) ? peer :
-							       NODE_NONE);
+			paint(w, &c, next * reach, reach,
+			      is_wired(w, node, peer) ? peer : RENET_FIXED);
 		}
 	}
 }
@@ -344,6 +354,11 @@ static void consider_plan(struct weighted *w)
 	if ((fanout || b->count) && may_wire(w, fanout) &&
 	    b->funds >= price * nodes * fanout)
 		plan(w, nodes);
+}
+
+void backbone_drop(struct weighted *w)
+{
+	plan(w, 0);
 }
 
 /* The same stations give the same plan, whose links are already there. */

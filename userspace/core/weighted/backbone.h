@@ -35,6 +35,7 @@ void backbone_gap(struct weighted *w, uint32_t node, float weight);
 /* Any request on the fixed network pays toward building and mending it. */
 void backbone_fund(struct weighted *w, float weight);
 void backbone_build(struct weighted *w);
+void backbone_drop(struct weighted *w);
 float backbone_link_worth(const struct weighted *w);
 /* Writes the node's ranges anew, after a change to its links. */
 void backbone_write(struct weighted *w, uint32_t node);

@@ -40,17 +40,11 @@ void link_expect(struct weighted *w, uint32_t link, float worth)
 static void attach(struct weighted *w, uint32_t link, uint32_t node)
 {
 	uint32_t peer = link_other(&w->links[link], node);
-	struct renet_key key = w->net->nodes[peer].key;
-	struct renet_entry entry = {
-		.kind = RENET_KIND_ANY,
-		.first = key,
-		.last = key,
-		.link = peer,
-	};
 
 	idvec_push(&w->hosts[node].peers, peer);
 	idvec_push(&w->hosts[node].links, link);
-	route_displace(w, node, make_tag(TAG_LINK, peer), &entry);
+	route_point(w, node, peer, peer);
+	mesh_attach(w, node, peer);
 	if (w->hosts[node].point_range)
 		backbone_write(w, node);
 }
@@ -93,7 +87,8 @@ static void detach(struct weighted *w, uint32_t link, uint32_t node)
 	drop_users(w, node, peer);
 	idvec_remove(&w->hosts[node].peers, peer);
 	idvec_remove(&w->hosts[node].links, link);
-	tables_drop(w->net, node, make_tag(TAG_LINK, peer));
+	route_point(w, node, peer, NODE_NONE);
+	mesh_detach(w, node, peer);
 	if (w->links[link].backbone || w->hosts[node].point_range)
 		backbone_write(w, node);
 }

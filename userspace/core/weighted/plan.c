@@ -486,7 +486,7 @@ void tree_review(struct weighted *w, uint32_t owner)
 	price(&p);
 	price_novelty(&p);
 
-	if (host_is_large(w, owner) && w->backbone.count &&
+	if (host_is_large(w, owner) && (w->backbone.count || w->mesh.hops) &&
 	    p.treeless < (1 - 2 * MARGIN) * fminf(p.as_is, p.planned))
 		give_up(w, owner);
 	else if (p.planned < (1 - MARGIN) * p.as_is)

@@ -156,4 +156,5 @@ void weighted_restore(struct net *net, uint32_t node,
 	adopt_orphans(w, node);
 	h->grace = GRACE_PER_LINK * h->peers.count;
 	h->review.refusals = PATIENCE;
+	mesh_settle(w);
 }

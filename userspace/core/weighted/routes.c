@@ -166,6 +166,22 @@ void route_displace(struct weighted *w, uint32_t node, uint32_t tag,
 	tables_set(w->net, node, tag, entry);
 }
 
+void route_point(struct weighted *w, uint32_t node, uint32_t dst, uint32_t next)
+{
+	struct renet_key key = w->net->nodes[dst].key;
+	struct renet_entry entry = {
+		.kind = RENET_KIND_ANY,
+		.first = key,
+		.last = key,
+		.link = next,
+	};
+
+	if (next == NODE_NONE)
+		tables_drop(w->net, node, make_tag(TAG_POINT, dst));
+	else
+		route_displace(w, node, make_tag(TAG_POINT, dst), &entry);
+}
+
 static void steer(struct weighted *w, uint32_t half, uint32_t at, uint32_t to)
 {
 	tables_set_pair(w->net, at, make_tag(TAG_ROUTE, half),

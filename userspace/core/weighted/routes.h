@@ -31,5 +31,8 @@ void routes_refresh(struct weighted *w, uint32_t node);
 /* Adds an entry that is not a route's, at the expense of one that is. */
 void route_displace(struct weighted *w, uint32_t node, uint32_t tag,
 		    const struct renet_entry *entry);
+/* Sends any packet for @dst by way of @next, or with NODE_NONE stops doing so. */
+void route_point(struct weighted *w, uint32_t node, uint32_t dst,
+		 uint32_t next);
 
 #endif

@@ -13,6 +13,7 @@
 #include "core/policy.h"
 #include "core/weighted/backbone.h"
 #include "core/weighted/heat.h"
+#include "core/weighted/mesh.h"
 
 #define ID_NONE UINT32_MAX
 /* In all tables: what is optional stops at about 1.5 GiB of the model. */
@@ -24,7 +25,7 @@
 
 enum tag_class {
 	TAG_ROUTE, /* numbered by half of a pair */
-	TAG_LINK, /* by neighbour */
+	TAG_POINT, /* by destination: a neighbour, or in a mesh any member */
 	TAG_RANGE, /* of the backbone, from 0 */
 	TAG_TREE, /* by branch and enum branch_entry */
 };
@@ -71,6 +72,8 @@ struct weighted_node {
 	bool was_station; /* in the table that was restored */
 	struct heat missed; /* requests that left the backbone here */
 	struct review review;
+	uint32_t *toward; /* in a mesh, each host's next hop to this one */
+	bool moved, idle; /* it is in the mesh's list of that name */
 	/* Restored down entries that wait for the branch above them. */
 	struct renet_entry *orphans;
 	uint32_t orphan_count;
@@ -94,6 +97,7 @@ struct weighted {
 	struct pool branch_pool;
 	uint32_t last_helper;
 	struct backbone backbone;
+	struct mesh mesh;
 
 	struct visit *visits;
 	uint32_t stamp;
@@ -120,6 +124,8 @@ static inline bool backbone_is_up(const struct weighted *w)
 /* The hops of a pair that has nothing of its own. */
 static inline unsigned int default_cost(const struct weighted *w)
 {
+	if (w->mesh.hops)
+		return w->mesh.hops;
 	return backbone_is_up(w) ? w->backbone.levels : w->fixed_cost;
 }
 
@@ -129,14 +135,23 @@ static inline unsigned int host_free_ports(const struct weighted *w,
 	return w->net->params.degree - w->hosts[node].peers.count;
 }
 
-/* Entries left for trees and the backbone, once every port has its own. */
-static inline unsigned int host_free_entries(const struct weighted *w,
-					     uint32_t node)
+/* Entries left for the backbone's ranges, once every port has its own. */
+static inline unsigned int host_free_ranges(const struct weighted *w,
+					    uint32_t node)
 {
 	const struct weighted_node *h = &w->hosts[node];
 
 	return w->net->params.max_entries - w->net->params.degree - h->ranges -
 	       h->tree_entries;
+}
+
+/* Those of them that trees may have. The rest of a large table is a mesh's. */
+static inline unsigned int host_free_entries(const struct weighted *w,
+					     uint32_t node)
+{
+	return MIN(host_free_ranges(w, node),
+		   (ENTRIES_PER_PORT - 1) * w->net->params.degree -
+			   w->hosts[node].tree_entries);
 }
 
 #endif

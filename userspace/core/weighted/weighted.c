@@ -19,6 +19,8 @@
 #define HYSTERESIS 1.25f
 /* Link changes that each hop of a pair's debt may buy. */
 #define CREDIT 3
+/* What a link of a mesh saves those who cross it; another would do nearly as well. */
+#define MESH_CREDIT 0.25f
 #define WALK_ROOM 64
 
 /* How a request crossed the tables as it found them. */
@@ -61,12 +63,14 @@ static unsigned int follow_tables(struct weighted *w, uint32_t src,
 	const uint32_t *path = walk->path;
 	struct net_route way = walk->way;
 	bool tree = host_is_large(w, src) || host_is_large(w, dst);
-	bool stranded = novel || is_crowded(w, src) || is_crowded(w, dst);
+	bool stranded = !w->mesh.hops &&
+			(novel || is_crowded(w, src) || is_crowded(w, dst));
 
 	if (way.fixed) {
 		if (!host_is_large(w, src))
 			backbone_gap(w, path[MIN(way.hops, WALK_ROOM)], weight);
 		backbone_fund(w, weight);
+		mesh_miss(w, weight);
 		return way.hops + w->fixed_cost;
 	}
 	/* What an ego-tree could take over is no reason to keep ports from it. */
@@ -75,6 +79,8 @@ static unsigned int follow_tables(struct weighted *w, uint32_t src,
 		backbone_hit(w, weight);
 	if ((stranded || tree) && way.hops < w->fixed_cost)
 		weight *= (w->fixed_cost - way.hops) * SHARED_CREDIT;
+	else if (w->mesh.hops && way.hops > 1)
+		weight *= MESH_CREDIT;
 	for (uint32_t i = 0; i < MIN(way.hops, WALK_ROOM); i++)
 		credit(w, link_find(w, path[i], path[i + 1]), weight);
 	return way.hops;
@@ -113,7 +119,10 @@ static bool pays(const struct weighted *w, const struct offer *offer,
 {
 	float price = offer->changes * w->net->params.change_cost;
 
-	if (CREDIT * debt < price)
+	/* In a mesh, the two ports that fall idle are joined too. */
+	if (w->mesh.hops && offer->changes > 2)
+		price += w->net->params.change_cost;
+	if (CREDIT * debt < price || !mesh_affords_change(w))
 		return false;
 	if (offer->changes == 1 && w->net->entries < ENTRY_BUDGET / 2)
 		return true;
@@ -147,6 +156,7 @@ static void contest(struct weighted *w, uint32_t pair, unsigned int cost,
 	w->links[link].heat = p->heat;
 	w->links[link].heat.weight *= saving;
 	p->debt = 0;
+	w->mesh.stake -= (2 * offer.changes - 2) * price;
 	use_link(w, pair, link);
 }
 
@@ -183,10 +193,12 @@ static void take_walk(const struct weighted *w, uint32_t src, uint32_t dst,
 		      uint32_t pair, struct walk *walk)
 {
 	walk->path[0] = src;
+	walk->way = (struct net_route){ 0 };
 	if (pair != ID_NONE && w->pairs[pair].route.hops)
-		walk->way =
-			(struct net_route){ .hops = w->pairs[pair].route.hops };
-	else
+		walk->way.hops = w->pairs[pair].route.hops;
+	else if (host_is_large(w, src) || host_is_large(w, dst) ||
+		 !mesh_walk(w, src, dst, walk->path + 1, WALK_ROOM,
+			    &walk->way.hops))
 		walk->way =
 			net_walk(w->net, src, dst, walk->path + 1, WALK_ROOM);
 }
@@ -218,6 +230,7 @@ static struct net_route weighted_request(struct net *net, uint32_t src,
 	}
 	cost = p->route.hops ? follow_route(w, &p->route, weight) :
 			       follow_tables(w, src, dst, &walk, weight, novel);
+	mesh_earn(w, weight, cost);
 	if (cost > 1) {
 		p->debt += weight * (cost - 1);
 		contest(w, pair, shorten(w, pair, cost), weight);
@@ -225,6 +238,7 @@ static struct net_route weighted_request(struct net *net, uint32_t src,
 	review(w, src, weight, cost, novel);
 	review(w, dst, weight, cost, novel);
 	backbone_build(w);
+	mesh_settle(w);
 	return walk.way;
 }
 
@@ -247,6 +261,8 @@ static void weighted_join(struct net *net, uint32_t node)
 	w->visits[node].stamp = 0;
 	count_members(w);
 	backbone_join(w, node);
+	mesh_join(w, node);
+	mesh_settle(w);
 }
 
 static void weighted_leave(struct net *net, uint32_t node)
@@ -261,11 +277,13 @@ static void weighted_leave(struct net *net, uint32_t node)
 		link_remove(w, h->links.at[h->links.count - 1]);
 	while (h->partners != ID_NONE)
 		pair_forget(w, h->partners / 2);
+	mesh_leave(w, node);
 	free(h->peers.at);
 	free(h->links.at);
 	free(h->orphans);
 	*h = (struct weighted_node){ 0 };
 	count_members(w);
+	mesh_settle(w);
 }
 
 static void weighted_grow(struct net *net)
@@ -274,6 +292,7 @@ static void weighted_grow(struct net *net)
 
 	w->hosts = xreallocarray(w->hosts, net->room, sizeof(*w->hosts));
 	w->visits = xreallocarray(w->visits, net->room, sizeof(*w->visits));
+	mesh_grow(w);
 }
 
 static void weighted_init(struct net *net)
@@ -294,6 +313,7 @@ static void weighted_destroy(struct net *net)
 		free(w->hosts[i].peers.at);
 		free(w->hosts[i].links.at);
 		free(w->hosts[i].orphans);
+		free(w->hosts[i].toward);
 	}
 	free(w->hosts);
 	free(w->visits);
@@ -304,6 +324,9 @@ static void weighted_destroy(struct net *net)
 	free(w->branches);
 	free(w->branch_pool.vacant.at);
 	free(w->backbone.stations);
+	free(w->mesh.unrouted.at);
+	free(w->mesh.moved.at);
+	free(w->mesh.idle.at);
 	free(w->frontier[0].at);
 	free(w->frontier[1].at);
 	idmap_destroy(&w->pair_map);
@@ -320,16 +343,9 @@ static void weighted_describe(const struct net *net, uint32_t node,
 	info->helps = tree_helps(w, node);
 }
 
-static int weighted_configure(struct params *p, struct error *err)
-{
-	p->max_entries = 4 * p->degree;
-	return 0;
-}
-
 const struct policy weighted_policy = {
 	.name = "weighted",
 	.min_degree = 4,
-	.configure = weighted_configure,
 	.init = weighted_init,
 	.destroy = weighted_destroy,
 	.grow = weighted_grow,

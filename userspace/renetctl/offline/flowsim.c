@@ -139,6 +139,7 @@ static const struct flag flags[] = {
 	{ "report-interval", "MS", "between the reports of one pair (100)" },
 	{ "report-delay", "MS", "from a host to the coordinator (1)" },
 	{ "table-delay", "MS", "from the coordinator to a host's table (1)" },
+	{ "table-size", "N", "the most entries of a table (4 for each link)" },
 	{ "virtual-roots", "K", "extra roots of each ego-tree (0)" },
 	{ "change-cost", "X", "what weighted takes a link change to cost (1)" },
 	{ "tolerance", "X", "the error allowed in a link's capacity (0.001)" },

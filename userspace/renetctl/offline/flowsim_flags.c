@@ -100,7 +100,8 @@ static int read_setup(const struct cli *cli, struct setup *s, struct error *err)
 static int read_subject(const struct cli *cli, struct experiment *e,
 			struct error *err)
 {
-	static const char *const names[] = { "virtual-roots", "change-cost" };
+	static const char *const names[] = { "virtual-roots", "change-cost",
+					     "table-size" };
 	const char *policy = cli_flag(cli, "policy");
 	struct params *p = &e->main.setup.params;
 	struct error why;

@@ -11,8 +11,9 @@
 static int read_params(const struct cli *cli, struct params *p,
 		       struct error *err)
 {
-	static const char *const names[] = { "policy", "sparsity", "degree",
-					     "virtual-roots", "change-cost" };
+	static const char *const names[] = { "policy",	    "sparsity",
+					     "degree",	    "virtual-roots",
+					     "change-cost", "table-size" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
 		const char *value = cli_flag(cli, names[i]);
@@ -105,6 +106,7 @@ static const struct flag flags[] = {
 	{ "policy", "NAME", "weighted (the default) or splay" },
 	{ "degree", "DELTA", "the most links that a node may have (24)" },
 	{ "sparsity", "C", "the paper's c; sets the degree to 24 C" },
+	{ "table-size", "N", "the most entries of a table (4 for each link)" },
 	{ "virtual-roots", "K", "extra roots of each ego-tree (0)" },
 	{ "change-cost", "X", "what weighted takes a link change to cost (1)" },
 	{ "sweep", "DELTA,...", "run with each of these degrees too" },
