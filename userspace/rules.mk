@@ -20,8 +20,8 @@ COMPILE = $(CC) $(USER_CPPFLAGS) $(CPPFLAGS) $(USER_CFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 
 # A program links only these folders, each before those that it uses.
-renetd_FOLDERS := renetd agent coordinator control settings core netlink common
-renetctl_FOLDERS := renetctl sim trace agent settings core netlink common
+renetd_FOLDERS := renetd agent coordinator advisor control settings core netlink common
+renetctl_FOLDERS := renetctl sim advisor trace agent settings core netlink common
 PROGRAMS := renetd renetctl
 FOLDERS := $(sort $(renetd_FOLDERS) $(renetctl_FOLDERS))
 
@@ -34,6 +34,8 @@ userspace: $(PROGRAMS:%=$(B)/%)
 $(B)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(COMPILE) -c -o $@ $<
+
+$(B)/obj/userspace/renetctl/web/files.o: $(wildcard userspace/renetctl/web/page/*)
 
 define ARCHIVE
 @mkdir -p $(@D)

@@ -6,6 +6,7 @@ $(B)/flowsim/paths: $(B)/obj/tests/flowsim/paths.o $(B)/librenet.a
 flowsim-check: $(B)/renetctl $(B)/flowsim/paths
 	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_simgrid.py
 	@B=$(B) tests/flowsim/test_command.py
+	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_policy.py
 
 CHECKS += flowsim-check
 

@@ -10,7 +10,7 @@ FUZZ_FLAGS := -O0 -gline-tables-only -fsanitize=fuzzer,address,undefined \
 FUZZ_SOURCES := $(wildcard $(patsubst %,userspace/%.c, \
 	$(addprefix common/,addr keyring rate text util) core/* core/*/* \
 	renetctl/saved/* trace/* trace/formats/* settings/* coordinator/* \
-	coordinator/*/* control/* drivers/optical/fibres drivers/polatis/scpi \
+	coordinator/*/* control/* advisor/answer drivers/optical/fibres drivers/polatis/scpi \
 	drivers/calient/tl1))
 
 $(B)/fuzz/obj/%.o: %.c

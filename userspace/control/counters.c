@@ -73,6 +73,12 @@ static const struct counter_text coordinator_texts[COORD_COUNTERS] = {
 					"Circuits that the switch tore down." },
 	[COORD_CIRCUIT_REFUSALS] = { "circuit_refusals",
 				     "Requests that the switch refused." },
+	[COORD_POLICY_ANSWERS] = { "policy_answers",
+				   "Answers of the policy command that were followed." },
+	[COORD_POLICY_REFUSALS] = { "policy_refusals",
+				    "Answers of the policy command that were refused." },
+	[COORD_POLICY_FAILURES] = { "policy_failures",
+				    "Times that the policy command ended, hung or babbled." },
 };
 
 static json_t *counters_json(const struct counter_text *texts,

@@ -97,6 +97,7 @@ static void stop_model(struct coordinator *c, struct peer *spared)
 	census_clear(&c->census);
 	net_release(c->net);
 	demand_clear(c->demand);
+	traffic_stop(c);
 }
 
 void coordinator_release(struct coordinator *c)
@@ -343,6 +344,7 @@ void coordinator_tick(struct coordinator *c, uint64_t now)
 		roster_tick(c, now);
 	}
 	requests_tick(c, now);
+	traffic_tick(c, now);
 	c->ticked = now;
 }
 
@@ -356,7 +358,7 @@ struct circuits *coordinator_circuits(struct coordinator *c)
 	return c->circuits;
 }
 
-const struct net *coordinator_model(const struct coordinator *c)
+struct net *coordinator_model(const struct coordinator *c)
 {
 	return c->net;
 }

@@ -55,7 +55,8 @@ void coordinator_tick(struct coordinator *c, uint64_t now);
 void coordinator_count(struct coordinator *c, enum coordinator_counter counter);
 /* NULL without circuit ports. */
 struct circuits *coordinator_circuits(struct coordinator *c);
-const struct net *coordinator_model(const struct coordinator *c);
+/* It may be another one after any call. */
+struct net *coordinator_model(const struct coordinator *c);
 /* The answer to the "network" query. */
 json_t *coordinator_summary(struct coordinator *c);
 

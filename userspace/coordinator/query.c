@@ -217,6 +217,16 @@ static json_t *answer_topology(struct coordinator *c, json_t *query,
 			 "links", links, "circuits", circuits);
 }
 
+static json_t *answer_traffic(struct coordinator *c, json_t *query,
+			      struct error *err)
+{
+	uint32_t count, *nodes = sorted_nodes(c, &count);
+	json_t *answer = traffic_describe(c, nodes, count);
+
+	free(nodes);
+	return answer;
+}
+
 static int find_node(const struct coordinator *c, json_t *query,
 		     const char *name, uint32_t *node, struct error *err)
 {
@@ -314,7 +324,7 @@ static const struct {
 } queries[] = {
 	{ "network", answer_network },	 { "nodes", answer_nodes },
 	{ "topology", answer_topology }, { "tree", answer_tree },
-	{ "route", answer_route },
+	{ "route", answer_route },	 { "traffic", answer_traffic },
 };
 
 static json_t *look_up(struct peer *peer, const char *name, json_t *query,

@@ -88,6 +88,15 @@ struct census {
 	uint64_t strays_until; /* hosts that we do not reach may steer */
 };
 
+/* Bytes by pair. Zero while nobody watches. */
+struct traffic {
+	struct demand *counting;
+	struct demand *counted;
+	double seconds; /* that those took */
+	uint64_t since;
+	uint64_t watched;
+};
+
 struct coordinator {
 	const struct options *options;
 	const struct coordinator_ops *ops;
@@ -125,6 +134,7 @@ struct coordinator {
 	struct demand *demand;
 	uint64_t demand_since;
 	struct entropy last_entropy;
+	struct traffic traffic;
 	uint64_t hops;
 	uint64_t fixed_network;
 	uint64_t counters[COORD_COUNTERS];
@@ -198,6 +208,15 @@ void query_receive(struct peer *peer, const struct message *m);
 /* Sends one line of the answer. */
 void query_answer(struct peer *peer, uint64_t id, const json_t *line,
 		  bool last);
+
+/* traffic.c: the last second, for renetctl web */
+void traffic_count(struct coordinator *c, uint32_t src, uint32_t dst,
+		   uint64_t bytes);
+void traffic_tick(struct coordinator *c, uint64_t now);
+void traffic_stop(struct coordinator *c);
+/* @nodes are all members, in the order in which to list them. */
+json_t *traffic_describe(struct coordinator *c, const uint32_t *nodes,
+			 uint32_t count);
 
 /* cabling.c: tries every cable, for one query at a time */
 int cabling_start(struct peer *peer, uint64_t id, struct error *err);

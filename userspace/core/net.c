@@ -144,6 +144,28 @@ double net_plan(struct net *net, double now)
 	return next;
 }
 
+struct net_round net_round(const struct net *net)
+{
+	return (struct net_round){ net->rounds, net->round_time,
+				   net->dark_time };
+}
+
+struct net_rates net_get_rates(const struct net *net, uint32_t node)
+{
+	return net->nodes[node].rates;
+}
+
+bool net_next_pair(const struct net *net, uint32_t *at, struct net_pair *pair)
+{
+	return net->policy->next_pair(net, at, pair);
+}
+
+void net_dictate(struct net *net, const struct net_path *paths,
+		 uint32_t circuits, uint32_t count)
+{
+	net->policy->dictate(net, paths, circuits, count);
+}
+
 const struct net_way *net_ways(const struct net *net, uint32_t node,
 			       unsigned int entry, unsigned int *count)
 {
@@ -168,6 +190,21 @@ struct net_position *net_tree(const struct net *net, uint32_t owner,
 			      unsigned int *count)
 {
 	return net->policy->tree(net, owner, count);
+}
+
+uint32_t net_node_limit(const struct net *net)
+{
+	return net->used;
+}
+
+bool net_is_member(const struct net *net, uint32_t node)
+{
+	return net->nodes[node].member;
+}
+
+const struct params *net_params(const struct net *net)
+{
+	return &net->params;
 }
 
 struct renet_key net_key(const struct net *net, uint32_t node)

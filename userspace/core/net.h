@@ -14,6 +14,9 @@
 #include "decide.h"
 
 #define NODE_NONE UINT32_MAX
+/* Parallel circuits. An entry has the fixed network too. */
+#define NET_MAX_LANES (RENET_MAX_WAYS - 1)
+#define NET_MAX_PATH 9
 
 struct net;
 
@@ -56,6 +59,36 @@ struct net_rates {
 	uint32_t fixed;
 };
 
+/* The last round of planning. */
+struct net_round {
+	uint64_t number; /* from 1 */
+	double time;
+	double dark_time;
+};
+
+/* Two hosts that talk or have circuits. Direction i leads from end[i]. */
+struct net_pair {
+	uint32_t end[2];
+	unsigned int circuits;
+	unsigned int lit; /* those that should carry packets by now */
+	struct {
+		double rate; /* kbit/s that it has been sending */
+		double want; /* and that it would, given ports */
+		double flows;
+	} from[2];
+};
+
+struct net_path {
+	uint32_t hops;
+	uint32_t nodes[NET_MAX_PATH];
+};
+
+/* How many of a route's first nodes need an entry. The last relay has one. */
+static inline uint32_t net_path_entries(const struct net_path *route)
+{
+	return MAX(route->hops - 1, 1);
+}
+
 /* One position of an ego-tree. */
 struct net_position {
 	uint32_t partner; /* whose key it has */
@@ -95,6 +128,17 @@ void net_set_rates(struct net *net, uint32_t node, struct net_rates rates);
 /* How long a circuit that moves carries nothing. */
 void net_set_dark_time(struct net *net, double time);
 double net_plan(struct net *net, double now);
+struct net_round net_round(const struct net *net);
+struct net_rates net_get_rates(const struct net *net, uint32_t node);
+/* Each pair in turn; @at starts at 0. */
+bool net_next_pair(const struct net *net, uint32_t *at, struct net_pair *pair);
+/*
+ * With dictated params: the first paths are all the @circuits that are wanted,
+ * and the rest are routes over them. They must keep to the degree and the table.
+ * Call net_plan() before reading a table.
+ */
+void net_dictate(struct net *net, const struct net_path *paths,
+		 uint32_t circuits, uint32_t count);
 
 /*
  * Lets requests begin adjustments only while link_changes is below @total.
@@ -142,6 +186,10 @@ struct net_route net_walk(const struct net *net, uint32_t src, uint32_t dst,
 /* The positions of @owner's ego-tree in preorder; the caller frees them. */
 struct net_position *net_tree(const struct net *net, uint32_t owner,
 			      unsigned int *count);
+/* Above every node's number. */
+uint32_t net_node_limit(const struct net *net);
+bool net_is_member(const struct net *net, uint32_t node);
+const struct params *net_params(const struct net *net);
 struct renet_key net_key(const struct net *net, uint32_t node);
 struct node_info net_node(const struct net *net, uint32_t node);
 const struct net_stats *net_stats(const struct net *net);

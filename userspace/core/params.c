@@ -20,6 +20,11 @@ const char *policy_name(enum policy_id policy)
 	return policies[policy]->name;
 }
 
+const char *params_policy_name(const struct params *p)
+{
+	return p->dictated ? "command" : policy_name(p->policy);
+}
+
 bool policy_plans(enum policy_id policy)
 {
 	return policies[policy]->plan;

@@ -16,6 +16,9 @@ enum policy_id {
 /* The default size of a table, for each link that a host may have. */
 #define ENTRIES_PER_PORT 4
 
+/* The default ms for an answer of --policy-command. */
+#define POLICY_TIMEOUT 30000
+
 /* Zero it, call params_set() for each option given, then params_finish(). */
 struct params {
 	enum policy_id policy;
@@ -24,6 +27,7 @@ struct params {
 	unsigned int virtual_roots;
 	unsigned int table_size; /* 0 leaves it to the policy */
 	double change_cost; /* one link change, in hops of a request of weight 1 */
+	bool dictated; /* throughput leaves its circuits to net_dictate() */
 
 	/* Derived by params_finish(). */
 	unsigned int theta;
@@ -39,6 +43,8 @@ int params_set(struct params *p, const char *name, const char *value,
 /* Fills in the defaults, and refuses settings that contradict each other. */
 int params_finish(struct params *p, struct error *err);
 const char *policy_name(enum policy_id policy);
+/* Likewise, but "command" if it is dictated. */
+const char *params_policy_name(const struct params *p);
 /* Whether it plans circuits in rounds, and so needs ports, rates and time. */
 bool policy_plans(enum policy_id policy);
 

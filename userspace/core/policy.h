@@ -73,12 +73,16 @@ struct policy {
 	struct net_position *(*tree)(const struct net *net, uint32_t owner,
 				     unsigned int *count);
 
-	/* Only a policy that plans in rounds has these, and then all three. */
+	/* Only a policy that plans in rounds has these, and then all. */
 	void (*observe)(struct net *net, uint32_t src, uint32_t dst,
 			uint64_t bytes, uint32_t flows);
 	double (*plan)(struct net *net, double now);
 	const struct net_way *(*ways)(const struct net *net, uint32_t node,
 				      unsigned int entry, unsigned int *count);
+	bool (*next_pair)(const struct net *net, uint32_t *at,
+			  struct net_pair *pair);
+	void (*dictate)(struct net *net, const struct net_path *paths,
+			uint32_t circuits, uint32_t count);
 };
 
 struct net {
@@ -90,6 +94,8 @@ struct net {
 	struct net_stats stats;
 	uint64_t change_limit;
 	double dark_time;
+	uint64_t rounds; /* for the policy to count, and to time */
+	double round_time;
 	bool rates_changed; /* for the policy to clear */
 	uint64_t entries; /* in all tables */
 

@@ -8,6 +8,7 @@
 #include <sys/queue.h>
 #include <sys/resource.h>
 
+#include "advisor/advisor.h"
 #include "coordinator/circuits/driver.h"
 #include "common/log.h"
 #include "renetd/listener.h"
@@ -34,6 +35,8 @@ struct server {
 	const struct options *options;
 	struct coordinator *coordinator;
 	struct driver *driver;
+	struct advisor *advisor;
+	struct error policy_fault; /* as last logged */
 	struct evconnlistener *listener;
 	struct event *tick;
 	struct event *flush;
@@ -52,6 +55,41 @@ static void flush_soon(void *arg)
 	s->flush_is_next = true;
 }
 
+static json_t *host_name(const void *arg, const struct net *net, uint32_t node)
+{
+	const struct server *s = arg;
+
+	return json_string(
+		key_text(s->options->network.addr.family, net_key(net, node)).s);
+}
+
+static void consult(struct server *s)
+{
+	struct error why;
+	enum advisor_news news = advisor_run(s->advisor,
+					     coordinator_model(s->coordinator),
+					     &why);
+
+	if (news == ADVISOR_TAKEN) {
+		coordinator_count(s->coordinator, COORD_POLICY_ANSWERS);
+		s->policy_fault.text[0] = '\0';
+	} else if (news == ADVISOR_REFUSED || news == ADVISOR_FAILED) {
+		coordinator_count(s->coordinator,
+				  news == ADVISOR_FAILED ?
+					  COORD_POLICY_FAILURES :
+					  COORD_POLICY_REFUSALS);
+		if (strcmp(why.text, s->policy_fault.text) != 0)
+			log_info("policy command: %s: %s",
+				 news == ADVISOR_FAILED ? "starting it again" :
+							  "refused its answer",
+				 why.text);
+		s->policy_fault = why;
+	} else {
+		return;
+	}
+	flush_soon(s);
+}
+
 static void on_flush(int fd, short what, void *arg)
 {
 	struct server *s = arg;
@@ -59,6 +97,8 @@ static void on_flush(int fd, short what, void *arg)
 
 	s->flush_is_next = false;
 	loop_schedule(s->flush, coordinator_flush(s->coordinator, now), now);
+	if (s->advisor)
+		consult(s);
 }
 
 static void end_handshake(struct connection *conn)
@@ -267,6 +307,12 @@ int server_start(const struct channel_context *context,
 	if (circuits)
 		s->driver = driver_start(context->base, options->switch_driver,
 					 circuits, flush_soon, s);
+	if (options->params.dictated)
+		s->advisor = advisor_alloc(context->base,
+					   &(struct advisor_setup){
+						   options->policy_command,
+						   options->policy_timeout,
+						   host_name, flush_soon, s });
 	loop_schedule(s->tick, 0, 0);
 	*started = s;
 	return 0;
@@ -280,6 +326,7 @@ void server_stop(struct server *s)
 		next = TAILQ_NEXT(conn, list);
 		connection_release(conn);
 	}
+	advisor_release(s->advisor);
 	if (s->driver)
 		driver_stop(s->driver);
 	coordinator_release(s->coordinator);

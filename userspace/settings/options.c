@@ -385,6 +385,12 @@ static int finish_policy(struct loader *l)
 	o->policy_chosen = given(l, "policy");
 	if (o->port_count && !o->policy_chosen)
 		o->params.policy = POLICY_THROUGHPUT;
+	o->params.dictated = *o->policy_command;
+	if (o->params.dictated &&
+	    (!o->port_count || !policy_plans(o->params.policy)))
+		return refuse(
+			l, NAMES("policy-command", "policy"),
+			"policy-command needs circuit ports, and no policy but throughput, whose routing it uses");
 	if (!o->port_count && policy_plans(o->params.policy))
 		return refuse(
 			l, NAMES("policy"),

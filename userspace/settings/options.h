@@ -30,6 +30,8 @@ struct options {
 	struct addr coordinator;
 	char key_file[PATH_MAX];
 	struct params params;
+	char policy_command[PATH_MAX];
+	unsigned int policy_timeout;
 	bool policy_chosen; /* and not left to the default */
 
 	struct addr address; /* none: find it */

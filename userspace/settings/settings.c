@@ -348,6 +348,11 @@ const struct setting settings[] = {
 
 	{ "policy", "POLICY", "weighted, splay or throughput [by the links]",
 	  FIELD(uint_param, params.policy) },
+	{ "policy-command", "COMMAND", "a program that chooses the circuits",
+	  FIELD(path, policy_command) },
+	{ "policy-timeout", "MS", "for each of its answers",
+	  NUMBER(policy_timeout, 1, HOUR),
+	  .fallback = TEXT_OF(POLICY_TIMEOUT) },
 	{ "degree", "DELTA", "the most links of a host [24, or its ports]",
 	  FIELD(uint_param, params.degree) },
 	{ "sparsity", "C", "the paper's c, instead of a degree",

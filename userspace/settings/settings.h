@@ -5,7 +5,7 @@
 
 #include "settings/options.h"
 
-#define SETTING_COUNT 32
+#define SETTING_COUNT 34
 
 struct setting_type;
 

@@ -3,17 +3,12 @@
 
 #include <errno.h>
 #include <event2/buffer.h>
-#include <event2/bufferevent.h>
-#include <fcntl.h>
-#include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "coordinator/circuits/reply.h"
+#include "common/child.h"
 #include "common/log.h"
 #include "common/loop.h"
 
@@ -47,9 +42,7 @@ struct driver {
 	void *arg;
 
 	enum driver_state state;
-	pid_t pid;
-	struct bufferevent *requests;
-	struct bufferevent *replies;
+	struct child child;
 	struct event *silence;
 	struct event *next; /* the restart when down, else the next list */
 	unsigned int restart_ms;
@@ -73,14 +66,7 @@ static void forget_list(struct driver *d)
 
 static void hang_up(struct driver *d)
 {
-	if (d->pid)
-		kill(-d->pid, SIGKILL);
-	if (d->requests)
-		bufferevent_free(d->requests);
-	if (d->replies)
-		bufferevent_free(d->replies);
-	d->requests = NULL;
-	d->replies = NULL;
+	child_kill(&d->child);
 	d->owed_count = 0;
 	d->state = DRIVER_DOWN;
 	evtimer_del(d->silence);
@@ -100,7 +86,7 @@ static void fail(struct driver *d, const char *why)
 
 static void request(struct driver *d, const char *text)
 {
-	evbuffer_add_printf(bufferevent_get_output(d->requests), "%u %s\n",
+	evbuffer_add_printf(bufferevent_get_output(d->child.input), "%u %s\n",
 			    ++d->last_id, text);
 	if (!evtimer_pending(d->silence, NULL))
 		loop_schedule(d->silence, SILENCE_MS, 0);
@@ -215,7 +201,7 @@ static int take(struct driver *d, const struct driver_reply *reply,
 
 static int take_line(struct driver *d, struct error *err)
 {
-	struct evbuffer *input = bufferevent_get_input(d->replies);
+	struct evbuffer *input = bufferevent_get_input(d->child.output);
 	struct driver_reply reply;
 	char data[DRIVER_LINE_MAX];
 	ev_ssize_t size = evbuffer_copyout(input, data, sizeof(data));
@@ -237,7 +223,7 @@ static void on_replies(struct bufferevent *bev, void *arg)
 	do {
 		ret = take_line(d, &err);
 	} while (ret > 0);
-	unread = bufferevent_get_output(d->requests);
+	unread = bufferevent_get_output(d->child.input);
 	if (ret < 0)
 		fail(d, err.text);
 	else if (evbuffer_get_length(unread) > MAX_UNREAD_BYTES)
@@ -259,84 +245,22 @@ static void on_silence(evutil_socket_t fd, short what, void *arg)
 	fail(arg, "it did not answer in time");
 }
 
-/* In a process group of its own, so that its children can be ended with it. */
-static int spawn(struct driver *d, int input, int output)
-{
-	char *const argv[] = { "sh", "-c", d->command, NULL };
-	posix_spawn_file_actions_t files;
-	posix_spawnattr_t attr;
-	sigset_t all, none;
-	int ret;
-
-	sigfillset(&all);
-	sigemptyset(&none);
-	posix_spawnattr_init(&attr);
-	posix_spawnattr_setsigdefault(&attr, &all);
-	posix_spawnattr_setsigmask(&attr, &none);
-	posix_spawnattr_setflags(&attr, POSIX_SPAWN_SETPGROUP |
-						POSIX_SPAWN_SETSIGDEF |
-						POSIX_SPAWN_SETSIGMASK);
-	posix_spawn_file_actions_init(&files);
-	posix_spawn_file_actions_adddup2(&files, input, STDIN_FILENO);
-	posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
-	posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
-	ret = posix_spawn(&d->pid, "/bin/sh", &files, &attr, argv, environ);
-	posix_spawn_file_actions_destroy(&files);
-	posix_spawnattr_destroy(&attr);
-	return -ret;
-}
-
-/* Returns the driver's end of a pipe. */
-static int open_pipe(struct driver *d, int our_end, struct bufferevent **bev)
-{
-	int ends[2];
-
-	if (pipe2(ends, O_CLOEXEC))
-		return -errno;
-	evutil_make_socket_nonblocking(ends[our_end]);
-	*bev = bufferevent_socket_new(d->base, ends[our_end],
-				      BEV_OPT_CLOSE_ON_FREE);
-	if (*bev)
-		return ends[!our_end];
-	close(ends[0]);
-	close(ends[1]);
-	return -ENOMEM;
-}
-
-static int launch(struct driver *d)
-{
-	int input = open_pipe(d, 1, &d->requests);
-	int output, ret;
-
-	if (input < 0)
-		return input;
-	output = open_pipe(d, 0, &d->replies);
-	ret = output < 0 ? output : spawn(d, input, output);
-	close(input);
-	if (output >= 0)
-		close(output);
-	return ret;
-}
-
 static void restart(struct driver *d)
 {
 	char hello[32];
 	int ret;
 
 	/* Two drivers must never work on the switch at once. */
-	if (d->pid && !waitpid(d->pid, NULL, WNOHANG)) {
+	if (!child_reap(&d->child, false)) {
 		loop_schedule(d->next, RESTART_FIRST_MS, 0);
 		return;
 	}
-	d->pid = 0;
-	ret = launch(d);
+	ret = child_start(&d->child, d->base, d->command, on_replies, on_closed,
+			  d);
 	if (ret) {
 		fail(d, strerror(-ret));
 		return;
 	}
-	bufferevent_setcb(d->requests, NULL, NULL, on_closed, d);
-	bufferevent_setcb(d->replies, on_replies, NULL, on_closed, d);
-	bufferevent_enable(d->replies, EV_READ);
 	d->state = DRIVER_GREETING;
 	d->last_id = 0;
 	snprintf(hello, sizeof(hello), "hello %u", DRIVER_VERSION);
@@ -378,7 +302,6 @@ struct driver *driver_start(struct event_base *base, const char *command,
 {
 	struct driver *d = xcalloc(1, sizeof(*d));
 
-	signal(SIGPIPE, SIG_IGN);
 	d->base = base;
 	d->command = xstrdup(command);
 	d->circuits = c;
@@ -395,8 +318,7 @@ void driver_stop(struct driver *d)
 	if (!d)
 		return;
 	hang_up(d);
-	if (d->pid)
-		waitpid(d->pid, NULL, 0);
+	child_reap(&d->child, true);
 	event_free(d->silence);
 	event_free(d->next);
 	free(d->command);

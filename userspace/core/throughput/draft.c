@@ -25,7 +25,7 @@ static void add_way(struct way_table *t, struct net_way way)
 	bool fixed = way.link == RENET_FIXED;
 
 	if (t->way_count == RENET_MAX_TABLE_WAYS ||
-	    (fixed ? !row->way_count : row->way_count == MAX_LANES))
+	    (fixed ? !row->way_count : row->way_count == NET_MAX_LANES))
 		return;
 	if (!row->way_count++)
 		row->entry.link = way.link;

@@ -61,7 +61,7 @@ static double next_gain(const struct planner *p, const struct host_pair *pair)
 {
 	double gain;
 
-	if (pair->wanted == MAX_LANES)
+	if (pair->wanted == NET_MAX_LANES)
 		return 0;
 	gain = lane_gain(p, pair, pair->wanted);
 	if (pair->wanted >= pair->lanes)

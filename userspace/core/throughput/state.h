@@ -8,9 +8,6 @@
 
 #include "core/policy.h"
 
-/* An entry has the fixed network too. */
-#define MAX_LANES (RENET_MAX_WAYS - 1)
-
 /* The traffic of one direction. */
 struct demand_state {
 	uint64_t bytes; /* since the last round */
@@ -96,6 +93,9 @@ struct planner {
 	struct idvec ranked; /* all pairs, the busiest first */
 	struct tree_place *places; /* parents first */
 	uint32_t place_count, place_room;
+	struct net_path *routes; /* as dictated */
+	uint32_t route_count;
+	bool answered; /* the tables have yet to follow what was dictated */
 
 	double now;
 	double last_round; /* by the caller's clock, as is the next */

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/throughput/dictate.h"
 #include "core/throughput/draft.h"
 #include "core/throughput/estimate.h"
 #include "core/throughput/lanes.h"
@@ -17,6 +18,7 @@
 #include "core/throughput/tree.h"
 
 #define ROUND_TIME 0.1
+#define INSTANT 1e-6
 /* A large network's rounds are further apart, to leave time for its reports. */
 #define TIME_PER_PAIR 2e-5
 /* For the reports to show what the circuits of an earlier model were for. */
@@ -60,6 +62,7 @@ static void throughput_destroy(struct net *net)
 	free(p->pool.vacant.at);
 	free(p->ranked.at);
 	free(p->places);
+	free(p->routes);
 	idmap_destroy(&p->index);
 	free(p);
 }
@@ -76,6 +79,9 @@ static void throughput_grow(struct net *net)
 
 static void throughput_join(struct net *net, uint32_t node)
 {
+	struct planner *p = net->state;
+
+	p->stirred |= net->params.dictated;
 }
 
 static void throughput_leave(struct net *net, uint32_t node)
@@ -94,6 +100,7 @@ static void throughput_leave(struct net *net, uint32_t node)
 		estimate_forget(p, pair);
 	}
 	draft_commit(p, node);
+	dictate_forget(p, node);
 	for (uint32_t i = 0; i < p->place_count; i++) {
 		struct tree_place *place = &p->places[i];
 
@@ -128,7 +135,7 @@ static void restore_lanes(struct planner *p, uint32_t a, uint32_t b,
 		MAX(p->net->nodes[a].links, p->net->nodes[b].links);
 	struct host_pair *pair = estimate_pair(p, a, b);
 
-	if (lanes <= pair->lanes || lanes > MAX_LANES ||
+	if (lanes <= pair->lanes || lanes > NET_MAX_LANES ||
 	    busiest == p->net->params.degree)
 		return;
 	lanes_set(p, pair, pair->lanes + 1);
@@ -187,7 +194,35 @@ static void begin_routing(struct planner *p)
 	}
 }
 
-/* The planner's time starts at 0, and stands still while there is no traffic. */
+static void run_round(struct planner *p, double elapsed)
+{
+	struct net *net = p->net;
+
+	p->now += elapsed;
+	begin_round(p);
+	p->running = estimate_demand(p, elapsed);
+	if (net->params.dictated)
+		p->running = net->stats.nodes;
+	else
+		lanes_choose(p);
+	begin_routing(p);
+	trees_load(p);
+	dictate_draft(p);
+	paths_draft(p);
+	trees_draft(p);
+	for (uint32_t host = 0; host < net->used; host++)
+		draft_commit(p, host);
+
+	p->stirred = false;
+	p->answered = false;
+	net->rates_changed = false;
+	net->stats.pairs = p->index.count;
+}
+
+/*
+ * The planner's time starts at 0, and stands still while there is no traffic.
+ * An answer is followed at once, in a round that asks no new question.
+ */
 static double throughput_plan(struct net *net, double now)
 {
 	struct planner *p = net->state;
@@ -195,26 +230,15 @@ static double throughput_plan(struct net *net, double now)
 
 	if (!p->running && !p->stirred && !net->rates_changed)
 		return INFINITY;
-	if (now < p->due)
+	if (now < p->due && !p->answered)
 		return p->due;
-	elapsed = MAX(elapsed, ROUND_TIME / 10);
-	p->now += elapsed;
+	run_round(p, MAX(elapsed, p->answered ? INSTANT : ROUND_TIME / 10));
 	p->last_round = now;
-
-	begin_round(p);
-	p->running = estimate_demand(p, elapsed);
-	lanes_choose(p);
-	begin_routing(p);
-	trees_load(p);
-	paths_draft(p);
-	trees_draft(p);
-	for (uint32_t host = 0; host < net->used; host++)
-		draft_commit(p, host);
-
-	p->stirred = false;
-	net->rates_changed = false;
-	net->stats.pairs = p->index.count;
-	p->due = now + MAX(ROUND_TIME, TIME_PER_PAIR * p->index.count);
+	if (now >= p->due) {
+		net->rounds++;
+		net->round_time = p->now;
+		p->due = now + MAX(ROUND_TIME, TIME_PER_PAIR * p->index.count);
+	}
 	return p->running ? p->due : INFINITY;
 }
 
@@ -272,4 +296,6 @@ const struct policy throughput_policy = {
 	.observe = throughput_observe,
 	.plan = throughput_plan,
 	.ways = throughput_ways,
+	.next_pair = dictate_next_pair,
+	.dictate = dictate_take,
 };

@@ -3,6 +3,7 @@
 
 #include <err.h>
 #include <errno.h>
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -61,6 +62,47 @@ static int take_flows(struct workload *w, const struct trace *t,
 	return ret;
 }
 
+/* As in the trace, if that is fit for JSON and no other host's name. */
+static char **name_hosts(const struct trace *t, uint32_t hosts)
+{
+	char **names = xcalloc(hosts, sizeof(*names));
+	json_t *taken = json_object();
+
+	for (uint32_t i = 0; i < hosts; i++) {
+		names[i] = i < t->nodes ? trace_node_name(t, i) : NULL;
+		for (uint32_t n = i;
+		     !names[i] || json_object_get(taken, names[i]) ||
+		     json_object_set_new(taken, names[i], json_true());
+		     n += hosts) {
+			free(names[i]);
+			if (asprintf(&names[i], "host-%u", n) < 0)
+				xcheck(NULL);
+		}
+	}
+	json_decref(taken);
+	return names;
+}
+
+static int run_all(struct experiment *e, const struct trace *t,
+		   struct error *err)
+{
+	struct own_policy *own = &e->own;
+	int ret;
+
+	if (!own->command)
+		return experiment_run(e, err);
+	own->names = name_hosts(t, e->workload->hosts);
+	ret = experiment_run(e, err);
+	if (own->refusals)
+		warnx("warning: refused %" PRIu64
+		      " of the policy command's answers; the first: %s",
+		      own->refusals, own->first_refusal.text);
+	for (uint32_t i = 0; i < e->workload->hosts; i++)
+		free(own->names[i]);
+	free(own->names);
+	return ret;
+}
+
 static void print_results(const struct cli *cli, const struct experiment *e,
 			  const struct trace *t)
 {
@@ -98,7 +140,7 @@ static int run_experiment(struct cli *cli, struct experiment *e,
 	workload_init(&w, hosts ?: t->nodes);
 	e->workload = &w;
 	ret = take_flows(&w, t, err)				 ?:
-		      experiment_run(e, err)			 ?:
+		      run_all(e, t, err)			 ?:
 		      write_output(report, write_report, e, err) ?:
 		      write_output(completions, write_completions, e, err);
 	if (!ret)
@@ -126,6 +168,9 @@ static const struct flag flags[] = {
 	{ "switch-delay", "MS", "how long a new circuit is dark (10)" },
 	{ "hosts", "N", "all hosts, if some have no flow in the trace" },
 	{ "policy", "NAME", "a policy (throughput), or one of the baselines" },
+	{ "policy-command", "CMD",
+	  "a program of yours that chooses the circuits" },
+	{ "policy-timeout", "MS", "for each of its answers (30000)" },
 	{ "baselines", NULL,
 	  "compare with fixed, expander, matching and rotor" },
 	{ "bound", NULL, "find the most throughput that is possible" },

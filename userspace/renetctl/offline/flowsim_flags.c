@@ -126,6 +126,23 @@ static int read_subject(const struct cli *cli, struct experiment *e,
 	return 0;
 }
 
+static int read_own_policy(const struct cli *cli, struct experiment *e,
+			   struct error *err)
+{
+	e->own.command = cli_flag(cli, "policy-command");
+	e->own.timeout = POLICY_TIMEOUT;
+	if (!e->own.command)
+		return 0;
+	if (e->subject != &coordinator_scheme ||
+	    !policy_plans(e->main.setup.params.policy))
+		return error_set(err, EINVAL,
+				 "give --policy or --policy-command, not both");
+	e->main.setup.params.dictated = true;
+	e->main.setup.own = &e->own;
+	return cli_number(cli, "policy-timeout", 1, HOUR_MS, &e->own.timeout,
+			  err);
+}
+
 /* Leaves the reason in @t if the policy does not work with its ports. */
 static void finish_trial(const struct experiment *e, struct trial *t)
 {
@@ -195,7 +212,8 @@ int flowsim_read_flags(const struct cli *cli, struct experiment *e,
 	e->with_baselines = cli_flag(cli, "baselines") ||
 			    cli_flag(cli, "report");
 	e->with_bound = cli_flag(cli, "bound");
-	if (read_setup(cli, &e->main.setup, err) || read_subject(cli, e, err))
+	if (read_setup(cli, &e->main.setup, err) || read_subject(cli, e, err) ||
+	    read_own_policy(cli, e, err))
 		return -EINVAL;
 	first = e->main;
 	finish_trial(e, &first);

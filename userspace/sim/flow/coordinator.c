@@ -3,12 +3,14 @@
  * ReNet itself: the coordinator's model, which learns only from reports, and the
  * module's decision. An entry whose circuit is dark leads to the fixed network.
  *
- * The model is shown each report late by the table delay too, and its tables are then at all times those that the hosts hold.
+ * The model is shown each report late by the table delay too, and its tables
+ * are then at all times those that the hosts hold.
  */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/flow/consultant.h"
 #include "sim/flow/reports.h"
 #include "sim/flow/scheme.h"
 #include "sim/flow/steering.h"
@@ -25,6 +27,7 @@ struct coordinator {
 	struct patcher patcher;
 	bool plans; /* the policy does, and so gives a pair several ways */
 	struct steering steering; /* only if so */
+	struct consultant consultant;
 	struct idvec moving; /* flows */
 	struct held_table
 		*tables; /* by host, as the flows' paths last saw them */
@@ -58,6 +61,8 @@ static void begin_planning(struct coordinator *c)
 	net_set_dark_time(c->net,
 			  PATCHER_DRAIN + s->table_delay + s->switch_delay);
 	steering_init(&c->steering, c->net, &c->patcher);
+	if (s->own)
+		consultant_init(&c->consultant, s->own);
 }
 
 static void *coordinator_start(struct fabric *f, struct tuning tuning)
@@ -88,6 +93,7 @@ static void coordinator_stop(void *state)
 		free(c->tables[host].entries);
 	free(c->tables);
 	steering_destroy(&c->steering);
+	consultant_destroy(&c->consultant);
 	free(c->moving.at);
 	patcher_destroy(&c->patcher);
 	reports_destroy(&c->reports);
@@ -259,7 +265,7 @@ static double coordinator_step(void *state, uint32_t events)
 		else
 			net_request(c->net, src, dst, report.packets);
 	}
-	next = net_plan(c->net, fabric_now(c->fabric));
+	next = consultant_plan(&c->consultant, c->net, fabric_now(c->fabric));
 	while ((host = net_pop_changed(c->net)) != NODE_NONE)
 		idvec_push(&c->changed, host);
 	patcher_update(&c->patcher, c->net, &c->changed);

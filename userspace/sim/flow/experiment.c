@@ -20,7 +20,7 @@ const struct scheme *const flow_baselines[FLOW_BASELINES] = {
 const char *run_name(const struct experiment *e, unsigned int run)
 {
 	if (run_scheme(e, run) == &coordinator_scheme)
-		return policy_name(e->main.setup.params.policy);
+		return params_policy_name(&e->main.setup.params);
 	return run_scheme(e, run)->name;
 }
 
@@ -53,6 +53,9 @@ static int check_length(const struct workload *w, const struct setup *s,
 			err, E2BIG,
 			"the run would last %.3g s, and the limit is %g s; check the units of times, sizes and rates",
 			fmax(last, busy), MAX_SECONDS);
+	/* A policy command is asked even while nothing flows. */
+	if (s->own)
+		busy = fmax(busy, last);
 	if (busy > MAX_BUSY_INTERVALS * s->report_interval)
 		return error_set(
 			err, E2BIG,
@@ -122,5 +125,8 @@ int experiment_run(struct experiment *e, struct error *err)
 	for (struct sweep *s = e->sweeps; s < e->sweeps + NR_AXES; s++)
 		for (unsigned int i = 0; i < s->count; i++)
 			run_trial(e, &s->trials[i]);
+	if (setup_has_failed(&e->main.setup))
+		return error_set(err, EIO, "the policy command failed: %.400s",
+				 e->own.failure.text);
 	return 0;
 }

@@ -40,6 +40,7 @@ struct experiment {
 	const struct scheme *subject;
 	bool with_baselines;
 	bool with_bound;
+	struct own_policy own;
 	struct trial main;
 	struct sweep sweeps[NR_AXES];
 	double *finish; /* of the subject's flows in @main; the caller frees it */

@@ -13,6 +13,16 @@ struct tuning {
 	double pace; /* of its circuits' changes, in a unit of its own */
 };
 
+/* A policy of the user's, and what came of it. All runs share this. */
+struct own_policy {
+	const char *command;
+	unsigned int timeout;
+	char **names; /* of the hosts */
+	uint64_t refusals;
+	struct error first_refusal;
+	struct error failure; /* which makes the results void */
+};
+
 struct setup {
 	unsigned int degree; /* a host's ports */
 	double port_rate;
@@ -22,6 +32,7 @@ struct setup {
 	double report_delay; /* from a host to the coordinator */
 	double table_delay; /* and back */
 	struct params params; /* finished, if a policy is to run */
+	struct own_policy *own; /* if those are dictated */
 
 	double load; /* flows arrive this many times as fast as in the trace */
 	double warm_up; /* throughput is measured from this time */
@@ -29,5 +40,10 @@ struct setup {
 	double tolerance;
 	uint64_t seed;
 };
+
+static inline bool setup_has_failed(const struct setup *s)
+{
+	return s->own && *s->own->failure.text;
+}
 
 #endif

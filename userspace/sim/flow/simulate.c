@@ -66,7 +66,8 @@ static void run_all(struct simulation *s, const char *stage,
 	for (uint64_t instant = 0;; instant++) {
 		double next = run_instant(s);
 
-		if (s->finished == count || fabric_now(&s->fabric) >= until)
+		if (s->finished == count || fabric_now(&s->fabric) >= until ||
+		    setup_has_failed(s->fabric.setup))
 			break;
 		advance(s, fmin(next, until), timeline);
 		if (!(instant % INSTANTS_PER_LOOK))
