@@ -23,6 +23,7 @@ static const struct {
 	{ NULL, &topology_command },
 	{ NULL, &monitor_command },
 	{ NULL, &top_command },
+	{ NULL, &web_command },
 	{ "By hand, with no renetd", &configure_command },
 	{ NULL, &unconfigure_command },
 	{ NULL, &install_command },

@@ -66,6 +66,7 @@ extern const struct command top_command;
 extern const struct command topology_command;
 extern const struct command tree_command;
 extern const struct command unconfigure_command;
+extern const struct command web_command;
 
 /* @argv starts with the name of the command. Release @cli even on failure. */
 int cli_parse(struct cli *cli, const struct command *command, int argc,
