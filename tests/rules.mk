@@ -34,6 +34,10 @@ demo:
 demo-shell:
 	@tests/vm/run --tty -- tests/net/case tests/lab/demo.sh demo_shell
 
+LAB_PORT ?= 8474
+lab:
+	@tests/lab/vm $(LAB_PORT) --tty -- renet-lab --web=$(LAB_PORT) $(LAB)
+
 SOAK_SECONDS ?= 600
 SOAK_SEED ?= 1
 soak:
@@ -49,4 +53,4 @@ bench:
 		echo "== $$name"; tests/bench/$$name.bench || status=1; echo; \
 	done; exit $$status
 
-.PHONY: test test-all lint lint-files demo demo-shell soak bench
+.PHONY: test test-all lint lint-files demo demo-shell lab soak bench

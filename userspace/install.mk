@@ -8,12 +8,14 @@ MANDIR ?= $(DATADIR)/man
 DOCDIR ?= $(DATADIR)/doc/renet
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 COMPLETIONDIR ?= $(DATADIR)/bash-completion/completions
+PYTHONDIR ?= $(DATADIR)/renet/python
 SRCDIR ?= $(PREFIX)/src
 INSTALL ?= install
 
-DAEMONS := renetd $(DRIVERS) renet-switch-ovs
+DAEMONS := renetd $(DRIVERS) renet-switch-ovs renet-lab
 COMPLETIONS := $(basename $(notdir $(wildcard userspace/completion/*.bash)))
 EXAMPLES := renetd.conf keepalived.conf
+SCRIPTS := matching.py experiment.py
 MODULE_SOURCES = $(filter-out %.mod.c %/have.h,$(wildcard Kbuild kmod/Kbuild \
 		 kmod/compat/Kbuild.probes kmod/*.[ch] kmod/*/*.[ch] kmod/uapi/linux/*.h))
 MODULE_DIR = $(DESTDIR)$(SRCDIR)/renet-$(VERSION)
@@ -42,6 +44,8 @@ install-tools: userspace
 		kmod/uapi/linux/renet.h
 	$(INSTALL) -D -m 644 -t "$(DESTDIR)$(DOCDIR)/examples" \
 		$(EXAMPLES:%=userspace/service/%)
+	$(INSTALL) -t "$(DESTDIR)$(DOCDIR)/examples" $(SCRIPTS:%=userspace/examples/%)
+	$(INSTALL) -D -m 644 -t "$(DESTDIR)$(PYTHONDIR)" userspace/lab/renet_lab.py
 	for name in $(COMPLETIONS); do \
 		$(INSTALL) -D -m 644 userspace/completion/$$name.bash \
 			"$(DESTDIR)$(COMPLETIONDIR)/$$name" || exit; \
@@ -74,6 +78,9 @@ uninstall:
 		$(DAEMONS:%="$(DESTDIR)$(SBINDIR)/%") \
 		"$(DESTDIR)$(INCLUDEDIR)/linux/renet.h" \
 		$(EXAMPLES:%="$(DESTDIR)$(DOCDIR)/examples/%") \
+		$(SCRIPTS:%="$(DESTDIR)$(DOCDIR)/examples/%") \
+		"$(DESTDIR)$(PYTHONDIR)/renet_lab.py" \
+		"$(DESTDIR)$(PYTHONDIR)"/__pycache__/renet_lab.*.pyc \
 		$(COMPLETIONS:%="$(DESTDIR)$(COMPLETIONDIR)/%") \
 		"$(DESTDIR)$(UNITDIR)/renetd.service" \
 		"$(DESTDIR)$(UNITDIR)/renetd@.service"

@@ -81,6 +81,9 @@ full_queue_is_reported() {
 	tc -n h1 qdisc add dev "$device" root tbf rate 100kbit burst 3000 limit 6000
 	measure udp --count 50 --interval 0 --size 1000 --wait 1000 "$THERE"
 	expect lost '>' 0
+	expect_counters 1 drop_device == "${R[lost]}"
+	# That kernel does not pass on the error of a stolen packet.
+	[[ $RENET_KERNEL != 5.10 ]] || return 0
 	assert_match "$(on 1 nstat -asz 'Udp*SndbufErrors')" "SndbufErrors +${R[lost]} "
 }
 

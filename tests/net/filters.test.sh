@@ -30,6 +30,8 @@ device_filters_apply() {
 	tc -n h4 qdisc add dev eth0 ingress
 	tc -n h4 filter add dev eth0 ingress protocol $protocol u32 match "$IP" dport 5003 0xffff action drop
 	is_blocked 5003
+	# That kernel has no egress hook.
+	[[ $RENET_KERNEL != 5.10 ]] || return 0
 	device_filter 1 egress eth0 "udp dport 5004 drop"
 	is_blocked 5004
 }

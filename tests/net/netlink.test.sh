@@ -15,7 +15,9 @@ let_allocations_fail() {
 # checks 4|6 NAME...: those of tests/netlink, with the devices that they need.
 checks() {
 	use_family "$1"
-	[[ $* != *allocation* ]] || let_allocations_fail
+	# It comes last, and a stock kernel cannot be made to fail.
+	[[ $* != *allocation || $RENET_KERNEL == debug ]] || set -- "${@:1:$#-1}"
+	[[ $* != *allocation ]] || let_allocations_fail
 	ip netns add h1
 	ip_on 1 <<-END
 		link add port0 up type dummy

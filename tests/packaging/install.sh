@@ -16,7 +16,7 @@ staged() {
 	local file
 
 	(umask 077 && stage install)
-	for file in bin/renetctl sbin/{renetd,renet-switch-{panel,ovs,polatis,calient}}; do
+	for file in bin/renetctl sbin/{renetd,renet-lab,renet-switch-{panel,ovs,polatis,calient}}; do
 		"$TOP/$file" --help >/dev/null
 	done
 	for file in share/man/{man8/renet{d,ctl}.8,man5/renetd.conf.5}; do
