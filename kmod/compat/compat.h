@@ -89,6 +89,16 @@ static inline unsigned int renet_jumbo_header_len(const struct sk_buff *skb)
 	return 0;
 }
 
+/* As in ip_tunnel_info_opts_set(). Only some kernels check a member's size. */
+static inline size_t renet_tunnel_option_room(struct ip_tunnel_info *info)
+{
+#if defined(CONFIG_FORTIFY_SOURCE) && defined(__member_size)
+	return __member_size(ip_tunnel_info_opts(info));
+#else
+	return SIZE_MAX;
+#endif
+}
+
 /*
  * The Geneve driver copies an option to this same place. Where the compiler
  * takes that to have no room, FORTIFY_SOURCE warns at the first option.
@@ -96,12 +106,9 @@ static inline unsigned int renet_jumbo_header_len(const struct sk_buff *skb)
 static inline bool renet_geneve_warns(void)
 {
 	struct metadata_dst *md = NULL;
-	void *options;
 
 	OPTIMIZER_HIDE_VAR(md);
-	options = ip_tunnel_info_opts(&md->u.tun_info);
-	return IS_ENABLED(CONFIG_FORTIFY_SOURCE) &&
-	       !__builtin_object_size(options, 1);
+	return !renet_tunnel_option_room(&md->u.tun_info);
 }
 
 /* Asks the Geneve device to send the options, and a UDP checksum. */

@@ -180,7 +180,8 @@ class Calient(Both, unittest.TestCase):
     look, make, part = "RTRV-CRS", "ACT-CRS", "CANC-CRS"
 
     def login(self):
-        return ["--user", "ann", "--password-file", self.file(f"\ufeff{mocks.Calient.password}\r\n")]
+        return ["--user", "ann",
+                "--password-file", self.file(f"\ufeff{mocks.Calient.password}\r\n")]
 
     def test_passwords(self):
         self.refuses_flags("world-readable", "--password-file", self.file("x", 0o644))
@@ -196,7 +197,8 @@ class Calient(Both, unittest.TestCase):
         self.switch.join(self.p[7], self.p[8], "RENET", "1WAY")
         replies = self.ask("list", ("connect", 1, 3), ("connect", 4, 6), ("disconnect", 7, 8))
         self.assertEqual([r.split()[0] for r in replies], ["ok", "ok", "error", "error"])
-        self.assertEqual(set(self.switch.connections), {"1.1.1-1.1.3", "1.1.4-1.1.5", "1.1.7>1.1.8"})
+        self.assertEqual(set(self.switch.connections),
+                         {"1.1.1-1.1.3", "1.1.4-1.1.5", "1.1.7>1.1.8"})
 
 
 if __name__ == "__main__":

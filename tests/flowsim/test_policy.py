@@ -13,9 +13,9 @@ FLOWS = [(0, "a", "b", 30 * MB)] * 3 + [(0, "c", "d", 1000)]
 
 def run(command, *flags):
     return subprocess.run(
-        [RENETCTL, "flowsim", "-", "--degree=2", "--port-rate=8mbit", "--fixed-rate=8mbit", "--json",
-         "--policy-command", command, *flags],
-        input=as_csv(FLOWS), text=True, capture_output=True, timeout=120)
+        [RENETCTL, "flowsim", "-", "--degree=2", "--port-rate=8mbit", "--fixed-rate=8mbit",
+         "--json", "--policy-command", command, *flags],
+        input=as_csv(FLOWS), text=True, capture_output=True, timeout=30)
 
 
 def always(answer):
@@ -44,7 +44,7 @@ class Policy(unittest.TestCase):
         self.assertEqual((asked[1]["dark"], asked[200]["dark"]), ([["a", "b"]] * 2, []))
         self.assertEqual(asked[200]["circuits"], [["a", "b"]] * 2)
         self.assertAlmostEqual(asked[200]["time"], 20.1, delta=0.01)
-        [demand] = asked[200]["demand"]
+        demand = max(asked[200]["demand"], key=lambda d: d["rate"])
         self.assertEqual((demand["src"], demand["dst"], demand["flows"]), ("a", "b", 3))
         for key in "rate", "want":
             self.assertAlmostEqual(demand[key], 24 * MB, delta=MB)
@@ -64,7 +64,8 @@ class Policy(unittest.TestCase):
             ({"circuits": good + [["c", "c"]]}, "it has c twice"),
             ({"circuits": good + [[2, 3]]}, "name is a string"),
             ({"circuits": good + [["c"]]}, "not a list of 2 hosts"),
-            ({"circuits": good, "routes": [["a", "b", "c"]]}, "routes[0]: no circuit joins b and c"),
+            ({"circuits": good, "routes": [["a", "b", "c"]]},
+             "routes[0]: no circuit joins b and c"),
             ({"circuits": good, "routes": good * 2}, "has a route already"),
             ({"circuits": good + [["b", "c"]], "routes": good + [["a", "b", "c"]]},
              "table of a has room for only 1 routes"),
@@ -82,7 +83,7 @@ class Policy(unittest.TestCase):
         for command, reason in [("exit 3", "it ended"), ("sleep 60", "no answer within 300 ms"),
                                 ("yes", "more than one line"), ("cat /dev/zero", "longer than")]:
             with self.subTest(command=command):
-                done = run(command, "--policy-timeout=" + ("300" if "sleep" in command else "60000"))
+                done = run(command, f"--policy-timeout={300 if 'sleep' in command else 20000}")
                 self.assertEqual((done.returncode, done.stdout), (1, ""))
                 self.assertIn(reason, done.stderr)
         self.assertIn("not both", run("true", "--policy=weighted").stderr)

@@ -71,7 +71,7 @@ cabling() {
 
 # bad_cables_are_named [PANEL-FLAG...]
 bad_cables_are_named() {
-	local found
+	local found old
 
 	hosts_up 4
 	ports_up 2
@@ -80,8 +80,8 @@ bad_cables_are_named() {
 
 	daemon_stop 1
 	ask "$PANEL" list | sed -n 's/^circuit/disconnect/p' >"$TMP/old"
-	mapfile -t found <"$TMP/old"
-	ask "$PANEL" "${found[@]}" >/dev/null
+	mapfile -t old <"$TMP/old"
+	ask "$PANEL" "${old[@]}" >/dev/null
 	ip_on switch <<-END
 		link set h1p0 alias ${A[2]}/p1
 		link set h2p1 alias ${A[1]}/p0

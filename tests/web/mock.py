@@ -34,8 +34,8 @@ class Renetd(socketserver.StreamRequestHandler):
 
 subprocess.run(["mount", "-t", "tmpfs", "run", "/run"], check=True)
 os.mkdir("/run/renet")
-server = socketserver.UnixStreamServer(f"/run/renet/{os.stat('/proc/self/ns/net').st_ino}-ipv4.sock",
-                                       Renetd)
+namespace = os.stat("/proc/self/ns/net").st_ino
+server = socketserver.UnixStreamServer(f"/run/renet/{namespace}-ipv4.sock", Renetd)
 threading.Thread(target=server.serve_forever, daemon=True).start()
 with subprocess.Popen([sys.argv[1], "-4", "web", "--port=0"]) as web:
     sys.stdin.read()

@@ -49,16 +49,17 @@ class Page(unittest.TestCase):
         ring = self.part("ring")
         radius = min(ring.size["width"] / 2 - 100, ring.size["height"] / 2 - 34)
         angle = 2 * math.pi * place / count
-        ActionChains(self.browser).move_to_element_with_offset(
-            ring, round(radius * math.sin(angle)), round(-radius * math.cos(angle))).click().perform()
+        x, y = round(radius * math.sin(angle)), round(-radius * math.cos(angle))
+        ActionChains(self.browser).move_to_element_with_offset(ring, x, y).click().perform()
 
     def colours(self, name):
         """How many a canvas has that are not grey."""
         return self.browser.execute_script("""
-            const c = arguments[0], d = c.getContext('2d').getImageData(0, 0, c.width, c.height).data;
-            const seen = new Set();
+            const c = arguments[0], seen = new Set();
+            const d = c.getContext('2d').getImageData(0, 0, c.width, c.height).data;
             for (let i = 0; i < d.length; i += 4)
-                if (d[i + 3] > 200 && Math.abs(d[i] - d[i + 2]) > 60) seen.add(d[i] << 8 | d[i + 2]);
+                if (d[i + 3] > 200 && Math.abs(d[i] - d[i + 2]) > 60)
+                    seen.add(d[i] << 8 | d[i + 2]);
             return seen.size""", self.part(name))
 
     def shoot(self, name):
@@ -110,7 +111,8 @@ class Mocked(Page):
         self.assertEqual(self.part("src").get_property("value"), "10.77.2.1")
         self.assert_quiet_and_local(self.url)
         self.part("dst").send_keys("10.77.0.1\n")
-        WebDriverWait(self.browser, 30).until(lambda _: self.part("details").text.startswith("<img"))
+        WebDriverWait(self.browser, 30).until(
+            lambda _: self.part("details").text.startswith("<img"))
         self.assertEqual((self.browser.title, self.browser.find_elements("tag name", "img")),
                          ("ReNet", []))
         self.web.stdin.close()

@@ -12,7 +12,7 @@ static long number_in(const char *path)
 }
 
 /* As the loaded module found. One that cannot tell is taken to say yes. */
-static bool geneve_warns(void)
+static bool kernel_warns(void)
 {
 	return *sysfile_read("/sys/module/renet/parameters/geneve_warns").s !=
 	       'N';
@@ -20,7 +20,7 @@ static bool geneve_warns(void)
 
 const char *geneve_panic_setting(void)
 {
-	if (!geneve_warns())
+	if (!kernel_warns())
 		return NULL;
 	if (number_in("/proc/sys/kernel/panic_on_warn"))
 		return "kernel.panic_on_warn";

@@ -22,7 +22,8 @@ def choose(state: dict[str, Any]) -> list[list[str]]:
         for pair in sorted(want.keys() | present.keys(), key=sorted):
             lead = LOYALTY if chosen[pair] < present[pair] else 1
             if chosen[pair] < 15:
-                graph.add_edge(*sorted(pair), weight=int(lead * (want[pair] + 2) / (chosen[pair] + 1)))
+                gain = lead * (want[pair] + 15) / (chosen[pair] + 1)
+                graph.add_edge(*sorted(pair), weight=int(gain))
         chosen.update(frozenset(pair) for pair in max_weight_matching(graph))
     return [sorted(pair) for pair in chosen.elements()]
 

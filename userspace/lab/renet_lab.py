@@ -60,8 +60,14 @@ def _batch(node: Node, program: str, lines: Sequence[str]) -> None:
         raise LabError(f"{program} failed on {node.name}: {errors.strip()}")
 
 
-def _shaper(device: str, bits: int) -> str:
-    return f"qdisc add dev {device} root tbf rate {bits} burst {max(bits // 2000, 4000)} latency 50ms"
+def _shape(node: Node, rates: dict[str, int], fair: bool) -> None:
+    lines = []
+    for device, bits in rates.items():
+        lines.append(f"qdisc add dev {device} root handle 1: tbf rate {bits} "
+                     f"burst {max(bits // 2000, 4000)} latency 50ms")
+        if fair:
+            lines.append(f"qdisc add dev {device} parent 1:1 fq_codel")
+    _batch(node, "tc", lines)
 
 
 class _Box(Switch):
@@ -98,7 +104,8 @@ class Lab(Mininet):
         self._logs: dict[str, IO[bytes]] = {}
         self._key = tempfile.TemporaryFile()
         subprocess.run(["renetctl", "genkey"], stdout=self._key, check=True)
-        checked = subprocess.run([*self._command("true"), "--check"], capture_output=True, text=True)
+        checked = subprocess.run([*self._command("true"), "--check"],
+                                 capture_output=True, text=True)
         if checked.returncode:
             raise LabError(checked.stderr.strip())
         super().__init__(controller=None, switch=_Box, ipBase=str(NETWORK), build=False)
@@ -120,6 +127,7 @@ class Lab(Mininet):
 
     def _cable(self) -> None:
         fixed, optical = self.addSwitch("fixed"), self.addSwitch("optical")
+        fair = not optical.pexec("tc qdisc add dev lo root fq_codel")[2]
         bridge, labels = ["link add br0 up type bridge"], []
         for number in range(1, self._size + 1):
             host = self.addHost(f"h{number}")
@@ -128,10 +136,10 @@ class Lab(Mininet):
             for port in range(self._ports):
                 self.addLink(host, optical, intfName1=f"p{port}", intfName2=f"{host.name}p{port}")
                 labels.append(f"link set {host.name}p{port} alias {NETWORK[number]}/p{port}")
-            _batch(host, "tc", [_shaper("eth0", self._fixed_rate),
-                                *(_shaper(f"p{n}", self._port_rate) for n in range(self._ports))])
+            _shape(host, {"eth0": self._fixed_rate,
+                          **{f"p{port}": self._port_rate for port in range(self._ports)}}, fair)
         _batch(fixed, "ip", bridge)
-        _batch(fixed, "tc", [_shaper(host.name, self._fixed_rate) for host in self.hosts])
+        _shape(fixed, {host.name: self._fixed_rate for host in self.hosts}, fair)
         _batch(optical, "ip", labels)
 
     def _spawn(self, command: Sequence[str], **streams: Any) -> "subprocess.Popen[bytes]":
@@ -184,7 +192,8 @@ class Lab(Mininet):
                 process.wait()
         self._end_strays()
         super().stop()
-        self.hosts, self.switches, self.links = [], [], []
+        for parts in self.hosts, self.switches, self.links:
+            parts.clear()
 
     def _end_strays(self) -> None:
         def namespace(pid: Any) -> Optional[int]:

@@ -41,7 +41,6 @@ void line_renew(struct line *l)
 	l->deadline = clock_ms(CLOCK_MONOTONIC) + (int64_t)l->timeout;
 }
 
-/* Returns 0 or an errno. */
 static int await(struct line *l, short events)
 {
 	struct pollfd wanted = { .fd = l->fd, .events = events };
@@ -50,7 +49,7 @@ static int await(struct line *l, short events)
 		int64_t now = clock_ms(CLOCK_MONOTONIC);
 
 		if (now >= l->deadline)
-			return ETIMEDOUT;
+			return -ETIMEDOUT;
 		if (now >= l->told + TELL_MS) {
 			request_wait(l->serving, TELL_MS);
 			l->told = now;
@@ -73,7 +72,7 @@ static int dial(struct line *l, const struct addrinfo *to)
 	line_renew(l);
 	code = connect(l->fd, to->ai_addr, to->ai_addrlen) ? errno : 0;
 	if (code == EINPROGRESS) {
-		code = await(l, POLLOUT);
+		code = -await(l, POLLOUT);
 		if (!code)
 			getsockopt(l->fd, SOL_SOCKET, SO_ERROR, &code, &size);
 	}
@@ -124,7 +123,7 @@ int line_send(struct line *l, const char *text, struct error *err)
 {
 	line_renew(l);
 	while (*text) {
-		int code = await(l, POLLOUT);
+		int code = -await(l, POLLOUT);
 		ssize_t sent =
 			code ? 0 :
 			       send(l->fd, text, strlen(text), MSG_NOSIGNAL);
@@ -139,7 +138,7 @@ int line_send(struct line *l, const char *text, struct error *err)
 int line_get(struct line *l, struct error *err)
 {
 	if (l->start == l->end) {
-		int code = await(l, POLLIN);
+		int code = -await(l, POLLIN);
 		ssize_t got = code ? 0 : read(l->fd, l->data, sizeof(l->data));
 
 		if (got <= 0)

@@ -5,25 +5,19 @@
 
 #include "common/util.h"
 
-asm(".macro embed symbol, file\n"
-    "\\symbol: .incbin \"userspace/renetctl/web/page/\\file\"\n"
-    ".byte 0\n"
-    ".endm\n"
-    ".pushsection .rodata\n"
-    "embed web_index, index.html\n"
-    "embed web_style, style.css\n"
-    "embed web_main, main.js\n"
-    "embed web_shared, shared.js\n"
-    "embed web_ring, ring.js\n"
-    "embed web_heat, heat.js\n"
-    "embed web_charts, charts.js\n"
-    "embed web_details, details.js\n"
-    ".popsection\n");
+#define EMBED(symbol, file)                                 \
+	asm(".pushsection .rodata\n" #symbol                \
+	    ": .incbin \"userspace/renetctl/web/page/" file \
+	    "\"\n.byte 0\n.popsection")
 
-#pragma GCC visibility push(hidden)
-extern const char web_index[], web_style[], web_main[], web_shared[];
-extern const char web_ring[], web_heat[], web_charts[], web_details[];
-#pragma GCC visibility pop
+EMBED(web_index, "index.html");
+EMBED(web_style, "style.css");
+EMBED(web_main, "main.js");
+EMBED(web_shared, "shared.js");
+EMBED(web_ring, "ring.js");
+EMBED(web_heat, "heat.js");
+EMBED(web_charts, "charts.js");
+EMBED(web_details, "details.js");
 
 #define SCRIPT "text/javascript; charset=utf-8"
 

@@ -9,6 +9,11 @@ struct web_file {
 	const char *text;
 };
 
+#pragma GCC visibility push(hidden)
+extern const char web_index[], web_style[], web_main[], web_shared[];
+extern const char web_ring[], web_heat[], web_charts[], web_details[];
+#pragma GCC visibility pop
+
 /* NULL if there is none. The page itself has the empty name. */
 const struct web_file *web_file(const char *name);
 

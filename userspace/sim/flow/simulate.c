@@ -94,7 +94,8 @@ static double *run_tuned(const struct workload *w, const struct setup *setup,
 	fabric_stop(&s.fabric);
 	for (uint32_t flow = s.started; flow < w->count; flow++)
 		s.fabric.finish[flow] = INFINITY;
-	outcome_collect(o, &s.fabric, s.early);
+	if (!setup_has_failed(setup))
+		outcome_collect(o, &s.fabric, s.early);
 	finish = s.fabric.finish;
 	s.fabric.finish = NULL;
 	fabric_destroy(&s.fabric);

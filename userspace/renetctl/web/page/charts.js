@@ -22,7 +22,10 @@ export function addSample(traffic) {
     last = { time, traffic };
 }
 
-/** The least of 1, 2, 4, 6, 8, 10, 20... that is at least the value. @param {number} value */
+/**
+ * The least of 1, 2, 4, 6, 8, 10, 20... that is at least the value.
+ * @param {number} value
+ */
 function roundUp(value) {
     const unit = 10 ** Math.floor(Math.log10(value));
     return unit * ([1, 2, 4, 6, 8].find(step => step * unit >= value) || 10);

@@ -37,11 +37,19 @@ async function describe(now) {
     return busiestPairs(now, select);
 }
 
+/** @param {import('./shared.js').Traffic} now */
+function summary(now) {
+    return `${now.network} · ${now.nodes.length} hosts · ` +
+        `${now.links.reduce((sum, link) => sum + link[4], 0)} links · policy ${now.policy} · ` +
+        `${Math.round(100 * fixedShare(now))}% on the fixed network`;
+}
+
 async function draw() {
     const turn = ++drawn;
     if (!traffic) return;
     const details = await describe(traffic);
     if (turn !== drawn) return;
+    byId('summary').textContent = summary(traffic);
     // A button that is replaced under the pointer would miss its click.
     if (!byId('details').matches(':active')) byId('details').replaceChildren(...details.parts);
     drawRing(traffic, { hosts: selected, edges: details.edges }, host => {
@@ -67,9 +75,6 @@ function take(now) {
     }
     traffic = now;
     addSample(now);
-    byId('summary').textContent = `${now.network} · ${now.nodes.length} hosts · ` +
-        `${now.links.reduce((sum, link) => sum + link[4], 0)} links · policy ${now.policy} · ` +
-        `${Math.round(100 * fixedShare(now))}% on the fixed network`;
 }
 
 async function poll() {

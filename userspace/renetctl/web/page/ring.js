@@ -6,6 +6,7 @@ import { FAINT, FIXED, INK, MUTED, byId, colour, fixedShare, freshCanvas, rate, 
 /** @typedef {import('./shared.js').Link} Link */
 
 const MOST_LABELS = 48;
+const LANDMARKS = 16;
 const MOST_LINKS = 2500;
 const GAUGE = 36;
 
@@ -118,7 +119,7 @@ export function drawRing(traffic, focus, choose) {
     const places = new Map(traffic.nodes.map((name, i) => [name, i]));
     const fits = traffic.nodes.length <= 24 && traffic.nodes.every(name => name.length <= 15);
     const labels = fits ? traffic.nodes : shorten(traffic.nodes);
-    const step = Math.ceil(traffic.nodes.length / MOST_LABELS);
+    const step = traffic.nodes.length > MOST_LABELS ? Math.ceil(traffic.nodes.length / LANDMARKS) : 1;
     const hubs = new Set(traffic.hubs);
 
     byId('ring-scale').textContent = ring.drawLinks(traffic.links, focus.edges.length > 0) +

@@ -59,7 +59,10 @@ export function fixedShare(traffic) {
     return traffic.throughput ? traffic.fixed_network / traffic.throughput : 0;
 }
 
-/** The names without the parts that all begin with. @param {string[]} names */
+/**
+ * The names without the parts that all begin with.
+ * @param {string[]} names
+ */
 export function shorten(names) {
     const [first, last] = [names[0] || '', names[names.length - 1] || ''];
     let cut = 0;
@@ -69,7 +72,10 @@ export function shorten(names) {
     return names.map(name => name.slice(cut));
 }
 
-/** Clears a canvas, and fits it to its place. @param {string} id */
+/**
+ * Clears a canvas, and fits it to its place.
+ * @param {string} id
+ */
 export function freshCanvas(id) {
     const canvas = /** @type {HTMLCanvasElement} */ (byId(id));
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
