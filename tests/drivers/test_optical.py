@@ -135,7 +135,7 @@ class Both:
         self.assertFalse([c for c in self.switch.commands if self.make in c])
 
     def test_labels_from_a_file(self):
-        text = f"# ports\r\n10.77.0.1/p0 {self.fibres[0]}\r\n\r\nb,{self.fibres[1]}\r\n"
+        text = f"# ports\r\n10.77.0.1/p0 {self.fibres[0]}\r\n\r\n\"b\",{self.fibres[1]}\r\n"
         flags = ("--ports", self.file(text, encoding="utf-16"))
         self.assertEqual(self.ask("connect 10.77.0.1/p0 b", flags=flags), ["ok"])
         listed, taken = self.ask("list", ("connect", 1, 9), flags=flags)
@@ -144,6 +144,7 @@ class Both:
         self.refuses_flags(":2: this repeats", "--ports",
                            self.file(f"a {self.fibres[0]}\nb {self.fibres[0]}\n"))
         self.refuses_flags(":1: expected LABEL", "--ports", self.file("a\n"))
+        self.refuses_flags("names no port", "--ports", self.file("# none\n"))
         self.refuses_flags("--timeout must be", "--timeout", "0")
 
 

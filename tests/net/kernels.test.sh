@@ -21,14 +21,15 @@ relays_and_fragments() {
 # Where the module expects no warning, one would end this guest.
 geneve_causes_no_panic() {
 	local renetd=(--network 10.77.0.0/16 --coordinator 10.77.1.2 --key-file "$TMP/key"
-		--links tunnel)
+		--links tunnel) warns=N
 
+	[[ $RENET_KERNEL != 6.12 ]] || warns=Y
 	router_up 2
 	make_key "$TMP/key"
-	assert_eq "$(</sys/module/renet/parameters/geneve_warns)" "$1" "geneve_warns"
+	assert_eq "$(</sys/module/renet/parameters/geneve_warns)" $warns geneve_warns
 	echo 1 >/proc/sys/kernel/panic_on_warn
 	trap 'echo 0 >/proc/sys/kernel/panic_on_warn' EXIT
-	if [[ $1 == Y ]]; then
+	if [[ $warns == Y ]]; then
 		assert_fails 'failure +geneve .*panic_on_warn' ctl 1 doctor -- "${renetd[@]}"
 		assert_fails 'panic_on_warn would make that a panic' on 1 timeout 20 renetd "${renetd[@]}"
 		return
@@ -39,9 +40,27 @@ geneve_causes_no_panic() {
 	[[ $(ctl 1 doctor -- "${renetd[@]}") != *geneve* ]]
 }
 
+without_geneve_the_other_links_work() {
+	local rule=/run/modprobe.d/no-geneve.conf
+
+	wait_for modprobe -r geneve
+	echo 'install geneve /bin/false' >$rule
+	# shellcheck disable=SC2064
+	trap "rm $rule" EXIT
+	hosts_up 2
+	make_key "$TMP/key"
+	assert_fails 'this kernel has no Geneve' on 1 timeout 20 renetd --network "$NETWORK" \
+		--coordinator "${A[1]}" --key-file "$TMP/key" --links tunnel
+	network_up
+	flow_start pair udp 1-2
+	await 1 'kernel.source_link>0'
+}
+
+guests 5.10
+extracase without_geneve_the_other_links_work
 guests 5.10 newest
 testcase relays_and_fragments
 guests 5.10 6.1 newest
-extracase geneve_causes_no_panic N
+extracase geneve_causes_no_panic
 guests 6.12
-testcase geneve_causes_no_panic Y
+testcase geneve_causes_no_panic

@@ -43,7 +43,7 @@ dark_time_is_known() {
 
 # The partners change every second, which no circuit of such cards can follow.
 slow_cards_lose_nothing() {
-	local round i flows
+	local round
 
 	shaped_up 4 1 2000 2000
 	network_up "${PORTS[@]}" "${RATES[@]}" --switch-driver "$PANEL --delay 10 --link-up 5000"
@@ -51,11 +51,8 @@ slow_cards_lose_nothing() {
 	await 1 'coordinator.counters.circuit_connects>0'
 	assert_match "$(ip -n switch -br link)" 'p0@[a-z0-9]* *DOWN'
 	for ((round = 0; round < 20; round++)); do
-		flows=()
-		for i in 0 1 2 3; do
-			flows+=("$((i + 1))-$(((i ^ (round % 3 + 1)) + 1))")
-		done
-		measure udp --size 1200 --interval 20000 --count 50 "${flows[@]}"
+		use_matching $round
+		measure udp --size 1200 --interval 20000 --count 50 "${FLOWS[@]}"
 		expect_no_loss
 	done
 	await 1-4 'kernel.source_link>0' kernel.link_downs==0

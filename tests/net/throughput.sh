@@ -53,3 +53,13 @@ use_pattern() {
 		done
 	done
 }
+
+# use_matching ROUND: sets FLOWS to the three perfect matchings of four hosts in turn.
+use_matching() {
+	local i
+
+	FLOWS=()
+	for i in 0 1 2 3; do
+		FLOWS+=("$((i + 1))-$(((i ^ ($1 % 3 + 1)) + 1))")
+	done
+}

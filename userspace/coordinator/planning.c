@@ -57,10 +57,10 @@ double planning_dark_time(const struct coordinator *c)
 	       1000;
 }
 
-/* The first release does not tell when its links came up. */
+/* It takes probes, and the first release does not tell of them. */
 static bool tells_of_links(const struct coordinator *c)
 {
-	return !c->census.unrestricted;
+	return c->options->probe_interval && !c->census.unrestricted;
 }
 
 uint64_t planning_run(struct coordinator *c, uint64_t now)

@@ -8,17 +8,14 @@
 #include "core/throughput/lanes.h"
 
 /* Under a cap on changes, the next answer takes up what is left. */
-static void move_circuits(struct planner *p)
+static void move_circuits(struct planner *p, bool parting)
 {
-	for (uint32_t i = 0; i < 2 * p->pool.used && net_may_adjust(p->net);
-	     i++) {
-		struct host_pair *pair = &p->pairs[i % p->pool.used];
-		bool parting = i < p->pool.used;
+	for (uint32_t i = 0; i < p->pool.used && net_may_adjust(p->net); i++) {
+		struct host_pair *pair = &p->pairs[i];
 
-		if (pair->end[0] == NODE_NONE || pair->wanted == pair->lanes ||
-		    (pair->wanted < pair->lanes) != parting)
-			continue;
-		lanes_set(p, pair, pair->wanted);
+		if (pair->end[0] != NODE_NONE && pair->wanted != pair->lanes &&
+		    (pair->wanted < pair->lanes) == parting)
+			lanes_set(p, pair, pair->wanted);
 	}
 }
 
@@ -31,7 +28,8 @@ void dictate_take(struct net *net, const struct net_path *paths,
 		p->pairs[i].wanted = 0;
 	for (uint32_t i = 0; i < circuits; i++)
 		estimate_pair(p, paths[i].nodes[0], paths[i].nodes[1])->wanted++;
-	move_circuits(p);
+	move_circuits(p, true);
+	move_circuits(p, false);
 	p->route_count = count - circuits;
 	p->routes = xreallocarray(p->routes, p->route_count, sizeof(*paths));
 	memcpy(p->routes, paths + circuits, p->route_count * sizeof(*paths));

@@ -9,7 +9,7 @@
 #include "common/text.h"
 
 #define FILE_LIMIT (1 << 20)
-#define SEPARATORS " \t,;="
+#define SEPARATORS " \t,;=\""
 
 static const struct labelled *holder(const struct labels *l, struct fibres f)
 {
@@ -71,11 +71,14 @@ int labels_load(struct labels *l, const char *path, struct error *err)
 	l->at = xcalloc(MAX_BEAMS, sizeof(*l->at));
 	rest = text;
 	for (unsigned int n = 1; !ret && (line = text_next_line(&rest)); n++) {
-		if (line[strspn(line, SEPARATORS)] && add_line(l, line, &why))
+		line += strspn(line, SEPARATORS);
+		if (*line && add_line(l, line, &why))
 			ret = error_set(err, EINVAL, "%s:%u: %s", path, n,
 					why.text);
 	}
 	free(text);
+	if (!ret && !l->count)
+		return error_set(err, EINVAL, "%s names no port", path);
 	return ret;
 }
 

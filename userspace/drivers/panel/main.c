@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/queue.h>
 
 #include "common/clock.h"
 #include "drivers/panel/patch.h"
@@ -25,14 +24,14 @@ static const char usage[] =
 	"  --link-up MS  how long its ports then have no carrier (default 0)\n";
 
 struct pending {
-	TAILQ_ENTRY(pending) list;
 	int64_t due;
 	struct request request;
 };
 
 /* All in a queue wait equally long, so they are in order. */
 struct queue {
-	TAILQ_HEAD(, pending) items;
+	struct pending *at;
+	size_t count;
 	uint64_t delay;
 };
 
@@ -44,27 +43,25 @@ struct session {
 
 static void enqueue(struct queue *q, const struct request *r)
 {
-	struct pending *item = xcalloc(1, sizeof(*item));
+	int64_t due = clock_ms(CLOCK_MONOTONIC) + (int64_t)q->delay;
 
-	item->request = *r;
-	item->due = clock_ms(CLOCK_MONOTONIC) + (int64_t)q->delay;
-	TAILQ_INSERT_TAIL(&q->items, item, list);
+	q->at = xreallocarray(q->at, q->count + 1, sizeof(*q->at));
+	q->at[q->count++] = (struct pending){ due, *r };
 }
 
 /* The ms until the first is due, in the manner of poll(). */
 static int time_left(const struct queue *q)
 {
-	const struct pending *first = TAILQ_FIRST(&q->items);
+	int64_t now = clock_ms(CLOCK_MONOTONIC);
 
-	return first ? (int)MAX(first->due - clock_ms(CLOCK_MONOTONIC), 0) : -1;
+	return q->count ? (int)MAX(q->at->due - now, 0) : -1;
 }
 
-static struct request dequeue(struct queue *q, struct pending *item)
+static struct request dequeue(struct queue *q, size_t i)
 {
-	struct request r = item->request;
+	struct request r = q->at[i].request;
 
-	TAILQ_REMOVE(&q->items, item, list);
-	free(item);
+	memmove(&q->at[i], &q->at[i + 1], (--q->count - i) * sizeof(*q->at));
 	return r;
 }
 
@@ -76,18 +73,16 @@ static void set_carrier(struct session *s, const struct request *r, bool on)
 
 static void darken(struct session *s, const struct request *r)
 {
-	struct pending *item;
-
 	if (!s->locking.delay)
 		return;
 	set_carrier(s, r, false);
-	TAILQ_FOREACH(item, &s->locking.items, list) {
-		if (!strcmp(item->request.labels[0], r->labels[0]) ||
-		    !strcmp(item->request.labels[0], r->labels[1]))
-			break;
+	for (size_t i = s->locking.count; i--;) {
+		const char *label = s->locking.at[i].request.labels[0];
+
+		if (!strcmp(label, r->labels[0]) ||
+		    !strcmp(label, r->labels[1]))
+			dequeue(&s->locking, i);
 	}
-	if (item)
-		dequeue(&s->locking, item);
 }
 
 /* A driver that was killed may have left a circuit without its carrier. */
@@ -123,7 +118,7 @@ static void serve(struct session *s, struct request *r)
 
 static void connect_first(struct session *s)
 {
-	struct request r = dequeue(&s->moving, TAILQ_FIRST(&s->moving.items));
+	struct request r = dequeue(&s->moving, 0);
 	struct error why;
 	int ret = panel_connect(s->panel, r.labels[0], r.labels[1], &why);
 
@@ -136,7 +131,7 @@ static void connect_first(struct session *s)
 
 static void light_first(struct session *s)
 {
-	struct request r = dequeue(&s->locking, TAILQ_FIRST(&s->locking.items));
+	struct request r = dequeue(&s->locking, 0);
 
 	set_carrier(s, &r, true);
 }
@@ -151,7 +146,7 @@ static int do_due(struct session *s)
 	while (!(locking = time_left(&s->locking)))
 		light_first(s);
 	if (moving > LONG_WAIT_MS)
-		request_wait(&TAILQ_FIRST(&s->moving.items)->request, moving);
+		request_wait(&s->moving.at->request, moving);
 	return (int)MIN((unsigned int)moving, (unsigned int)locking);
 }
 
@@ -190,10 +185,7 @@ static void parse_flags(struct session *s, int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	static struct session s = {
-		.moving.items = TAILQ_HEAD_INITIALIZER(s.moving.items),
-		.locking.items = TAILQ_HEAD_INITIALIZER(s.locking.items),
-	};
+	static struct session s;
 	static struct requests in;
 	struct request r;
 	struct error why;
@@ -208,7 +200,7 @@ int main(int argc, char **argv)
 		while (requests_next(&in, &r))
 			serve(&s, &r);
 	}
-	while (!TAILQ_EMPTY(&s.locking.items))
+	while (s.locking.count)
 		light_first(&s);
 	panel_close(s.panel);
 	return EXIT_SUCCESS;
