@@ -56,15 +56,17 @@ static uint32_t distance(const uint32_t *toward, uint32_t node, uint32_t dst,
 	return FAR;
 }
 
-bool mesh_walk(const struct weighted *w, uint32_t src, uint32_t dst,
-	       uint32_t *path, uint32_t room, uint32_t *hops)
+struct net_route mesh_walk(const struct weighted *w, uint32_t src, uint32_t dst,
+			   uint32_t *path, uint32_t room)
 {
 	const uint32_t *toward = w->hosts[dst].toward;
+	uint32_t hops = toward ? distance(toward, src, dst, FAR) : FAR;
 
-	*hops = toward ? distance(toward, src, dst, room + 1) : FAR;
-	for (uint32_t i = 0; *hops != FAR && i < *hops; i++)
+	if (hops == FAR || host_is_large(w, src) || host_is_large(w, dst))
+		return net_walk(w->net, src, dst, path, room);
+	for (uint32_t i = 0; i < MIN(hops, room); i++)
 		path[i] = src = toward[src];
-	return *hops != FAR;
+	return (struct net_route){ .hops = hops };
 }
 
 static bool improve(struct weighted *w, uint32_t node, uint32_t dst)

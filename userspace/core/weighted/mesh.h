@@ -24,9 +24,9 @@ struct mesh {
 
 /* Whether the tables have an entry for each member, besides their usual ones. */
 bool mesh_has_room(const struct weighted *w);
-/* As net_walk(), but quicker, if the mesh has a route of up to @room hops. */
-bool mesh_walk(const struct weighted *w, uint32_t src, uint32_t dst,
-	       uint32_t *path, uint32_t room, uint32_t *hops);
+/* As net_walk() for a pair with no route, but quicker where the mesh has it. */
+struct net_route mesh_walk(const struct weighted *w, uint32_t src, uint32_t dst,
+			   uint32_t *path, uint32_t room);
 /* Notes a request that took the fixed network. */
 void mesh_miss(struct weighted *w, float weight);
 /* Notes any request, which took @hops. */

@@ -76,8 +76,7 @@ static unsigned int cost_now(const struct weighted *w, uint32_t half)
 
 	if (w->pairs[half / 2].route.hops)
 		return w->pairs[half / 2].route.hops;
-	way = net_walk(w->net, half_node(w, half), half_node(w, half ^ 1), NULL,
-		       0);
+	way = mesh_walk(w, half_node(w, half), half_node(w, half ^ 1), NULL, 0);
 	return way.hops + (way.fixed ? w->fixed_cost : 0);
 }
 

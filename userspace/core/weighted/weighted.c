@@ -193,14 +193,11 @@ static void take_walk(const struct weighted *w, uint32_t src, uint32_t dst,
 		      uint32_t pair, struct walk *walk)
 {
 	walk->path[0] = src;
-	walk->way = (struct net_route){ 0 };
 	if (pair != ID_NONE && w->pairs[pair].route.hops)
-		walk->way.hops = w->pairs[pair].route.hops;
-	else if (host_is_large(w, src) || host_is_large(w, dst) ||
-		 !mesh_walk(w, src, dst, walk->path + 1, WALK_ROOM,
-			    &walk->way.hops))
 		walk->way =
-			net_walk(w->net, src, dst, walk->path + 1, WALK_ROOM);
+			(struct net_route){ .hops = w->pairs[pair].route.hops };
+	else
+		walk->way = mesh_walk(w, src, dst, walk->path + 1, WALK_ROOM);
 }
 
 static struct net_route weighted_request(struct net *net, uint32_t src,
