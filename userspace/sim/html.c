@@ -2,6 +2,10 @@
 #include "sim/html.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/text.h"
 
 const char html_head[] =
 	"<!DOCTYPE html>\n<html lang='en'>\n<meta charset='utf-8'>\n"
@@ -42,6 +46,17 @@ void html_text(FILE *out, const char *text)
 		else
 			fputc(*text, out);
 	}
+}
+
+void html_title(FILE *out, const char *tag, const char *words, const char *path)
+{
+	const char *file = basename(path);
+	char *name = printable_copy(file, strlen(file));
+
+	fprintf(out, "<%s>%s ", tag, words);
+	html_text(out, name);
+	fprintf(out, "</%s>\n", tag);
+	free(name);
 }
 
 void svg_begin(FILE *out, int width, int height, const char *label)

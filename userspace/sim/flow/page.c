@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/text.h"
 #include "sim/html.h"
 #include "sim/flow/chart.h"
 #include "version.h"
@@ -151,23 +150,12 @@ static void write_charts(FILE *out, const struct experiment *e)
 	fputs("</div>\n", out);
 }
 
-static void write_title(FILE *out, const struct experiment *e, const char *tag)
-{
-	const char *file = basename(e->name);
-	char *name = printable_copy(file, strlen(file));
-
-	fprintf(out, "<%s>The flows of ", tag);
-	html_text(out, name);
-	fprintf(out, "</%s>\n", tag);
-	free(name);
-}
-
 void experiment_report(const struct experiment *e, FILE *out)
 {
 	fputs(html_head, out);
 	fputs(colours, out);
-	write_title(out, e, "title");
-	write_title(out, e, "h1");
+	html_title(out, "title", "The flows of", e->name);
+	html_title(out, "h1", "The flows of", e->name);
 	fputs("<p>", out);
 	describe_setup(out, e);
 	if (e->with_bound)

@@ -4,21 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/text.h"
 #include "sim/report/figures.h"
 #include "trace/ids.h"
 #include "version.h"
-
-static void write_title(FILE *out, const struct study *s, const char *tag)
-{
-	const char *file = basename(s->name);
-	char *name = printable_copy(file, strlen(file));
-
-	fprintf(out, "<%s>ReNet on ", tag);
-	html_text(out, name);
-	fprintf(out, "</%s>\n", tag);
-	free(name);
-}
 
 static void write_summary(FILE *out, const struct study *s)
 {
@@ -138,8 +126,8 @@ static void write_sweep(FILE *out, const struct study *s)
 void study_report(const struct study *s, FILE *out)
 {
 	fputs(html_head, out);
-	write_title(out, s, "title");
-	write_title(out, s, "h1");
+	html_title(out, "title", "ReNet on", s->name);
+	html_title(out, "h1", "ReNet on", s->name);
 	write_summary(out, s);
 	write_charts(out, s);
 	if (s->nr_sweep)
