@@ -74,9 +74,9 @@ prefix_scan() {
 	local before after scan
 
 	pair_up --report-rate 200
-	daemon_start 4
-	await 4 state==joined
 	add_sink 4
+	daemon_start 4 --fixed-device eth0 --fixed-device sink
+	await 4 state==joined
 	before=$(resident_kib 1)
 	traffic scan --count 32000 --interval 0 4-@10.77.128.1 &
 	scan=$!

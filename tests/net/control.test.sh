@@ -139,7 +139,7 @@ extracase stale_coordinator
 extracase agent_never_returns
 
 reports_overflow() {
-	traffic scan --count 4000 --interval 0 2-@10.77.128.1
+	traffic udp --count 4000 --interval 0 2-3
 	(($(ctl 2 stats reports_lost)))
 }
 
@@ -148,11 +148,12 @@ new_pairs_are_served() {
 	(($(value 1 coordinator.pairs) == 5))
 }
 
-# A scan has h2 report more than the socket of its stopped agent holds.
+# h2 reports every packet, which is more than the socket of its stopped agent holds.
 overflowed_agent_catches_up() {
-	add_sink 2
 	kill -STOP "${PID[2]}"
+	ctl 2 configure --report-interval 0
 	wait_for reports_overflow
+	ctl 2 configure --report-interval 2000
 	kill -CONT "${PID[2]}"
 	await 2 'counters.report_overflows>0' state==joined
 	wait_for new_pairs_are_served

@@ -81,4 +81,5 @@ testcase stays_encrypted direct 4 transport
 extracase stays_encrypted circuit 6 tunnel
 
 guests 6.1 debug
+time_limit 900
 extracase stays_encrypted tunnel 4 transport

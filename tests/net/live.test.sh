@@ -59,7 +59,7 @@ joins_in_any_order() {
 		daemon_start $host
 		await $host state==connecting 'last_error!=null' table.entries==0
 	done
-	await 2 'kernel.source_no_entry>0' kernel.source_link==0
+	await 2 'kernel.source_no_member>0' kernel.source_link==0
 	daemon_start 1
 	await 2 'kernel.source_link>0'
 	daemon_start 4
