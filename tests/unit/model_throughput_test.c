@@ -247,6 +247,51 @@ static void slow_switch_moves_only_for_lasting_traffic(void **state)
 	assert_true(changes_after_a_burst(0.01) > 0);
 }
 
+static void match(struct bed *b, uint32_t mask)
+{
+	for (uint32_t src = 0; src < b->hosts; src++) {
+		for (uint32_t dst = 0; dst < b->hosts; dst++) {
+			if (b->flows[src][dst])
+				net_observe(b->net, src, dst, 1, 0);
+			b->flows[src][dst] = dst == (src ^ mask) ? 3 : 0;
+		}
+	}
+}
+
+/* The partners change in a cycle of three. Counts the changes of the last four. */
+static uint64_t changes_in_cycles(unsigned int ports, double dark, double burst)
+{
+	struct bed *b = bed_up(4, ports);
+	uint64_t changes = 0;
+
+	net_set_dark_time(b->net, dark);
+	for (uint32_t i = 0; i < 3 * 8; i++) {
+		if (i == 3 * 4)
+			changes = net_stats(b->net)->link_changes;
+		match(b, 1 + i % 3);
+		run(b, burst);
+	}
+	changes = net_stats(b->net)->link_changes - changes;
+	for (uint32_t mask = 1; mask <= 3; mask++) {
+		match(b, mask);
+		run(b, 1 + 8 * dark);
+		assert_int_not_equal(lanes(b, 0, mask), 0);
+	}
+	bed_down(b);
+	return changes;
+}
+
+static void bursts_are_chased_only_if_circuits_would_pay(void **state)
+{
+	for (unsigned int ports = 1; ports <= 2; ports++) {
+		assert_int_equal(changes_in_cycles(ports, 5, 6), 0);
+		assert_int_equal(changes_in_cycles(ports, 5, 12), 0);
+		assert_int_equal(changes_in_cycles(ports, 0.12, 0.3), 0);
+		assert_true(changes_in_cycles(ports, 5, 30) > 0);
+		assert_true(changes_in_cycles(ports, 0.12, 3) > 0);
+	}
+}
+
 static void restored_circuits_stay(void **state)
 {
 	struct renet_entry rows[3] = { { .first = key_of(1),
@@ -321,6 +366,7 @@ int main(void)
 		cmocka_unit_test(hub_reaches_the_rest_by_its_ego_tree),
 		cmocka_unit_test(idle_circuits_relay),
 		cmocka_unit_test(slow_switch_moves_only_for_lasting_traffic),
+		cmocka_unit_test(bursts_are_chased_only_if_circuits_would_pay),
 		cmocka_unit_test(restored_circuits_stay),
 		cmocka_unit_test(any_traffic_keeps_the_limits_and_settles),
 	};

@@ -10,6 +10,9 @@
  */
 #define BUSY_TIME(dark) (0.15 + 2 * (dark))
 #define RATE_TIME(dark) (2 + 10 * (dark))
+/* A burst that is over sooner leaves a circuit too little time to pay. */
+#define BRIEF_TIME(dark) (0.15 + 3.5 * (dark))
+#define USUAL_TIME(dark) (6 * BRIEF_TIME(dark))
 /* Flows that have sent nothing for longer than a timeout are gone. */
 #define FLOW_SILENCE 2
 #define FORGET_AFTER(dark) (4 * RATE_TIME(dark))
@@ -19,6 +22,13 @@
 struct ranked_pair {
 	float rank;
 	uint32_t number;
+};
+
+/* How far each mean moves toward what this round has seen. */
+struct steps {
+	double rate;
+	double busy;
+	double usual;
 };
 
 static uint32_t pairs_per_host(const struct planner *p)
@@ -78,9 +88,27 @@ static double flow_rate(const struct planner *p, const struct host_pair *pair)
 					   fixed_rate(p, pair->end[1])));
 }
 
-static void follow_reports(struct planner *p, struct host_pair *pair,
-			   double elapsed, const double steps[2])
+/* Bursts too brief to chase count by their long mean, until one of them lasts. */
+static double follow_flows(struct demand_state *d, double elapsed, double dark,
+			   const struct steps *steps)
 {
+	if (d->flows) {
+		d->burst += elapsed;
+		d->brief &= d->burst < BRIEF_TIME(dark);
+	} else if (d->burst) {
+		d->brief = d->burst < BRIEF_TIME(dark);
+		d->burst = 0;
+	}
+	d->busy += steps->busy * (d->flows - d->busy);
+	d->usual += steps->usual * (d->flows - d->usual);
+	return d->brief ? d->usual : d->busy;
+}
+
+static void follow_reports(struct planner *p, struct host_pair *pair,
+			   double elapsed, const struct steps *steps)
+{
+	double dark = p->net->dark_time;
+
 	pair->rank = 0;
 	for (int i = 0; i < 2; i++) {
 		struct demand_state *d = &pair->from[i];
@@ -88,15 +116,16 @@ static void follow_reports(struct planner *p, struct host_pair *pair,
 		if (d->quiet > FLOW_SILENCE)
 			d->flows = 0;
 		d->quiet += elapsed;
-		d->rate +=
-			steps[0] * ((double)d->bytes / 125 / elapsed - d->rate);
-		d->busy += steps[1] * (d->flows - d->busy);
+		d->rate += steps->rate *
+			   ((double)d->bytes / 125 / elapsed - d->rate);
 		d->bytes = 0;
-		if (d->quiet > FORGET_AFTER(p->net->dark_time)) {
+		if (d->quiet > FORGET_AFTER(dark)) {
 			d->rate = 0;
 			d->busy = 0;
+			d->usual = 0;
 		}
-		d->load = MAX(d->busy, d->rate / flow_rate(p, pair));
+		d->load = follow_flows(d, elapsed, dark, steps);
+		d->load = MAX(d->load, d->rate / flow_rate(p, pair));
 		pair->rank += d->load * (d->routed ? ROUTED_BONUS : 1);
 	}
 }
@@ -178,16 +207,17 @@ static void rank_pairs(struct planner *p, struct ranked_pair *order,
 bool estimate_demand(struct planner *p, double elapsed)
 {
 	struct ranked_pair *order = xcalloc(p->index.count, sizeof(*order));
-	const double steps[] = {
-		-expm1(-elapsed / RATE_TIME(p->net->dark_time)),
-		-expm1(-elapsed / BUSY_TIME(p->net->dark_time))
+	const struct steps steps = {
+		.rate = -expm1(-elapsed / RATE_TIME(p->net->dark_time)),
+		.busy = -expm1(-elapsed / BUSY_TIME(p->net->dark_time)),
+		.usual = -expm1(-elapsed / USUAL_TIME(p->net->dark_time)),
 	};
 	uint32_t count = 0;
 
 	for (uint32_t i = 0; i < p->pool.used; i++) {
 		if (p->pairs[i].end[0] == NODE_NONE)
 			continue;
-		follow_reports(p, &p->pairs[i], elapsed, steps);
+		follow_reports(p, &p->pairs[i], elapsed, &steps);
 		order[count++] =
 			(struct ranked_pair){ (float)p->pairs[i].rank, i };
 	}

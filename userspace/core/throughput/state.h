@@ -16,9 +16,12 @@ struct demand_state {
 	double quiet; /* since then */
 	double rate; /* the mean over a long time */
 	double busy; /* the mean of @flows over a short time */
+	double usual; /* and over many bursts */
+	double burst; /* how long there have been @flows, without a gap */
+	bool brief; /* the last burst was too short for a circuit to pay */
 	bool routed; /* by relays, in the last round */
 
-	double load; /* what the two means come to */
+	double load; /* what the means come to */
 	double want; /* the rate that it would take, given ports */
 	double share; /* of the fixed network, were there no circuits */
 	double carried; /* the load on the circuits in this direction */
