@@ -2,8 +2,8 @@
 # shellcheck shell=bash disable=SC2034,SC2154
 # One measurement of circuits.bench.
 
-# shellcheck source=tests/net/modes/lib.sh
-. "$ROOT/tests/net/modes/lib.sh"
+# shellcheck source=tests/net/throughput.sh
+. "$ROOT/tests/net/throughput.sh"
 
 HOSTS=16 WARM_UP=6000 WINDOW=6000 DELAY=10
 # tbf counts a whole frame, and goodput only what TCP carries in it.
@@ -45,24 +45,6 @@ draw_flows() {
 		for ((i = 0; (N -= 1000000 / (i + 1)) >= 0; i++)); do :; done
 		FLOWS+=("${pairs[i]}")
 	done
-}
-
-limit_rates() {
-	local i j shape="root tbf burst 4000 latency 50ms rate"
-
-	for ((i = 1; i <= HOSTS; i++)); do
-		{
-			echo "qdisc add dev eth0 $shape ${1}kbit"
-			for ((j = 0; j < DEGREE; j++)); do
-				echo "qdisc add dev p$j $shape ${RENET_PORT_RATE}kbit"
-			done
-		} | tc -n h$i -batch -
-		# Behind its own full queue, a starved connection would give up.
-		set_sysctl $i net.ipv4.tcp_retries2=100
-	done
-	for ((i = 1; i <= HOSTS; i++)); do
-		echo "qdisc add dev h$i $shape ${1}kbit"
-	done | tc -n fixed -batch -
 }
 
 # Two random rings with no link in common. PEER[4 * host + port] is a host.
@@ -125,25 +107,20 @@ start_static() {
 	done
 }
 
-# prepare SEED PORTS CONNECTIONS
+# prepare SEED CONNECTIONS
 prepare() {
-	STATE=$(($1 * 1000003 % 2147483646 + 1)) DEGREE=$2 CONNECTIONS=$3
+	STATE=$(($1 * 1000003 % 2147483646 + 1)) CONNECTIONS=$2
 	draw_flows
 }
 
 # run off|static|POLICY SEED FIXED-RATE PORTS CONNECTIONS: prints kbit/s.
 run() {
-	hosts_up $HOSTS
-	ports_up "$4"
-	prepare "$2" "$4" "$5"
-	limit_rates "$3"
+	shaped_up $HOSTS "$4" "$RENET_PORT_RATE" "$3"
+	prepare "$2" "$5"
 	case $1 in
 	off) ;;
 	static) start_static ;;
-	*)
-		network_up "${PORTS[@]}" --policy "$1" --switch-driver "$PANEL --delay $DELAY" \
-			--port-rate "${RENET_PORT_RATE}kbit" --fixed-rate "$3kbit"
-		;;
+	*) planned_up --policy "$1" --switch-driver "$PANEL --delay $DELAY" ;;
 	esac
 	measure tcp --unchecked --warm-up $WARM_UP --duration $((WARM_UP + WINDOW)) \
 		"${FLOWS[@]}" >/dev/null
@@ -152,7 +129,7 @@ run() {
 
 # predict fixed|POLICY SEED FIXED-RATE PORTS CONNECTIONS: what flowsim expects of run.
 predict() {
-	prepare "$2" "$4" "$5"
+	prepare "$2" "$5"
 	{
 		echo time,src,dst,bytes
 		printf '0,%s,1000000000000\n' "${FLOWS[@]/-/,}"
