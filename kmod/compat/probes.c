@@ -10,7 +10,7 @@ static_assert(sizeof_field(struct dst_entry, __rcuref));
 
 #ifdef PROBE_EGRESS_HOOK
 #include <linux/netfilter_netdev.h>
-static_assert(sizeof(&nf_hook_egress));
+static_assert(sizeof(typeof(nf_hook_egress) *));
 #endif
 
 #ifdef PROBE_GROUP_FLAGS
@@ -20,7 +20,7 @@ static_assert(sizeof_field(struct genl_multicast_group, flags));
 
 #ifdef PROBE_HOPOPT_JUMBO
 #include <net/ipv6.h>
-static_assert(sizeof(&ipv6_has_hopopt_jumbo));
+static_assert(sizeof(typeof(ipv6_has_hopopt_jumbo) *));
 #endif
 
 #ifdef PROBE_IPV6_STUB
@@ -35,10 +35,10 @@ static_assert(sizeof(ipv6_stub->ipv6_fragment));
 
 #ifdef PROBE_SKB_CLEAR_TSTAMP
 #include <linux/skbuff.h>
-static_assert(sizeof(&skb_clear_tstamp));
+static_assert(sizeof(typeof(skb_clear_tstamp) *));
 #endif
 
 #ifdef PROBE_SKB_TCP_ALL_HEADERS
 #include <linux/tcp.h>
-static_assert(sizeof(&skb_tcp_all_headers));
+static_assert(sizeof(typeof(skb_tcp_all_headers) *));
 #endif
