@@ -5,7 +5,8 @@
 export PYTHONPATH=${RENET_BUILD-}
 
 traces() {
-	pgrep -l 'renet|iperf|sleep' || :
+	pgrep -l renet || :
+	pgrep -l 'iperf|sleep' || :
 	pgrep -fa 'mininet:' || :
 	ip -br link
 	find /tmp -mindepth 1 -maxdepth 1 -name 'tmp*' ! -name 'tmp.*'
@@ -48,7 +49,8 @@ killed() {
 	lab=$!
 	[[ $1 == KILL ]] || echo 'h2 setsid -f sleep 1000' >"$TMP/typed"
 	echo pingall >"$TMP/typed"
-	wait_for grep -q '0% dropped' "$TMP/lab.log"
+	# In a busy guest, Mininet takes over a minute to start.
+	PATIENCE=300 wait_for grep -q ' 0% dropped' "$TMP/lab.log"
 	kill "-$1" $lab
 	wait_for traces_are "$before"
 }
