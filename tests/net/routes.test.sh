@@ -105,6 +105,8 @@ route_by_source() {
 	fixed_route "$1" "$NETWORK" table 100
 	rule_on "$1" from "${A[$1]}"
 	is_tunnel || ip_do "$1" "route del $NETWORK"
+	# The strict filter would drop the router's ARP requests, ReNet or not.
+	! is_tunnel || ip_do "$1" "route add 169.254.0.1 dev eth0"
 	ip_do "$1" "link add mgmt up type dummy" "route replace $default dev mgmt"
 	on "$1" sysctl -qw net.ipv4.conf.all.rp_filter=1
 	filter_on "$1" input "iifname mgmt drop"
