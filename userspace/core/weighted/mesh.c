@@ -60,9 +60,11 @@ struct net_route mesh_walk(const struct weighted *w, uint32_t src, uint32_t dst,
 			   uint32_t *path, uint32_t room)
 {
 	const uint32_t *toward = w->hosts[dst].toward;
-	uint32_t hops = toward ? distance(toward, src, dst, FAR) : FAR;
+	uint32_t hops = FAR;
 
-	if (hops == FAR || host_is_large(w, src) || host_is_large(w, dst))
+	if (toward && !host_is_large(w, src) && !host_is_large(w, dst))
+		hops = distance(toward, src, dst, FAR);
+	if (hops == FAR)
 		return net_walk(w->net, src, dst, path, room);
 	for (uint32_t i = 0; i < MIN(hops, room); i++)
 		path[i] = src = toward[src];
