@@ -17,10 +17,12 @@
  * struct renet_way - one of several next hops of an entry
  * @link: as in struct renet_entry
  * @weight: the rate that flows can expect to share there, in kbit/s; not 0
+ * @relays: the hosts that relay on the way there, or 0 if nobody said
  */
 struct renet_way {
 	__u32 link;
 	__u32 weight;
+	__u8 relays;
 };
 
 /* The first of @set from number @from on, or RENET_NO_WAY. */

@@ -44,7 +44,8 @@ static struct bed *bed_up(uint32_t hosts, unsigned int degree)
 			   (struct renet_key){ 0, 999 });
 	for (uint32_t host = 0; host < hosts; host++)
 		net_set_rates(b->net, net_join(b->net, key_of(host)),
-			      (struct net_rates){ RATE, RATE });
+			      (struct net_rates){ .port = RATE,
+						  .fixed = RATE });
 	return b;
 }
 
@@ -162,7 +163,8 @@ static void one_flow_gets_one_circuit_and_keeps_the_fixed_network(void **state)
 	const struct net_way *ways;
 	unsigned int count;
 
-	net_set_rates(b->net, 0, (struct net_rates){ 500, 2000 });
+	net_set_rates(b->net, 0,
+		      (struct net_rates){ .port = 500, .fixed = 2000 });
 	b->flows[0][1] = 1;
 	for (int i = 0; i < 20; i++) {
 		net_observe(b->net, 0, 1, 25000, 1);

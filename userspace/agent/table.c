@@ -101,8 +101,9 @@ static void add_route(struct datapath *d, struct kernel_table *batch,
 	ways = &batch->ways[last];
 	if (route->weight &&
 	    (link != RENET_FIXED || route->entry.link == RENET_FIXED))
-		ways->at[ways->count++] =
-			(struct renet_way){ link, route->weight };
+		ways->at[ways->count++] = (struct renet_way){ link,
+							      route->weight,
+							      route->relays };
 }
 
 /* With @owner, only that tree is replaced. */

@@ -24,6 +24,7 @@ struct route {
 	uint8_t far_mac[ETH_ALEN];
 	uint8_t way;
 	uint8_t lane;
+	uint8_t relays;
 	uint32_t weight;
 	uint32_t rate; /* of the link */
 };

@@ -31,8 +31,8 @@ void planning_receive(struct coordinator *c, struct member *m,
 	}
 	*m->links = *links;
 	net_set_rates(c->net, m->node,
-		      (struct net_rates){ links->port_rate,
-					  links->fixed_rate });
+		      (struct net_rates){ .port = links->port_rate,
+					  .fixed = links->fixed_rate });
 }
 
 uint32_t planning_rate(const struct member *a, const struct member *b)

@@ -80,8 +80,8 @@ uint32_t net_join(struct net *net, struct renet_key key)
 	node = take_number(net);
 	net->nodes[node].key = key;
 	net->nodes[node].rank = tables_rank(net, key);
-	net->nodes[node].rates =
-		(struct net_rates){ ASSUMED_RATE, ASSUMED_RATE };
+	net->nodes[node].rates = (struct net_rates){ .port = ASSUMED_RATE,
+						     .fixed = ASSUMED_RATE };
 	net->nodes[node].member = true;
 	members_insert(net, node);
 	net->stats.nodes++;

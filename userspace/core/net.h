@@ -51,12 +51,15 @@ struct net_way {
 	uint32_t link; /* a neighbour, or RENET_FIXED */
 	uint32_t weight;
 	uint8_t lane; /* which of the circuits to that neighbour */
+	uint8_t relays; /* the hosts that relay on the way there */
 };
 
 /* What a host's hardware can do, in kbit/s. */
 struct net_rates {
 	uint32_t port;
 	uint32_t fixed;
+	bool relay_limited;
+	uint32_t relay; /* then, the most that it relays for others */
 };
 
 /* The last round of planning. */

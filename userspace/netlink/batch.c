@@ -19,7 +19,7 @@ static void put_link(struct nl_msg *msg, int family,
 }
 
 static void put_way(struct nl_msg *msg, int family, const struct renet_way *way,
-		    const struct kernel_link *links)
+		    const struct kernel_link *links, bool with_relays)
 {
 	struct nlattr *nest = nla_nest_start(msg, RENET_A_ENTRY_WAY);
 
@@ -29,12 +29,14 @@ static void put_way(struct nl_msg *msg, int family, const struct renet_way *way,
 		nla_put_u8(msg, RENET_A_WAY_LANE, links[way->link].lane);
 	}
 	nla_put_u32(msg, RENET_A_WAY_WEIGHT, way->weight);
+	if (way->relays && with_relays)
+		nla_put_u8(msg, RENET_A_WAY_RELAYS, way->relays);
 	nla_nest_end(msg, nest);
 }
 
 static void put_entry(struct nl_msg *msg, int family,
 		      const struct kernel_table *batch, unsigned int number,
-		      bool with_links)
+		      bool with_links, bool with_relays)
 {
 	const struct renet_entry *e = &batch->entries[number];
 	struct nlattr *nest = nla_nest_start(msg, RENET_A_ENTRY);
@@ -50,8 +52,18 @@ static void put_entry(struct nl_msg *msg, int family,
 			     batch->links[e->link].neighbour);
 	for (unsigned int i = 0;
 	     with_links && i < kernel_way_count(batch, number); i++)
-		put_way(msg, family, &batch->ways[number].at[i], batch->links);
+		put_way(msg, family, &batch->ways[number].at[i], batch->links,
+			with_relays);
 	nla_nest_end(msg, nest);
+}
+
+static bool names_relays(const struct kernel_table *batch)
+{
+	for (unsigned int i = 0; i < batch->entry_count; i++)
+		for (unsigned int j = 0; j < kernel_way_count(batch, i); j++)
+			if (batch->ways[i].at[j].relays)
+				return true;
+	return false;
 }
 
 static struct nl_msg *batch_alloc(struct kernel *k, enum renet_cmd cmd,
@@ -59,6 +71,8 @@ static struct nl_msg *batch_alloc(struct kernel *k, enum renet_cmd cmd,
 {
 	unsigned int i, items = batch->link_count + batch->entry_count;
 	bool with_links = cmd != RENET_CMD_REMOVE;
+	bool with_relays = with_links && names_relays(batch) &&
+			   kernel_has_health(k);
 	struct nl_msg *msg;
 
 	for (i = 0; i < batch->entry_count; i++)
@@ -71,7 +85,7 @@ static struct nl_msg *batch_alloc(struct kernel *k, enum renet_cmd cmd,
 	for (i = 0; with_links && i < batch->link_count; i++)
 		put_link(msg, k->family, &batch->links[i]);
 	for (i = 0; i < batch->entry_count; i++)
-		put_entry(msg, k->family, batch, i, with_links);
+		put_entry(msg, k->family, batch, i, with_links, with_relays);
 	return msg;
 }
 

@@ -42,6 +42,14 @@ static int take_link(struct nlattr *nest, struct kernel_table *table)
 		.load = attr_number(a[RENET_A_LINK_LOAD]),
 		.woken = a[RENET_A_LINK_WAKE],
 		.wake = attr_number(a[RENET_A_LINK_WAKE]),
+		.measured = a[RENET_A_LINK_DELIVERED],
+		.fault = attr_number(a[RENET_A_LINK_FAULT]),
+		.loss = attr_number(a[RENET_A_LINK_LOSS]),
+		.rtt = attr_number(a[RENET_A_LINK_RTT]),
+		.real_rate = attr_number(a[RENET_A_LINK_REAL_RATE]),
+		.mtu = attr_number(a[RENET_A_LINK_MTU]),
+		.goodput = attr_number(a[RENET_A_LINK_GOODPUT]),
+		.delivered = attr_number(a[RENET_A_LINK_DELIVERED]),
 	};
 	return 0;
 }
@@ -50,12 +58,13 @@ static int take_way(struct nlattr *nest, struct kernel_table *table,
 		    struct kernel_ways *ways)
 {
 	struct nlattr *a[RENET_A_WAY_MAX + 1];
-	struct renet_way way = { RENET_FIXED, 0 };
+	struct renet_way way = { .link = RENET_FIXED };
 
 	if (ways->count == RENET_MAX_WAYS ||
 	    nla_parse_nested(a, RENET_A_WAY_MAX, nest, NULL))
 		return -EPROTO;
 	way.weight = attr_number(a[RENET_A_WAY_WEIGHT]);
+	way.relays = attr_number(a[RENET_A_WAY_RELAYS]);
 	if (a[RENET_A_WAY_NEIGHBOUR]) {
 		way.link = kernel_table_find_link(
 			table, attr_addr(a[RENET_A_WAY_NEIGHBOUR]).key,

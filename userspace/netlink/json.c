@@ -14,6 +14,35 @@ const char *kernel_kind_name(enum renet_kind kind)
 	return kind_names[kind];
 }
 
+const char *kernel_fault_name(enum renet_fault fault)
+{
+	static const char *const names[] = {
+		[RENET_FAULT_LOSSY] = "lossy",
+		[RENET_FAULT_SLOW] = "slow",
+		[RENET_FAULT_LONG] = "long",
+		[RENET_FAULT_NARROW] = "narrow",
+		[RENET_FAULT_UNSTEADY] = "unsteady",
+	};
+
+	return fault < ARRAY_SIZE(names) ? names[fault] : "faulty";
+}
+
+static json_t *known(uint32_t value, json_int_t unit)
+{
+	return value ? json_integer(value * unit) : json_null();
+}
+
+static json_t *health_json(const struct kernel_link *link)
+{
+	return json_pack("{s:s?, s:f, s:o, s:o, s:o, s:I, s:I}", "fault",
+			 kernel_fault_name(link->fault), "loss",
+			 link->loss / 1e6, "rtt_us", known(link->rtt, 1),
+			 "real_rate", known(link->real_rate, 1000), "mtu",
+			 known(link->mtu, 1), "goodput",
+			 (json_int_t)link->goodput * 1000, "delivered",
+			 (json_int_t)link->delivered);
+}
+
 static json_t *key_json(int family, struct renet_key key)
 {
 	return json_string(key_text(family, key).s);
@@ -36,6 +65,8 @@ static json_t *link_json(int family, const struct kernel_link *link)
 				  "rate", (json_int_t)link->rate * 1000, "load",
 				  (json_int_t)link->load * 1000, "bytes",
 				  (json_int_t)link->bytes));
+	if (link->measured || link->fault)
+		json_object_set_new(object, "health", health_json(link));
 	return object;
 }
 
@@ -56,13 +87,15 @@ static json_t *ways_json(int family, const struct kernel_table *table,
 	     way < ways->at + ways->count; way++)
 		json_array_append_new(
 			array,
-			json_pack("{s:o, s:i, s:I}", "neighbour",
+			json_pack("{s:o, s:i, s:I, s:o*}", "neighbour",
 				  neighbour_json(family, table, way->link),
 				  "lane",
 				  way->link == RENET_FIXED ?
 					  0 :
 					  table->links[way->link].lane,
-				  "weight", (json_int_t)way->weight));
+				  "weight", (json_int_t)way->weight, "relays",
+				  way->relays ? json_integer(way->relays) :
+						NULL));
 	return array;
 }
 

@@ -30,6 +30,8 @@ int kernel_get(struct kernel *k, struct kernel_status *status,
 
 /* Whether the module knows of members and of fixed devices. */
 bool kernel_has_members(struct kernel *k);
+/* Whether it measures its links, lists flows, and knows of relays. */
+bool kernel_has_health(struct kernel *k);
 int kernel_members(struct kernel *k, const struct kernel_run *runs,
 		   unsigned int count, struct error *err);
 
@@ -51,6 +53,11 @@ void kernel_table_release(struct kernel_table *table);
 unsigned int kernel_table_find_link(const struct kernel_table *table,
 				    struct renet_key neighbour, uint8_t lane);
 const char *kernel_kind_name(enum renet_kind kind);
+/* One word, such as "lossy"; NULL for a sound link. */
+const char *kernel_fault_name(enum renet_fault fault);
+/* The flows that this host has placed. The caller frees @flows. */
+int kernel_flows(struct kernel *k, struct kernel_flow **flows,
+		 unsigned int *count, struct error *err);
 /* A new object of "links" and "entries", as in renetctl(8) but for devices. */
 json_t *kernel_table_json(int family, const struct kernel_table *table);
 /* A new array of { "name", "value", "help" }. */

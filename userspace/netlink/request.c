@@ -107,7 +107,9 @@ struct nl_msg *request_alloc(struct kernel *k, enum renet_cmd cmd,
 			     unsigned int items)
 {
 	size_t room = SETTINGS_ROOM + (size_t)items * ITEM_ROOM;
-	int flags = cmd == RENET_CMD_DUMP ? NLM_F_DUMP : 0;
+	int flags = cmd == RENET_CMD_DUMP || cmd == RENET_CMD_FLOWS ?
+			    NLM_F_DUMP :
+			    0;
 	struct nl_msg *msg = xcheck(nlmsg_alloc_size(room));
 
 	make_send_room(k, room);

@@ -63,6 +63,8 @@ int kernel_configure(struct kernel *k, const struct kernel_config *config,
 		nla_put_flag(msg, RENET_A_MEMBERS_ONLY);
 	for (i = 0; i < config->fixed_count; i++)
 		nla_put_u32(msg, RENET_A_FIXED_DEVICE, config->fixed[i]);
+	if (config->relay_limited && kernel_has_health(k))
+		nla_put_u32(msg, RENET_A_RELAY_RATE, config->relay_rate);
 	if (config->tunnel.ifindex)
 		put_tunnel(msg, &config->tunnel);
 	return request_send(k, msg, NULL, NULL, err);
@@ -107,6 +109,8 @@ static void take_settings(struct nlattr **a, struct kernel_config *config)
 	config->probe_misses = attr_number(a[RENET_A_PROBE_MISSES]);
 	config->lease = attr_number(a[RENET_A_LEASE]);
 	config->control_port = attr_number(a[RENET_A_CONTROL_PORT]);
+	config->relay_limited = a[RENET_A_RELAY_RATE];
+	config->relay_rate = attr_number(a[RENET_A_RELAY_RATE]);
 }
 
 static int take_status(struct nlmsghdr *reply, void *arg)

@@ -55,6 +55,8 @@ struct kernel_config {
 	bool members_only;
 	unsigned int fixed_count;
 	unsigned int fixed[RENET_MAX_FIXED_DEVICES];
+	bool relay_limited;
+	uint32_t relay_rate; /* kbit/s */
 };
 
 struct kernel_status {
@@ -87,6 +89,16 @@ struct kernel_link {
 	uint32_t load;
 	bool woken;
 	uint32_t wake;
+
+	/* Likewise, if the neighbour's probes tell; each is 0 until known. */
+	bool measured;
+	enum renet_fault fault;
+	uint32_t loss; /* of a million */
+	uint32_t rtt; /* us */
+	uint32_t real_rate;
+	uint32_t mtu;
+	uint32_t goodput;
+	uint64_t delivered;
 };
 
 /* Of one entry, whose own link is then the first among them. None if plain. */
@@ -112,6 +124,19 @@ static inline unsigned int kernel_way_count(const struct kernel_table *table,
 {
 	return table->ways ? table->ways[entry].count : 0;
 }
+
+struct kernel_flow {
+	struct addr src;
+	struct addr dst;
+	uint8_t protocol;
+	uint16_t src_port;
+	uint16_t dst_port;
+	bool on_link; /* or else on the fixed network */
+	struct renet_key neighbour;
+	uint8_t lane;
+	uint32_t rate; /* kbit/s */
+	bool fills;
+};
 
 struct kernel_report {
 	struct renet_key src;

@@ -87,6 +87,24 @@ enum renet_state {
 	RENET_STATE_EXPIRED,
 };
 
+/**
+ * enum renet_fault - why a host keeps traffic off a link, wholly or in part
+ * @RENET_FAULT_NONE: the link is sound
+ * @RENET_FAULT_LOSSY: it loses packets that no queue accounts for
+ * @RENET_FAULT_SLOW: it carries less than half of its declared rate
+ * @RENET_FAULT_LONG: its round trip is far longer than the fixed network's
+ * @RENET_FAULT_NARROW: frames that its devices accept do not come through
+ * @RENET_FAULT_UNSTEADY: it has failed of late, and is held down for a while
+ */
+enum renet_fault {
+	RENET_FAULT_NONE,
+	RENET_FAULT_LOSSY,
+	RENET_FAULT_SLOW,
+	RENET_FAULT_LONG,
+	RENET_FAULT_NARROW,
+	RENET_FAULT_UNSTEADY,
+};
+
 enum renet_cmd {
 	/*
 	 * Create the network or change its settings, and renew the lease.
@@ -124,6 +142,8 @@ enum renet_cmd {
 	 * This is no batch: the table and its generation stay as they are.
 	 */
 	RENET_CMD_MEMBERS,
+	/* NLM_F_DUMP only. Every message has some of the FLOWs placed here. */
+	RENET_CMD_FLOWS,
 
 	__RENET_CMD_MAX,
 	RENET_CMD_MAX = __RENET_CMD_MAX - 1
@@ -174,6 +194,9 @@ enum renet_attr {
 	RENET_A_FIXED_DEVICE,
 	RENET_A_RUN, /* nest of RENET_A_RUN_*, repeated */
 	RENET_A_RUN_COUNT, /* u32, in the reply to GET with MEMBERS_ONLY */
+	/* u32, kbit/s, a setting: the most to relay for others [no limit] */
+	RENET_A_RELAY_RATE,
+	RENET_A_FLOW, /* nest of RENET_A_FLOW_*, repeated */
 
 	__RENET_A_MAX,
 	RENET_A_MAX = __RENET_A_MAX - 1
@@ -205,6 +228,14 @@ enum renet_link_attr {
 	RENET_A_LINK_LOAD, /* u32, in dumps: their recent kbit/s, while probing */
 	RENET_A_LINK_WAKE, /* u32, in dumps: ms until it first came up, if it has */
 	RENET_A_LINK_PAD,
+	/* What probes have measured, in dumps; each is absent until known. */
+	RENET_A_LINK_LOSS, /* u32: packets lost of a million */
+	RENET_A_LINK_RTT, /* u32, us: the shortest recent round trip */
+	RENET_A_LINK_REAL_RATE, /* u32, kbit/s: what it carried when it was full */
+	RENET_A_LINK_MTU, /* u32: the largest packet that comes through */
+	RENET_A_LINK_FAULT, /* u8: enum renet_fault */
+	RENET_A_LINK_DELIVERED, /* u64: those of BYTES that the neighbour got */
+	RENET_A_LINK_GOODPUT, /* u32: their recent kbit/s */
 
 	__RENET_A_LINK_MAX,
 	RENET_A_LINK_MAX = __RENET_A_LINK_MAX - 1
@@ -230,6 +261,8 @@ enum renet_way_attr {
 	RENET_A_WAY_NEIGHBOUR = 1, /* key of a link [the fixed network] */
 	RENET_A_WAY_LANE, /* u8 [0] */
 	RENET_A_WAY_WEIGHT, /* u32: what its flows can expect to share, in kbit/s */
+	/* u8: the hosts that relay on the way there [1 unless it leads straight] */
+	RENET_A_WAY_RELAYS,
 
 	__RENET_A_WAY_MAX,
 	RENET_A_WAY_MAX = __RENET_A_WAY_MAX - 1
@@ -243,6 +276,21 @@ enum renet_run_attr {
 
 	__RENET_A_RUN_MAX,
 	RENET_A_RUN_MAX = __RENET_A_RUN_MAX - 1
+};
+
+enum renet_flow_attr {
+	RENET_A_FLOW_SRC = 1, /* address */
+	RENET_A_FLOW_DST, /* address */
+	RENET_A_FLOW_PROTOCOL, /* u8 */
+	RENET_A_FLOW_SRC_PORT, /* u16; 0 in a protocol that has none */
+	RENET_A_FLOW_DST_PORT, /* u16 */
+	RENET_A_FLOW_NEIGHBOUR, /* key of its first link [the fixed network] */
+	RENET_A_FLOW_LANE, /* u8 [0] */
+	RENET_A_FLOW_RATE, /* u32: the kbit/s that it has sent of late */
+	RENET_A_FLOW_FILLS, /* flag: it takes what its way can give */
+
+	__RENET_A_FLOW_MAX,
+	RENET_A_FLOW_MAX = __RENET_A_FLOW_MAX - 1
 };
 
 enum renet_counter_attr {

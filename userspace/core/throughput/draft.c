@@ -45,7 +45,7 @@ void draft_lanes(struct planner *p, uint32_t host, const struct host_pair *pair,
 	for (uint8_t lane = 0; lane < pair->lanes; lane++)
 		add_way(&p->hosts[host].draft,
 			(struct net_way){ pair_other(pair, host), whole(weight),
-					  lane });
+					  lane, 0 });
 }
 
 /* A little less than its rate would send light flows to a slower port. */
@@ -54,7 +54,7 @@ void draft_fixed(struct planner *p, uint32_t host, double weight)
 	if (weight > (1 - TOLERANCE) * fixed_rate(p, host))
 		weight = fixed_rate(p, host);
 	add_way(&p->hosts[host].draft,
-		(struct net_way){ RENET_FIXED, whole(weight), 0 });
+		(struct net_way){ RENET_FIXED, whole(weight), 0, 0 });
 }
 
 static int by_entry(const void *a, const void *b)

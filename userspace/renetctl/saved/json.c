@@ -102,7 +102,7 @@ static int read_way(struct saved_table *saved, json_t *object,
 	    check_range("weight", weight, 1, UINT32_MAX, err) ||
 	    read_neighbour(saved, neighbour, lane, &link, err))
 		return -EINVAL;
-	return saved_add_way(ways, (struct renet_way){ link, weight }, err);
+	return saved_add_way(ways, (struct renet_way){ link, weight, 0 }, err);
 }
 
 static int read_ways(struct saved_table *saved, json_t *array,

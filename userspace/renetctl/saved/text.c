@@ -141,7 +141,7 @@ static int read_link(struct reader *r, bool described)
 
 static int read_way(struct reader *r, struct kernel_ways *ways)
 {
-	struct renet_way way = { RENET_FIXED, 0 };
+	struct renet_way way = { .link = RENET_FIXED };
 	uint64_t weight;
 
 	if (!take_keyword(r, "fixed")) {

@@ -54,7 +54,8 @@ static uint32_t kbits(double bytes)
 static void begin_planning(struct coordinator *c)
 {
 	const struct setup *s = c->fabric->setup;
-	struct net_rates rates = { kbits(s->port_rate), kbits(s->fixed_rate) };
+	struct net_rates rates = { .port = kbits(s->port_rate),
+				   .fixed = kbits(s->fixed_rate) };
 
 	for (uint32_t host = 0; host < c->fabric->workload->hosts; host++)
 		net_set_rates(c->net, host, rates);

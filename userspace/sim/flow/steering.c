@@ -67,7 +67,8 @@ static void look_at(const struct steering *s, uint32_t host, uint32_t pair,
 	o->relayed = 0;
 	o->fixed = 0;
 	for (unsigned int i = 0; i < count; i++) {
-		o->ways[i] = (struct renet_way){ ways[i].link, ways[i].weight };
+		o->ways[i] = (struct renet_way){ ways[i].link, ways[i].weight,
+						 ways[i].relays };
 		if (ways[i].link == RENET_FIXED) {
 			o->links[i] = fabric_uplink(s->fabric, host);
 			o->fixed |= 1U << i;
