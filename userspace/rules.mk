@@ -21,7 +21,7 @@ LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 
 # A program links only these folders, each before those that it uses.
 renetd_FOLDERS := renetd agent coordinator advisor control settings core netlink common
-renetctl_FOLDERS := renetctl sim advisor trace agent settings core netlink common
+renetctl_FOLDERS := renetctl sim advisor trace job agent settings core netlink common
 PROGRAMS := renetd renetctl
 FOLDERS := $(sort $(renetd_FOLDERS) $(renetctl_FOLDERS))
 

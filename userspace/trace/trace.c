@@ -146,6 +146,7 @@ void trace_release(struct trace *t)
 		return;
 	ids_release(t->ids);
 	spool_release(t->spool);
+	job_release(t->job);
 	free(t->pairs);
 	free(t->edges);
 	free(t->edge_of);

@@ -14,6 +14,7 @@
 
 #include "common/util.h"
 #include "core/demand.h"
+#include "job/job.h"
 
 #define TRACE_MAX_PAIRS (1U << 29)
 #define TRACE_MAX_WEIGHT (1ULL << 48)
@@ -68,6 +69,11 @@ struct trace {
 	bool sized;
 	bool timed;
 	uint64_t bytes; /* of all requests, if it is sized */
+	/*
+	 * If flows were asked for and some wait for others; otherwise NULL. It
+	 * numbers flows as a cursor meets them, and replaces their times.
+	 */
+	struct job *job;
 	struct trace_skipped skipped;
 	struct trace_remarks notes; /* what was left unused */
 	struct trace_remarks warnings; /* what may have been misread */

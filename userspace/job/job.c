@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "job/job.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+struct wait {
+	uint32_t step;
+	uint32_t awaited;
+};
+
+struct job *job_alloc(void)
+{
+	return xcalloc(1, sizeof(struct job));
+}
+
+void job_release(struct job *job)
+{
+	if (!job)
+		return;
+	free(job->steps);
+	free(job->first);
+	free(job->followers);
+	free(job->step_of);
+	free(job->waits);
+	free(job);
+}
+
+int job_add(struct job *job, const struct step *step, struct error *err)
+{
+	if (job->count == JOB_MAX_STEPS)
+		return error_set(err, E2BIG,
+				 "has more than %d flows and computations",
+				 JOB_MAX_STEPS);
+	if (job->count == job->room) {
+		job->room = 2 * job->room + 64;
+		job->steps =
+			xreallocarray(job->steps, job->room, sizeof(*step));
+	}
+	job->steps[job->count] = *step;
+	return job->count++;
+}
+
+int job_wait(struct job *job, uint32_t step, uint32_t awaited,
+	     struct error *err)
+{
+	if (job->nr_waits == JOB_MAX_WAITS)
+		return error_set(err, E2BIG, "has more than %d dependencies",
+				 JOB_MAX_WAITS);
+	if (job->nr_waits == job->wait_room) {
+		job->wait_room = 2 * job->wait_room + 64;
+		job->waits = xreallocarray(job->waits, job->wait_room,
+					   sizeof(*job->waits));
+	}
+	job->waits[job->nr_waits++] = (struct wait){ step, awaited };
+	return 0;
+}
+
+/* A counting sort, which keeps the order in which a turnstile lets through. */
+static void list_followers(struct job *job)
+{
+	uint32_t *awaits = xcalloc(job->count + 1, sizeof(*awaits));
+
+	job->first = xcalloc(job->count + 1, sizeof(*job->first));
+	job->followers = xcalloc(job->nr_waits + 1, sizeof(*job->followers));
+	for (uint32_t i = 0; i < job->nr_waits; i++) {
+		job->first[job->waits[i].awaited]++;
+		awaits[job->waits[i].step]++;
+	}
+	for (uint32_t s = 0; s < job->count; s++) {
+		job->first[s + 1] += job->first[s];
+		job->steps[s].need = job->steps[s].need ?: awaits[s];
+	}
+	for (uint32_t i = job->nr_waits; i--;)
+		job->followers[--job->first[job->waits[i].awaited]] =
+			job->waits[i].step;
+	free(awaits);
+}
+
+void job_seal(struct job *job)
+{
+	list_followers(job);
+	free(job->waits);
+	job->waits = NULL;
+	job->step_of = xcalloc(job->count + 1, sizeof(*job->step_of));
+	for (uint32_t s = 0; s < job->count; s++) {
+		const struct step *step = &job->steps[s];
+
+		job->processors = MAX(job->processors, step->processor);
+		job->iterations =
+			MAX(job->iterations, (uint32_t)step->iteration);
+		if (step->flow != JOB_NONE) {
+			job->step_of[step->flow] = s;
+			job->flows++;
+		}
+	}
+}
