@@ -27,6 +27,10 @@ static const char printed6[] =
 	"link fd00::2 nexthop 192.0.2.2 state down\n"
 	"down fd00::1 ::-ffff:ffff:ffff:ffff:ffff:ffff:ffff:ffff via fd00::2\n";
 
+static const char relayed[] =
+	"link ::2 rate 900kbit load 0kbit state down\n"
+	"any ::3 way ::2 weight 450 relays 2 way fixed weight 900\n";
+
 static struct saved_table saved;
 static struct error err;
 
@@ -66,7 +70,7 @@ static void text_loads_back(void **state)
 
 static void json_loads_back(void **state)
 {
-	static const char *const tables[] = { printed4, printed6, "" };
+	static const char *const tables[] = { printed4, printed6, relayed, "" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(tables); i++) {
 		json_t *json;
@@ -80,6 +84,36 @@ static void json_loads_back(void **state)
 		free(text);
 		json_decref(json);
 	}
+}
+
+static void health_is_printed_and_never_loaded(void **state)
+{
+	static const char measured[] =
+		"link ::2 rate 900kbit load 0kbit goodput 70kbit loss 2.5% rtt 140us real-rate 90kbit mtu 1400 fault slow state down\n"
+		"any ::3 way ::2 weight 450 relays 2 way fixed weight 900\n";
+	struct kernel_link *link;
+	json_t *json;
+	char *text;
+
+	assert_int_equal(parse(relayed), 0);
+	link = saved.table.links;
+	link->measured = true;
+	link->goodput = 70;
+	link->loss = 25000;
+	link->rtt = 140;
+	link->real_rate = 90;
+	link->mtu = 1400;
+	link->fault = RENET_FAULT_SLOW;
+	assert_prints(measured);
+	json = saved_json(saved.family, &saved.table);
+	text = json_dumps(json, 0);
+	assert_contains(text, "\"health\"");
+	assert_int_equal(parse(text), 0);
+	assert_prints(relayed);
+	assert_int_equal(parse(measured), 0);
+	assert_prints(relayed);
+	free(text);
+	json_decref(json);
 }
 
 static void editors_make_no_difference(void **state)
@@ -141,6 +175,8 @@ static void mistakes_are_named(void **state)
 		  "line 2: 10.0.0.1 is not an IPv6" },
 		{ "link ::2 dev nonesuch", "no device \"nonesuch\"" },
 		{ "link ::2 dev", "a device must follow" },
+		{ "link ::2 rtt", "a time must follow \"rtt\"" },
+		{ "any ::2 way ::3 weight 1 relays 256", "relays" },
 		{ "link ::2 state sideways", "not \"sideways\"" },
 		{ "link ::2\nlink ::2 dev lo", "described in two ways" },
 		{ "any ::2 fixed\nany ::2 via ::3", "different places" },
@@ -191,6 +227,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(text_loads_back),
 		cmocka_unit_test(json_loads_back),
+		cmocka_unit_test(health_is_printed_and_never_loaded),
 		cmocka_unit_test(editors_make_no_difference),
 		cmocka_unit_test(a_link_is_described_wherever_it_is_named),
 		cmocka_unit_test(only_remove_may_leave_out_the_target),

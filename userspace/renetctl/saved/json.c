@@ -35,10 +35,11 @@ static int read_link(struct saved_table *saved, json_t *object,
 	int ret;
 
 	if (json_unpack_ex(object, &why, JSON_STRICT,
-			   "{s:s, s?o, s?o, s?I, s?I, s?o, s?o, s?o}",
+			   "{s:s, s?o, s?o, s?I, s?I, s?o, s?o, s?o, s?o}",
 			   "neighbour", &neighbour, "device", &device,
 			   "nexthop", &nexthop, "lane", &lane, "rate", &rate,
-			   "up", &ignored, "load", &ignored, "bytes", &ignored))
+			   "up", &ignored, "load", &ignored, "bytes", &ignored,
+			   "health", &ignored))
 		return error_set(err, EINVAL, "%s", why.text);
 	if (saved_key(saved, neighbour, &link.neighbour, err) ||
 	    check_range("lane", lane, 0, UINT8_MAX, err) ||
@@ -89,20 +90,22 @@ static int read_neighbour(struct saved_table *saved, const json_t *value,
 static int read_way(struct saved_table *saved, json_t *object,
 		    struct kernel_ways *ways, struct error *err)
 {
-	json_int_t lane = 0, weight;
+	json_int_t lane = 0, relays = 0, weight;
 	json_t *neighbour = NULL;
 	json_error_t why;
 	uint32_t link;
 
-	if (json_unpack_ex(object, &why, JSON_STRICT, "{s?o, s?I, s:I}",
+	if (json_unpack_ex(object, &why, JSON_STRICT, "{s?o, s?I, s:I, s?I}",
 			   "neighbour", &neighbour, "lane", &lane, "weight",
-			   &weight))
+			   &weight, "relays", &relays))
 		return error_set(err, EINVAL, "%s", why.text);
 	if (check_range("lane", lane, 0, UINT8_MAX, err) ||
 	    check_range("weight", weight, 1, UINT32_MAX, err) ||
+	    check_range("relays", relays, 0, UINT8_MAX, err) ||
 	    read_neighbour(saved, neighbour, lane, &link, err))
 		return -EINVAL;
-	return saved_add_way(ways, (struct renet_way){ link, weight, 0 }, err);
+	return saved_add_way(ways, (struct renet_way){ link, weight, relays },
+			     err);
 }
 
 static int read_ways(struct saved_table *saved, json_t *array,

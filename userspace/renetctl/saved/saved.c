@@ -136,6 +136,16 @@ static int compare_rows(const void *a, const void *b)
 			       &((const struct saved_row *)b)->entry);
 }
 
+static bool same_ways(const struct kernel_ways *a, const struct kernel_ways *b)
+{
+	for (unsigned int i = 0; i < a->count; i++)
+		if (a->at[i].link != b->at[i].link ||
+		    a->at[i].weight != b->at[i].weight ||
+		    a->at[i].relays != b->at[i].relays)
+			return false;
+	return a->count == b->count;
+}
+
 /* A line that is repeated is harmless; two that disagree are a mistake. */
 static int keep_row(struct saved_table *saved, const struct saved_row *row,
 		    struct error *err)
@@ -148,8 +158,7 @@ static int keep_row(struct saved_table *saved, const struct saved_row *row,
 		t->entries[kept] = *e;
 		t->ways[t->entry_count++] = row->ways;
 	} else if (e->link != t->entries[kept - 1].link ||
-		   memcmp(&row->ways, &t->ways[kept - 1], sizeof(row->ways)) !=
-			   0) {
+		   !same_ways(&row->ways, &t->ways[kept - 1])) {
 		return error_set(
 			err, EINVAL,
 			"two %s entries for %s-%s match the same packets but point to different places",

@@ -94,7 +94,31 @@ static int read_rate(struct reader *r, uint32_t *kbit)
 	return rate_parse_kbit("rate", take(r), kbit, r->err);
 }
 
-/* Returns 1 if there was one. State and load are the module's to find out. */
+/* Returns 1 if there was one. These are the module's to find out again. */
+static int skip_measurement(struct reader *r)
+{
+	static const struct {
+		const char *keyword;
+		const char *value;
+	} measurements[] = {
+		{ "load", "a rate" },	   { "goodput", "a rate" },
+		{ "real-rate", "a rate" }, { "loss", "a percentage" },
+		{ "rtt", "a time" },	   { "mtu", "a number" },
+		{ "fault", "a word" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(measurements); i++) {
+		if (!take_keyword(r, measurements[i].keyword))
+			continue;
+		if (!r->left)
+			return expected(r, measurements[i].value);
+		take(r);
+		return 1;
+	}
+	return 0;
+}
+
+/* Returns 1 if there was one. */
 static int read_link_setting(struct reader *r, struct kernel_link *link)
 {
 	if (take_keyword(r, "dev")) {
@@ -109,14 +133,8 @@ static int read_link_setting(struct reader *r, struct kernel_link *link)
 	}
 	if (take_keyword(r, "rate"))
 		return read_rate(r, &link->rate) ?: 1;
-	if (take_keyword(r, "load")) {
-		if (!r->left)
-			return expected(r, "a rate");
-		take(r);
-		return 1;
-	}
 	if (!take_keyword(r, "state"))
-		return 0;
+		return skip_measurement(r);
 	if (take_keyword(r, "up") || take_keyword(r, "down"))
 		return 1;
 	return expected(r, "\"up\" or \"down\"");
@@ -142,7 +160,7 @@ static int read_link(struct reader *r, bool described)
 static int read_way(struct reader *r, struct kernel_ways *ways)
 {
 	struct renet_way way = { .link = RENET_FIXED };
-	uint64_t weight;
+	uint64_t weight, relays = 0;
 
 	if (!take_keyword(r, "fixed")) {
 		int link = read_link(r, false);
@@ -155,7 +173,11 @@ static int read_way(struct reader *r, struct kernel_ways *ways)
 		return expected(r, "\"weight NUMBER\"");
 	if (read_number(r, "weight", 1, UINT32_MAX, &weight))
 		return -EINVAL;
+	if (take_keyword(r, "relays") &&
+	    read_number(r, "relays", 0, UINT8_MAX, &relays))
+		return -EINVAL;
 	way.weight = weight;
+	way.relays = relays;
 	return saved_add_way(ways, way, r->err);
 }
 
@@ -255,6 +277,22 @@ static void print_name(FILE *out, int family, const struct kernel_link *link)
 		fprintf(out, " lane %u", link->lane);
 }
 
+static void print_health(FILE *out, const struct kernel_link *link)
+{
+	if (link->measured)
+		fprintf(out, " goodput %ukbit loss %g%%", link->goodput,
+			link->loss / 1e4);
+	if (link->rtt)
+		fprintf(out, " rtt %uus", link->rtt);
+	if (link->real_rate)
+		fprintf(out, " real-rate %ukbit", link->real_rate);
+	if (link->mtu)
+		fprintf(out, " mtu %u", link->mtu);
+	if (link->fault)
+		fprintf(out, " fault %s%s%s", style(STYLE_BAD),
+			kernel_fault_name(link->fault), style(STYLE_PLAIN));
+}
+
 static void print_link(FILE *out, int family, const struct kernel_link *link)
 {
 	fputs("link", out);
@@ -266,6 +304,7 @@ static void print_link(FILE *out, int family, const struct kernel_link *link)
 	if (link->rate)
 		fprintf(out, " rate %ukbit load %ukbit", link->rate,
 			link->load);
+	print_health(out, link);
 	fprintf(out, " state %s%s%s\n",
 		style(link->up ? STYLE_GOOD : STYLE_BAD),
 		link->up ? "up" : "down", style(STYLE_PLAIN));
@@ -281,6 +320,8 @@ static void print_ways(FILE *out, int family, const struct kernel_ways *ways,
 		else
 			print_name(out, family, &links[ways->at[i].link]);
 		fprintf(out, " weight %u", ways->at[i].weight);
+		if (ways->at[i].relays)
+			fprintf(out, " relays %u", ways->at[i].relays);
 	}
 	fputc('\n', out);
 }

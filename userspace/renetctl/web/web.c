@@ -5,6 +5,7 @@
 #include <event2/event.h>
 #include <event2/http.h>
 #include <event2/keyvalq_struct.h>
+#include <event2/listener.h>
 #include <fcntl.h>
 #include <openssl/crypto.h>
 #include <sched.h>
@@ -143,19 +144,31 @@ static int make_token(struct web *w, struct error *err)
 	return 0;
 }
 
-static int listen_on(struct evhttp *http, unsigned int *port, struct error *err)
+/* evhttp's own binding finds no 127.0.0.1 where that is the only IPv4 address. */
+static int listen_on(struct event_base *base, struct evhttp *http,
+		     unsigned int *port, struct error *err)
 {
-	struct evhttp_bound_socket *bound =
-		evhttp_bind_socket_with_handle(http, "127.0.0.1", *port);
-	struct sockaddr_in address = { 0 };
+	const unsigned int options = LEV_OPT_CLOSE_ON_FREE |
+				     LEV_OPT_CLOSE_ON_EXEC | LEV_OPT_REUSEABLE;
+	struct sockaddr_in address = { .sin_family = AF_INET,
+				       .sin_port = htons(*port),
+				       .sin_addr = { htonl(INADDR_LOOPBACK) } };
 	socklen_t size = sizeof(address);
+	struct evconnlistener *listener;
 
-	if (!bound || getsockname(evhttp_bound_socket_get_fd(bound),
-				  (struct sockaddr *)&address, &size))
-		return error_set(
-			err, errno,
-			"cannot listen on port %u of 127.0.0.1: %s; choose another with --port",
-			*port, strerror(errno));
+	listener = evconnlistener_new_bind(base, NULL, NULL, options, -1,
+					   (struct sockaddr *)&address,
+					   (int)size);
+	if (!listener)
+		return error_set(err, errno,
+				 "cannot listen on port %u of 127.0.0.1: %s; %s",
+				 *port, strerror(errno),
+				 errno == EADDRNOTAVAIL ?
+					 "bring up the loopback device" :
+					 "choose another with --port");
+	xcheck(evhttp_bind_listener(http, listener));
+	getsockname(evconnlistener_get_fd(listener),
+		    (struct sockaddr *)&address, &size);
 	*port = ntohs(address.sin_port);
 	return 0;
 }
@@ -229,7 +242,7 @@ static int run_web(struct cli *cli, struct error *err)
 	evhttp_set_gencb(http, serve, &w);
 	ret = cli_number(cli, "port", 0, UINT16_MAX, &port, err);
 	ret = ret ?: make_token(&w, err);
-	ret = ret ?: listen_on(http, &port, err);
+	ret = ret ?: listen_on(base, http, &port, err);
 	ret = ret ?: enter_namespace(cli_flag(cli, "netns"), err);
 	ret = ret ?: check_access(cli, err);
 	if (!ret) {
