@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/flow/schemes/schemes.h"
 #include "sim/flow/simulate.h"
 
 struct route {

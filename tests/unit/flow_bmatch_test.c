@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#include "sim/flow/bmatch.h"
+#include "sim/flow/schemes/bmatch.h"
 #include "common/rng.h"
 
 #define HOSTS 8

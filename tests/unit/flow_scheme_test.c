@@ -7,8 +7,9 @@
 
 #include <cmocka.h>
 
-#include "sim/flow/patcher.h"
-#include "sim/flow/router.h"
+#include "sim/flow/schemes/patcher.h"
+#include "sim/flow/schemes/router.h"
+#include "sim/flow/schemes/schemes.h"
 #include "sim/flow/simulate.h"
 
 #define HOSTS 40

@@ -3,7 +3,7 @@
 #define RENET_RENETCTL_OFFLINE_FLOWSIM_H
 
 #include "renetctl/cli/command.h"
-#include "sim/flow/experiment.h"
+#include "sim/flow/report/experiment.h"
 
 /* Fills in a zeroed @e from the command line, but for its workload. */
 int flowsim_read_flags(const struct cli *cli, struct experiment *e,

@@ -26,12 +26,4 @@ struct scheme {
 	double (*step)(void *state, uint32_t events);
 };
 
-/* The coordinator, with the policy that the setup names. */
-extern const struct scheme coordinator_scheme;
-
-extern const struct scheme fixed_scheme;
-extern const struct scheme expander_scheme;
-extern const struct scheme matching_scheme;
-extern const struct scheme rotor_scheme;
-
 #endif

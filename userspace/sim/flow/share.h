@@ -13,7 +13,7 @@
 
 #include <stdbool.h>
 
-#include "sim/flow/heap.h"
+#include "core/graph/heap.h"
 
 struct share_link {
 	double level; /* the capacity, unless it holds flows back */
