@@ -3,10 +3,12 @@
 Slow cards
 ----------
 
-``BENCH=cards``. Four hosts have two ports and a fixed network of 500 kbit/s each.
-Each runs three TCP connections to one partner, and the partners change in a cycle of
-three. The switch takes 10 ms, and then the cards need ``--link-up``. Goodput is over a
-minute, as a multiple of the fixed network's alone; the hardware allows 3.
+Cards can take seconds to find the light after a circuit has moved, and a policy that ignored this
+would keep its ports dark. ``make bench BENCH=cards`` gives four hosts two ports each. The ports
+and the fixed network have 500 kbit/s. Each host runs three TCP connections to one partner, and
+changes partners in a cycle of three. The switch takes 10 ms, and the cards then need the time in
+the column "Link-up". Goodput is measured over a minute, and given as a multiple of what the fixed
+network gives alone. The hardware allows 3.
 
 =============== ======= ======= =============
 Partners change Link-up Goodput Circuits made
