@@ -70,6 +70,26 @@ static void spelling_and_layout_do_not_matter(void **state)
 	assert_true(o.weigh_bytes && o.verbose);
 }
 
+static void a_relay_rate_may_be_nothing(void **state)
+{
+	static const char *const nothing[] = { "0", "0gbit", "0.0mbit" };
+	char flag[64];
+
+	accept_text(BASE);
+	assert_false(o.relay_limited);
+	accept_text(BASE "relay-rate = 0.5mbit");
+	assert_true(o.relay_limited);
+	assert_int_equal(o.relay_rate, 500);
+	for (size_t i = 0; i < ARRAY_SIZE(nothing); i++) {
+		snprintf(flag, sizeof(flag), "--relay-rate %s", nothing[i]);
+		assert_int_equal(load(BASE, flag), 0);
+		assert_true(o.relay_limited);
+		assert_int_equal(o.relay_rate, 0);
+	}
+	assert_int_not_equal(parse(BASE "relay-rate = 0apples"), 0);
+	assert_non_null(strstr(err.text, "0apples"));
+}
+
 static void flags_win_over_the_file(void **state)
 {
 	assert_int_equal(
@@ -263,6 +283,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(three_settings_are_enough),
 		cmocka_unit_test(spelling_and_layout_do_not_matter),
+		cmocka_unit_test(a_relay_rate_may_be_nothing),
 		cmocka_unit_test(flags_win_over_the_file),
 		cmocka_unit_test(ports_imply_circuits_and_the_degree),
 		cmocka_unit_test(metrics_are_on_loopback_unless_told),

@@ -116,6 +116,43 @@ static void the_format_is_fixed(void **state)
 		34);
 }
 
+/* A release that knows nothing of them reads the bytes before, and stops. */
+static void relays_and_health_come_last(void **state)
+{
+	struct route way = { .entry.kind = RENET_KIND_ANY, .weight = 5 };
+	struct message update = { MSG_UPDATE,
+				  .routes = &(struct routes){ &way, 1, 1 } };
+	struct link_states links = {
+		.relay_limited = true,
+		.relay_rate = 7,
+		.no_carrier = 1ULL << 63,
+		.count = 2,
+		.at[1] = { .up = true, .port = 3, .fault = 1, .delivered = 9 },
+	};
+	struct message m;
+	size_t released;
+
+	proto_encode(&frame, AF_INET, &update);
+	released = frame.size;
+	way.relays = 2;
+	proto_encode(&frame, AF_INET, &update);
+	assert_true(decode(frame.size, AF_INET, &m));
+	assert_int_equal(m.routes->at[0].relays, 2);
+	assert_true(decode(released, AF_INET, &m));
+	assert_int_equal(m.routes->at[0].relays, 0);
+
+	update = (struct message){ MSG_LINKS, .links = &links };
+	proto_encode(&frame, AF_INET, &update);
+	released = frame.size;
+	links.detailed = true;
+	proto_encode(&frame, AF_INET, &update);
+	assert_true(decode(frame.size, AF_INET, &m));
+	assert_memory_equal(m.links, &links, sizeof(links));
+	assert_true(decode(released, AF_INET, &m));
+	assert_true(m.links->at[1].up);
+	assert_false(m.links->detailed || m.links->at[1].fault);
+}
+
 static void a_cut_message_is_refused(void **state)
 {
 	struct routes table = { 0 };
@@ -167,6 +204,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(changes_carry_one_table_to_the_next),
 		cmocka_unit_test(the_format_is_fixed),
+		cmocka_unit_test(relays_and_health_come_last),
 		cmocka_unit_test(a_cut_message_is_refused),
 		cmocka_unit_test(fields_of_a_later_release_are_skipped),
 		cmocka_unit_test(routes_out_of_order_are_refused),

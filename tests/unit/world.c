@@ -136,7 +136,8 @@ static void host_drain(void *arg)
 }
 
 /* The hosts differ. */
-static int host_measure(void *arg, struct link_states *links, struct error *err)
+static int host_measure(void *arg, struct link_states *links,
+			uint64_t *fixed_bytes, struct error *err)
 {
 	struct sim_host *h = arg;
 

@@ -215,12 +215,22 @@ static void send_links(struct agent *a, uint64_t now)
 {
 	struct link_states links = { 0 };
 	struct error ignored;
+	uint64_t bytes = 0;
 
-	if (a->state == AGENT_JOINED && a->planned && a->options->port_count &&
-	    a->ops.link->backlog(a->ops.link_arg) < BACKLOG_LIMIT &&
-	    !a->ops.host->measure(a->ops.host_arg, &links, &ignored))
-		send_message(a, &(struct message){ MSG_LINKS, .links = &links },
-			     now);
+	if (a->state != AGENT_JOINED || !a->watched ||
+	    !a->options->port_count ||
+	    a->ops.link->backlog(a->ops.link_arg) >= BACKLOG_LIMIT ||
+	    a->ops.host->measure(a->ops.host_arg, &links, &bytes, &ignored))
+		return;
+	if (a->measured && now > a->measured && bytes > a->fixed_bytes)
+		links.fixed_load =
+			MIN(8 * (bytes - a->fixed_bytes) / (now - a->measured),
+			    UINT32_MAX);
+	a->fixed_bytes = bytes;
+	a->measured = now;
+	links.relay_limited = a->options->relay_limited;
+	links.relay_rate = a->options->relay_rate;
+	send_message(a, &(struct message){ MSG_LINKS, .links = &links }, now);
 }
 
 static void on_welcome(struct agent *a, const struct message *m, uint64_t now)
@@ -245,6 +255,7 @@ static void on_welcome(struct agent *a, const struct message *m, uint64_t now)
 	log_info("joined %s as %s", prefix_text(a->options->network).s,
 		 addr_text(a->identity->address).s);
 	a->planned = m->plans;
+	a->watched = m->plans || m->watches;
 	send_links(a, now);
 }
 

@@ -44,7 +44,8 @@ struct agent_host_ops {
 	int (*renew)(void *arg, struct error *err);
 	void (*drain)(void *arg);
 	/* Needed with circuit ports only. */
-	int (*measure)(void *arg, struct link_states *links, struct error *err);
+	int (*measure)(void *arg, struct link_states *links,
+		       uint64_t *fixed_bytes, struct error *err);
 	bool (*beacon)(void *arg, unsigned int port, uint64_t nonce);
 };
 
@@ -76,6 +77,9 @@ struct agent {
 	bool owes_ack;
 	uint64_t serial;
 	bool planned; /* the coordinator's policy plans */
+	bool watched; /* it wants to hear of the links */
+	uint64_t fixed_bytes; /* as the last LINKS found them */
+	uint64_t measured; /* then */
 	bool usable; /* the module answers */
 
 	struct view view;

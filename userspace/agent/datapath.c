@@ -48,6 +48,8 @@ static int build_config(struct datapath *d, struct kernel_config *c,
 	c->probe_interval = o->probe_interval;
 	c->probe_misses = o->probe_misses;
 	c->lease = o->grace;
+	c->relay_limited = o->relay_limited;
+	c->relay_rate = o->relay_rate;
 	if (host_identity(d->host)->members_only) {
 		c->members_only = !d->unrestricted;
 		find_fixed_devices(o, c);

@@ -44,7 +44,7 @@ int datapath_store(struct datapath *d, const struct routes *table,
 int datapath_store_view(void *datapath, const struct view *view,
 			struct error *err);
 int datapath_measure(struct datapath *d, struct link_states *links,
-		     struct error *err);
+		     uint64_t *fixed_bytes, struct error *err);
 int datapath_renew(struct datapath *d, struct error *err);
 void datapath_drain(struct datapath *d);
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "agent/datapath.h"
+#include "agent/host/sense.h"
 
 static struct route route_of(const struct datapath *d,
 			     const struct kernel_table *t, unsigned int i,
@@ -38,6 +39,7 @@ static void load_entry(const struct datapath *d, const struct kernel_table *t,
 		route = route_of(d, t, i, t->ways[i].at[way].link);
 		route.way = way;
 		route.weight = t->ways[i].at[way].weight;
+		route.relays = t->ways[i].at[way].relays;
 		routes_add(table, &route);
 	}
 }
@@ -146,8 +148,31 @@ int datapath_store(struct datapath *d, const struct routes *table,
 	return 0;
 }
 
+static struct link_state state_of(const struct datapath *d,
+				  const struct kernel_link *link)
+{
+	int port = host_port_number(d->host, link->ifindex);
+
+	return (struct link_state){
+		.neighbour = link->neighbour,
+		.lane = link->lane,
+		.up = link->up,
+		.load = link->load,
+		.wake = link->woken ? link->wake + 1 : 0,
+		.port = MAX(port, 0),
+		.measured = link->measured,
+		.fault = link->fault,
+		.loss = link->loss,
+		.rtt = link->rtt,
+		.real_rate = link->real_rate,
+		.mtu = link->mtu,
+		.goodput = link->goodput,
+		.delivered = link->delivered,
+	};
+}
+
 int datapath_measure(struct datapath *d, struct link_states *links,
-		     struct error *err)
+		     uint64_t *fixed_bytes, struct error *err)
 {
 	struct kernel_table t;
 	int ret = kernel_dump(d->kernel, &t, err);
@@ -155,15 +180,12 @@ int datapath_measure(struct datapath *d, struct link_states *links,
 	if (ret)
 		return ret;
 	host_rates(d->host, d->options, &links->port_rate, &links->fixed_rate);
+	*fixed_bytes = host_fixed_bytes(d->host, &d->config);
+	links->detailed = true;
+	links->no_carrier = host_ports_without_carrier(d->host);
 	links->count = MIN(t.link_count, RENET_MAX_PORTS);
-	for (unsigned int i = 0; i < links->count; i++) {
-		const struct kernel_link *link = &t.links[i];
-
-		links->at[i] =
-			(struct link_state){ link->neighbour, link->lane,
-					     link->up, link->load,
-					     link->woken ? link->wake + 1 : 0 };
-	}
+	for (unsigned int i = 0; i < links->count; i++)
+		links->at[i] = state_of(d, &t.links[i]);
 	kernel_table_release(&t);
 	return 0;
 }

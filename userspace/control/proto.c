@@ -109,6 +109,32 @@ static unsigned int get_reports(struct reader *r, int family,
 	return count;
 }
 
+static void put_health(struct writer *w, const struct link_state *link)
+{
+	wire_put_number(w, link->port);
+	wire_put_number(w, link->measured);
+	wire_put_number(w, link->fault);
+	wire_put_number(w, link->loss);
+	wire_put_number(w, link->rtt);
+	wire_put_number(w, link->real_rate);
+	wire_put_number(w, link->mtu);
+	wire_put_number(w, link->goodput);
+	wire_put_number(w, link->delivered);
+}
+
+static void get_health(struct reader *r, struct link_state *link)
+{
+	link->port = wire_get_number(r, RENET_MAX_PORTS - 1);
+	link->measured = wire_get_number(r, 1);
+	link->fault = wire_get_number(r, UINT8_MAX);
+	link->loss = wire_get_number(r, UINT32_MAX);
+	link->rtt = wire_get_number(r, UINT32_MAX);
+	link->real_rate = wire_get_number(r, UINT32_MAX);
+	link->mtu = wire_get_number(r, UINT32_MAX);
+	link->goodput = wire_get_number(r, UINT32_MAX);
+	link->delivered = wire_get_number(r, INT64_MAX);
+}
+
 static void put_links(struct writer *w, int family,
 		      const struct link_states *links)
 {
@@ -122,10 +148,19 @@ static void put_links(struct writer *w, int family,
 		wire_put_number(w, links->at[i].load);
 		wire_put_number(w, links->at[i].wake);
 	}
+	if (!links->detailed)
+		return;
+	wire_put_number(w, links->relay_limited);
+	wire_put_number(w, links->relay_rate);
+	wire_put_number(w, links->fixed_load);
+	wire_put_number(w, links->no_carrier);
+	for (unsigned int i = 0; i < links->count; i++)
+		put_health(w, &links->at[i]);
 }
 
 static void get_links(struct reader *r, int family, struct link_states *links)
 {
+	memset(links, 0, sizeof(*links));
 	links->port_rate = wire_get_number(r, UINT32_MAX);
 	links->fixed_rate = wire_get_number(r, UINT32_MAX);
 	links->count = wire_get_number(r, RENET_MAX_PORTS);
@@ -136,6 +171,15 @@ static void get_links(struct reader *r, int family, struct link_states *links)
 		links->at[i].load = wire_get_number(r, UINT32_MAX);
 		links->at[i].wake = wire_get_number(r, UINT32_MAX);
 	}
+	links->detailed = r->left;
+	if (!links->detailed)
+		return;
+	links->relay_limited = wire_get_number(r, 1);
+	links->relay_rate = wire_get_number(r, UINT32_MAX);
+	links->fixed_load = wire_get_number(r, UINT32_MAX);
+	links->no_carrier = wire_get_number(r, UINT64_MAX);
+	for (unsigned int i = 0; i < links->count; i++)
+		get_health(r, &links->at[i]);
 }
 
 static void put_runs(struct writer *w, int family, const struct runs *runs)
@@ -172,23 +216,30 @@ static void get_runs(struct reader *r, int family, struct runs *runs)
 /* What follows the fields of the first release, whose messages lack it. */
 static unsigned int put_additions(struct writer *w, const struct message *m)
 {
-	if (m->type == MSG_WELCOME && (m->flag || m->plans))
-		wire_put_number(w, m->flag | m->plans << 1);
+	if (m->type == MSG_WELCOME && (m->flag || m->plans || m->watches))
+		wire_put_number(w, m->flag | m->plans << 1 | m->watches << 2);
+	if (m->type == MSG_UPDATE)
+		put_relays(w, m->routes);
 	if (m->type != MSG_HELLO || !m->hello->members_only)
 		return 0;
 	wire_put_number(w, true);
 	return HAS_VIEW;
 }
 
-static unsigned int get_additions(struct reader *r, struct hello *hello,
+static unsigned int get_additions(struct reader *r, struct message_space *space,
 				  struct message *m)
 {
+	struct hello *hello = &space->hello;
+
 	if (m->type == MSG_WELCOME && r->left) {
 		uint64_t bits = wire_get_number(r, UINT64_MAX);
 
 		m->flag = bits & 1;
 		m->plans = bits & 2;
+		m->watches = bits & 4;
 	}
+	if (m->type == MSG_UPDATE)
+		get_relays(r, &space->routes);
 	if (m->type != MSG_HELLO)
 		return 0;
 	hello->members_only = r->left && wire_get_number(r, UINT64_MAX) & 1;
@@ -272,7 +323,7 @@ bool proto_decode(const uint8_t *body, size_t size, int family,
 		m->report_count = get_reports(&r, family, space->reports);
 	if (fields & HAS_PORT)
 		m->port = wire_get_number(&r, RENET_MAX_PORTS - 1);
-	fields |= get_additions(&r, &space->hello, m);
+	fields |= get_additions(&r, space, m);
 	if (fields & HAS_VIEW) {
 		get_runs(&r, family, &space->view.known);
 		get_runs(&r, family, &space->view.steered);

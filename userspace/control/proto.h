@@ -66,12 +66,30 @@ struct link_state {
 	bool up;
 	uint32_t load;
 	uint32_t wake; /* the ms that it took to come up, plus one; or 0 */
+
+	/* Zero unless the list is detailed. The rest is as in kernel_link. */
+	uint8_t port;
+	bool measured;
+	uint8_t fault;
+	uint32_t loss;
+	uint32_t rtt;
+	uint32_t real_rate;
+	uint32_t mtu;
+	uint32_t goodput;
+	uint64_t delivered;
 };
 
 /* A host's circuits and hardware, for a coordinator that plans. */
 struct link_states {
 	uint32_t port_rate;
 	uint32_t fixed_rate;
+
+	bool detailed; /* or else from an earlier release, which lacks these: */
+	bool relay_limited;
+	uint32_t relay_rate;
+	uint32_t fixed_load; /* what its fixed card has been sending */
+	uint64_t no_carrier; /* a mask of ports */
+
 	unsigned int count;
 	struct link_state at[RENET_MAX_PORTS];
 };
@@ -89,6 +107,7 @@ struct message {
 	 */
 	bool flag;
 	bool plans; /* WELCOME: the policy does, and LINKS are wanted */
+	bool watches; /* WELCOME: LINKS are wanted under any policy */
 	unsigned int port; /* BEACON: to send it by, or that it came by */
 	/* REFUSE, QUERY, ANSWER; not terminated. */
 	const char *text;

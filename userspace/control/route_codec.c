@@ -126,3 +126,21 @@ void get_routes(struct reader *r, int family, struct routes *rs)
 		routes_add(rs, &route);
 	}
 }
+
+void put_relays(struct writer *w, const struct routes *rs)
+{
+	bool any = false;
+
+	for (unsigned int i = 0; !any && i < rs->count; i++)
+		any = rs->at[i].relays;
+	for (unsigned int i = 0; any && i < rs->count; i++)
+		wire_put_number(w, rs->at[i].relays);
+}
+
+void get_relays(struct reader *r, struct routes *rs)
+{
+	bool any = r->left;
+
+	for (unsigned int i = 0; any && i < rs->count; i++)
+		rs->at[i].relays = wire_get_number(r, UINT8_MAX);
+}

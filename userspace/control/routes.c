@@ -52,6 +52,7 @@ static bool same_link(const struct route *a, const struct route *b)
 	       addr_eq(a->nexthop, b->nexthop) && a->circuit == b->circuit &&
 	       a->port == b->port && a->lane == b->lane &&
 	       a->weight == b->weight && a->rate == b->rate &&
+	       a->relays == b->relays &&
 	       !memcmp(a->far_mac, b->far_mac, ETH_ALEN);
 }
 

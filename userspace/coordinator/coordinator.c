@@ -223,6 +223,7 @@ static void on_hello(struct peer *peer, const struct message *m, uint64_t now)
 	welcome.number = c->epoch;
 	welcome.flag = m->hello->members_only;
 	welcome.plans = policy_plans(c->options->params.policy);
+	welcome.watches = c->circuits;
 	peer_send(peer, &welcome);
 }
 

@@ -32,7 +32,9 @@ void planning_receive(struct coordinator *c, struct member *m,
 	*m->links = *links;
 	net_set_rates(c->net, m->node,
 		      (struct net_rates){ .port = links->port_rate,
-					  .fixed = links->fixed_rate });
+					  .fixed = links->fixed_rate,
+					  .relay_limited = links->relay_limited,
+					  .relay = links->relay_rate });
 }
 
 uint32_t planning_rate(const struct member *a, const struct member *b)

@@ -121,6 +121,7 @@ static unsigned int want_ways(struct coordinator *c, struct member *m,
 		route.way = added++;
 		route.lane = way->lane;
 		route.weight = way->weight;
+		route.relays = way->relays;
 		routes_add(&c->wanted, &route);
 	}
 	return added;

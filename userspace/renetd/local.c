@@ -96,9 +96,11 @@ static void op_drain(void *arg)
 	datapath_drain(&((struct daemon *)arg)->datapath);
 }
 
-static int op_measure(void *arg, struct link_states *links, struct error *err)
+static int op_measure(void *arg, struct link_states *links,
+		      uint64_t *fixed_bytes, struct error *err)
 {
-	return datapath_measure(&((struct daemon *)arg)->datapath, links, err);
+	return datapath_measure(&((struct daemon *)arg)->datapath, links,
+				fixed_bytes, err);
 }
 
 static bool op_beacon(void *arg, unsigned int port, uint64_t nonce)

@@ -47,6 +47,9 @@ struct options {
 	char switch_driver[PATH_MAX];
 	unsigned int port_rate; /* kbit/s; 0 asks the devices */
 	unsigned int fixed_rate; /* likewise */
+	bool relay_limited;
+	unsigned int relay_rate; /* then, in kbit/s */
+	bool no_multipath;
 
 	bool weigh_bytes; /* --weight packets|bytes */
 	unsigned int max_changes; /* per second; 0 is no cap */

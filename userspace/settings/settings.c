@@ -85,6 +85,12 @@ static int parse_switch(const struct setting *s, const char *value,
 	return 0;
 }
 
+static bool same_switch(const struct setting *s, const struct options *a,
+			const struct options *b)
+{
+	return *(bool *)field(s, a) == *(bool *)field(s, b);
+}
+
 static int parse_path(const struct setting *s, const char *value,
 		      struct options *o, struct error *err)
 {
@@ -259,6 +265,26 @@ static int parse_rate(const struct setting *s, const char *value,
 			       (uint32_t *)((char *)o + s->offset), err);
 }
 
+/* Zero is a limit too, with or without a unit. */
+static int parse_relay_rate(const struct setting *s, const char *value,
+			    struct options *o, struct error *err)
+{
+	size_t zeros = strspn(value, "0.");
+	char one[32];
+
+	o->relay_rate = 0;
+	o->relay_limited = strcasecmp(value, "unlimited") != 0;
+	if (!o->relay_limited)
+		return 0;
+	snprintf(one, sizeof(one), "1%s",
+		 value[zeros] ? value + zeros : "kbit");
+	if (*value != '0' || isdigit((unsigned char)value[zeros]) ||
+	    parse_rate(s, one, o, err))
+		return parse_rate(s, value, o, err);
+	o->relay_rate = 0;
+	return 0;
+}
+
 /* An IPv6 address goes in brackets, as in a URL. */
 static int parse_listen_address(const char *text, size_t length, struct addr *a,
 				struct error *err)
@@ -296,13 +322,14 @@ static int parse_metrics(const struct setting *s, const char *value,
 }
 
 static const struct setting_type uint_type = { parse_uint, same_uint };
-static const struct setting_type switch_type = { parse_switch, NULL };
+static const struct setting_type switch_type = { parse_switch, same_switch };
 static const struct setting_type path_type = { parse_path, same_path };
 static const struct setting_type host_type = { parse_host, same_host };
 static const struct setting_type network_type = { parse_network, same_network };
 static const struct setting_type uint_param_type = { parse_param, same_uint };
 static const struct setting_type real_param_type = { parse_param, same_real };
 static const struct setting_type rate_type = { parse_rate, NULL };
+static const struct setting_type relay_type = { parse_relay_rate, NULL };
 static const struct setting_type links_type = { parse_links, same_uint };
 static const struct setting_type weight_type = { parse_weight, NULL };
 static const struct setting_type port_type = { parse_port, same_ports };
@@ -345,6 +372,10 @@ const struct setting settings[] = {
 	{ "fixed-rate", "RATE",
 	  "through the fixed network [its device's speed]",
 	  FIELD(rate, fixed_rate), .live = true },
+	{ "relay-rate", "RATE", "the most to relay for others; 0 is nothing",
+	  FIELD(relay, relay_rate), .fallback = "unlimited", .live = true },
+	{ "no-multipath", NULL, "leave MPTCP as it is",
+	  FIELD(switch, no_multipath) },
 
 	{ "policy", "POLICY", "weighted, splay or throughput [by the links]",
 	  FIELD(uint_param, params.policy) },

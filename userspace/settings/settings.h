@@ -5,7 +5,7 @@
 
 #include "settings/options.h"
 
-#define SETTING_COUNT 34
+#define SETTING_COUNT 36
 
 struct setting_type;
 
