@@ -233,6 +233,22 @@ static void send_links(struct agent *a, uint64_t now)
 	send_message(a, &(struct message){ MSG_LINKS, .links = &links }, now);
 }
 
+static void send_meter(struct agent *a, uint64_t now)
+{
+	struct message m = { .type = MSG_METER };
+	struct arrivals total;
+
+	if (!a->ops.host->arrivals ||
+	    !a->ops.host->arrivals(a->ops.host_arg, &total) ||
+	    !meter_read(&a->meter, total, a->pace, now, &m.reading))
+		return;
+	if (a->state == AGENT_JOINED &&
+	    a->ops.link->backlog(a->ops.link_arg) < BACKLOG_LIMIT)
+		send_message(a, &m, now);
+	else
+		meter_repeat(&a->meter);
+}
+
 static void on_welcome(struct agent *a, const struct message *m, uint64_t now)
 {
 	if (m->number < a->epoch) {
@@ -256,6 +272,7 @@ static void on_welcome(struct agent *a, const struct message *m, uint64_t now)
 		 addr_text(a->identity->address).s);
 	a->planned = m->plans;
 	a->watched = m->plans || m->watches;
+	meter_repeat(&a->meter);
 	send_links(a, now);
 }
 
@@ -473,6 +490,7 @@ static void renew(struct agent *a, uint64_t now)
 	if (a->owned && (ret || !a->stored))
 		store(a, NULL, now);
 	send_links(a, now);
+	send_meter(a, now);
 }
 
 static void expire_table(struct agent *a, uint64_t now)

@@ -43,6 +43,8 @@ struct agent_host_ops {
 	/* Renews the lease. Returns 1 if the table is not what was stored. */
 	int (*renew)(void *arg, struct error *err);
 	void (*drain)(void *arg);
+	/* May be NULL. False if the module does not count. */
+	bool (*arrivals)(void *arg, struct arrivals *total);
 	/* Needed with circuit ports only. */
 	int (*measure)(void *arg, struct link_states *links,
 		       uint64_t *fixed_bytes, struct error *err);
@@ -101,6 +103,7 @@ struct agent {
 	uint64_t reported;
 	unsigned int report_count;
 	struct report reports[PROTO_MAX_REPORTS];
+	struct meter meter;
 	uint64_t counters[AGENT_COUNTERS];
 	struct message_space space;
 	struct writer frame;

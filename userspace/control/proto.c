@@ -272,6 +272,8 @@ void proto_encode(struct writer *w, int family, const struct message *m)
 		put_reports(w, family, m);
 	if (fields & HAS_PORT)
 		wire_put_number(w, m->port);
+	if (m->type == MSG_METER)
+		meter_put(w, &m->reading);
 	fields |= put_additions(w, m);
 	if (fields & HAS_VIEW) {
 		put_runs(w, family, &m->view.known);
@@ -323,6 +325,8 @@ bool proto_decode(const uint8_t *body, size_t size, int family,
 		m->report_count = get_reports(&r, family, space->reports);
 	if (fields & HAS_PORT)
 		m->port = wire_get_number(&r, RENET_MAX_PORTS - 1);
+	if (m->type == MSG_METER)
+		meter_get(&r, &m->reading);
 	fields |= get_additions(&r, space, m);
 	if (fields & HAS_VIEW) {
 		get_runs(&r, family, &space->view.known);

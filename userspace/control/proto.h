@@ -3,6 +3,7 @@
 #ifndef RENET_CONTROL_PROTO_H
 #define RENET_CONTROL_PROTO_H
 
+#include "control/meter.h"
 #include "control/port.h"
 #include "control/routes.h"
 #include "control/runs.h"
@@ -35,6 +36,7 @@ enum message_type {
 	MSG_MEMBERS,
 	MSG_LINKS,
 	MSG_BEACON,
+	MSG_METER,
 };
 
 /* With another version than ours, the other fields are not read. */
@@ -120,6 +122,7 @@ struct message {
 	const struct link_states *links;
 	const struct report *reports;
 	unsigned int report_count;
+	struct meter_reading reading; /* METER */
 };
 
 /* What a decoded message points into. Zero it; proto_clear() frees it. */

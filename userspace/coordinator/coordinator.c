@@ -62,6 +62,7 @@ struct coordinator *coordinator_alloc(const struct options *options,
 	TAILQ_INIT(&c->monitors);
 	TAILQ_INIT(&c->queue);
 	c->demand = demand_alloc();
+	c->delivery = delivery_alloc();
 	if (options->links == LINKS_CIRCUIT)
 		c->circuits = circuits_alloc(options, &circuits_ops, c);
 	start_model(c, 0);
@@ -106,6 +107,7 @@ void coordinator_release(struct coordinator *c)
 	if (c->circuits)
 		circuits_release(c->circuits);
 	demand_release(c->demand);
+	delivery_release(c->delivery);
 	proto_clear(&c->space);
 	routes_clear(&c->wanted);
 	routes_clear(&c->changes);
@@ -271,6 +273,10 @@ static bool dispatch(struct peer *peer, const struct message *m, uint64_t now)
 	case MSG_LINKS:
 		planning_receive(peer->c, peer->member, m->links);
 		break;
+	case MSG_METER:
+		delivery_meter(peer->c->delivery, peer->member->node,
+			       &m->reading, now);
+		break;
 	case MSG_ACK:
 		return sync_acknowledge(peer->c, peer->member, m->number);
 	case MSG_PING:
@@ -346,6 +352,7 @@ void coordinator_tick(struct coordinator *c, uint64_t now)
 	}
 	requests_tick(c, now);
 	traffic_tick(c, now);
+	delivery_tick(c->delivery, c, now);
 	c->ticked = now;
 }
 

@@ -107,6 +107,7 @@ static void member_release(struct coordinator *c, struct member *m)
 {
 	sync_unqueue(c, m);
 	census_remove(c, m);
+	delivery_forget(c->delivery, m->node);
 	c->members[m->node] = NULL;
 	routes_clear(&m->table);
 	free(m->port_list);
@@ -159,6 +160,7 @@ static struct member *member_alloc(struct coordinator *c, uint32_t node,
 	memcpy(m->port_list, hello->ports,
 	       m->port_count * sizeof(*m->port_list));
 	c->members[node] = m;
+	lost_forget(&c->lost, net_key(c->net, node));
 	return m;
 }
 
@@ -246,6 +248,7 @@ void roster_tick(struct coordinator *c, uint64_t now)
 		log_info("coordinator: %s did not come back; removed",
 			 addr_text(m->address).s);
 		c->counters[COORD_MEMBERS_LOST]++;
+		lost_add(&c->lost, net_key(c->net, node), now);
 		census_stray(c, now);
 		roster_remove(c, m);
 	}

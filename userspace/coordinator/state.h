@@ -8,6 +8,8 @@
 #include "core/demand.h"
 #include "core/vec.h"
 #include "coordinator/coordinator.h"
+#include "coordinator/delivery.h"
+#include "coordinator/lost.h"
 
 /* A peer with this much unwritten is sent nothing that it can do without. */
 #define BACKLOG_LIMIT (256U << 10)
@@ -135,6 +137,8 @@ struct coordinator {
 	uint64_t demand_since;
 	struct entropy last_entropy;
 	struct traffic traffic;
+	struct delivery *delivery;
+	struct lost lost;
 	uint64_t hops;
 	uint64_t fixed_network;
 	uint64_t counters[COORD_COUNTERS];

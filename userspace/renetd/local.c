@@ -6,6 +6,7 @@
 
 #include "agent/host/beacon.h"
 #include "renetd/daemon.h"
+#include "renetd/usage.h"
 #include "common/log.h"
 #include "common/loop.h"
 
@@ -96,6 +97,11 @@ static void op_drain(void *arg)
 	datapath_drain(&((struct daemon *)arg)->datapath);
 }
 
+static bool op_arrivals(void *arg, struct arrivals *total)
+{
+	return usage_arrivals(((struct daemon *)arg)->datapath.kernel, total);
+}
+
 static int op_measure(void *arg, struct link_states *links,
 		      uint64_t *fixed_bytes, struct error *err)
 {
@@ -139,6 +145,7 @@ static const struct agent_host_ops host_ops = {
 	.store = op_store,
 	.renew = op_renew,
 	.drain = op_drain,
+	.arrivals = op_arrivals,
 	.measure = op_measure,
 	.beacon = op_beacon,
 };

@@ -2,6 +2,7 @@
 /* This host's own state, as JSON for renetctl and the metrics. */
 #include "common/status.h"
 #include "renetd/daemon.h"
+#include "renetd/usage.h"
 #include "settings/settings.h"
 #include "version.h"
 
@@ -31,16 +32,9 @@ static void add_kernel(json_t *status, struct kernel *kernel)
 
 static json_t *circuit_table(const struct daemon *d)
 {
-	struct kernel_table table;
-	struct error ignored;
-	json_t *json;
-
-	if (!d->options.port_count ||
-	    kernel_dump(d->datapath.kernel, &table, &ignored))
+	if (!d->options.port_count)
 		return json_null();
-	json = kernel_table_json(d->options.network.addr.family, &table);
-	kernel_table_release(&table);
-	return json;
+	return usage_table(d->datapath.kernel, d->options.network.addr.family);
 }
 
 static void set_text(json_t *object, const char *name, const char *text)
