@@ -29,6 +29,9 @@ HAVE_RST2MAN := $(shell command -v $(or $(RST2MAN),rst2man))
 install_unit = sed 's|@SBINDIR@|$(SBINDIR)|; s|@NAME@|$(2)|' \
 	userspace/service/renetd.service.in >"$(DESTDIR)$(UNITDIR)/$(1)" && \
 	chmod 644 "$(DESTDIR)$(UNITDIR)/$(1)"
+# Earlier releases installed the lab's module as one file.
+remove_lab = rm -rf "$(DESTDIR)$(PYTHONDIR)"/renet_lab "$(DESTDIR)$(PYTHONDIR)"/renet_lab.py \
+	"$(DESTDIR)$(PYTHONDIR)"/__pycache__/renet_lab.*.pyc
 reload_systemd = test ! -d /run/systemd/system || systemctl daemon-reload
 
 install: install-tools install-module-source $(if $(HAVE_RST2MAN),install-man)
@@ -45,7 +48,8 @@ install-tools: userspace
 	$(INSTALL) -D -m 644 -t "$(DESTDIR)$(DOCDIR)/examples" \
 		$(EXAMPLES:%=userspace/service/%)
 	$(INSTALL) -t "$(DESTDIR)$(DOCDIR)/examples" $(SCRIPTS:%=userspace/examples/%)
-	$(INSTALL) -D -m 644 -t "$(DESTDIR)$(PYTHONDIR)" userspace/lab/renet_lab.py
+	$(remove_lab)
+	$(INSTALL) -D -m 644 -t "$(DESTDIR)$(PYTHONDIR)/renet_lab" $(LAB_SOURCES)
 	for name in $(COMPLETIONS); do \
 		$(INSTALL) -D -m 644 userspace/completion/$$name.bash \
 			"$(DESTDIR)$(COMPLETIONDIR)/$$name" || exit; \
@@ -79,15 +83,17 @@ uninstall:
 		"$(DESTDIR)$(INCLUDEDIR)/linux/renet.h" \
 		$(EXAMPLES:%="$(DESTDIR)$(DOCDIR)/examples/%") \
 		$(SCRIPTS:%="$(DESTDIR)$(DOCDIR)/examples/%") \
-		"$(DESTDIR)$(PYTHONDIR)/renet_lab.py" \
-		"$(DESTDIR)$(PYTHONDIR)"/__pycache__/renet_lab.*.pyc \
 		$(COMPLETIONS:%="$(DESTDIR)$(COMPLETIONDIR)/%") \
 		"$(DESTDIR)$(UNITDIR)/renetd.service" \
 		"$(DESTDIR)$(UNITDIR)/renetd@.service"
 	for page in $(MAN_PAGES); do \
 		rm -f "$(DESTDIR)$(MANDIR)/man$${page##*.}/$$page"; \
 	done
-	@rmdir "$(DESTDIR)$(DOCDIR)/examples" "$(DESTDIR)$(DOCDIR)" 2>/dev/null || :
+	$(remove_lab)
+	@rmdir "$(DESTDIR)$(DOCDIR)"/examples "$(DESTDIR)$(DOCDIR)" \
+		"$(DESTDIR)$(DATADIR)"/renet/python/__pycache__ \
+		"$(DESTDIR)$(DATADIR)"/renet/python "$(DESTDIR)$(DATADIR)"/renet \
+		2>/dev/null || :
 	$(if $(LIVE),$(reload_systemd))
 
 # Builds in a copy, since dpkg-buildpackage cleans its tree and writes above it.

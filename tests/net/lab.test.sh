@@ -57,12 +57,44 @@ killed() {
 
 bad_flags_are_explained() {
 	assert_fails 'hosts must be a whole number from 2' renet-lab --hosts 1
-	assert_fails 'port rate must be a rate' renet-lab --port-rate 10G
+	assert_fails 'port rate must be a rate' renet-lab --port-rate fast
+	assert_fails 'no renetd runs in the mode off' renet-lab --hosts 2 --mode off --web
 	assert_fails 'too few ports' renet-lab -- --policy splay
+}
+
+# lab_case FUNCTION [ARG...]: of tests/lab/cases.py.
+lab_case() {
+	"$ROOT/tests/lab/cases.py" "$@"
+}
+
+# without_the_module FUNCTION [ARG...]
+without_the_module() {
+	rmmod renet
+	lab_case "$@"
+	test ! -d /sys/module/renet
+}
+
+the_prompt_outlives_its_commands() {
+	local output
+
+	output=$(env -u SHELL renet-lab --hosts 2 --ports 1 2>&1 <<-END
+		h1 echo the fixed and the optical one
+		py print(h1.popen("echo \$((6 * 7))", shell=True).communicate()[0], flush=True)
+		dpctl show
+		renetd stop h9
+		renetd restart h2
+		pingall
+	END
+	) || fail "$output"
+	assert_match "$output" "the fixed and the optical one.*b'42.*no host 'h9'.* 0% dropped"
 }
 
 time_limit 600
 testcase experiment_runs_iperf
+extracase the_prompt_outlives_its_commands
+extracase without_the_module ports_stay_dark
+extracase without_the_module ecmp_hashes_flows
+extracase lab_case daemons_stop_and_start
 extracase tutorial_works
 extracase killed TERM
 extracase killed KILL

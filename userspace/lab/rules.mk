@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
-userspace: $(B)/renet-lab $(B)/renet_lab.py
+LAB_SOURCES := $(wildcard userspace/lab/renet_lab/*.py)
+LAB_FILES := $(B)/renet-lab $(LAB_SOURCES:userspace/lab/%=$(B)/%)
 
-$(B)/renet-lab $(B)/renet_lab.py: $(B)/%: userspace/lab/%
+userspace: $(LAB_FILES)
+
+$(LAB_FILES): $(B)/%: userspace/lab/%
 	@mkdir -p $(@D)
 	cp $< $@

@@ -1,0 +1,83 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""usage: cases.py FUNCTION [ARG...]. Cases of tests/net/lab.test.sh that use the Python API."""
+import json
+import sys
+
+from renet_lab import Lab, LabError
+
+DATAGRAMS = """
+import socket, sys
+for port in range(2000, 2060):
+    socket.socket(type=socket.SOCK_DGRAM).sendto(bytes(1000), (sys.argv[1], port))
+"""
+
+
+def sent(host):
+    return {link["ifname"]: link["stats64"]["tx"]["bytes"]
+            for link in json.loads(host.pexec("ip -j -s link")[0])}
+
+
+def flows_by_device(lab, source, destination):
+    """How many of 60 flows of one datagram leave each host by each device."""
+    before = [sent(host) for host in lab.hosts]
+    lab[source].pexec(["python3", "-S", "-c", DATAGRAMS, lab[destination].IP()])
+    return {(host.name, device): flows for host, old in zip(lab.hosts, before)
+            for device, now in sent(host).items()
+            if (flows := (now - old[device]) // 1042) and host.name != destination}
+
+
+def refused(words, call, *arguments):
+    try:
+        call(*arguments)
+    except LabError as error:
+        assert words in str(error), error
+    else:
+        raise AssertionError(f"not refused: {words}")
+
+
+def ports_stay_dark():
+    with Lab(2, 1, "100mbit", "100mbit", mode="off") as lab:
+        assert lab.pingAll() == 0
+        assert flows_by_device(lab, "h1", "h2") == {("h1", "eth0"): 60}
+        refused("no renetd runs", lab.stop_renetd, "h1")
+
+
+def ecmp_hashes_flows():
+    """In a ring of four, one host is two hops away by either port."""
+    with Lab(4, 2, "100mbit", "100mbit", mode="ecmp") as lab:
+        assert lab.pingAll() == 0
+        for host in lab.hosts:
+            host.cmd("ip rule add iif lo ipproto 1 blackhole")
+        ways = []
+        for destination in "h2", "h3", "h4":
+            flows = flows_by_device(lab, "h1", destination)
+            first = {device: n for (host, device), n in flows.items() if host == "h1"}
+            relayed = {device: n for (host, device), n in flows.items() if host != "h1"}
+            assert sum(first.values()) == 60 and "eth0" in first, flows
+            assert relayed == {d: n for d, n in first.items() if d != "eth0" and len(first) == 3}
+            ways.append(len(first))
+        assert sorted(ways) == [2, 2, 3], ways
+
+
+def daemons_stop_and_start():
+    def members():
+        return sum(node["connected"] for node in lab.renetctl("nodes"))
+
+    with Lab(3, 2) as lab:
+        lab.stop_renetd("h3")
+        assert members() == 2 and lab.pingAll() == 0
+        refused("is not running", lab.stop_renetd, "h3")
+        lab.start_renetd("h3")
+        assert members() == 3
+        refused("running already", lab.start_renetd, "h3")
+        lab.stop_renetd("h1", kill=True)
+        lab.restart_renetd("h2")
+        lab.start_renetd("h1")
+        lab.restart_renetd("h2", kill=True)
+        lab.restart_renetd("h3")
+        lab.settle()
+        assert members() == 3 and lab.pingAll() == 0
+
+
+globals()[sys.argv[1]](*sys.argv[2:])
