@@ -36,6 +36,28 @@ static inline unsigned int renet_next_way(__u32 set, unsigned int from)
 	     (i) = renet_next_way(set, (i) + 1))
 
 /*
+ * Those of the @links that have the fewest relays. A relay takes no other, even
+ * if they are all down, so each hop leads nearer and no packet can loop. Nor
+ * does it take one that leads back to the packet's source.
+ */
+static inline __u32 renet_ways_nearest(const struct renet_way *ways,
+				       __u32 links)
+{
+	unsigned int i, fewest = ~0U;
+	__u32 nearest = 0;
+
+	renet_for_each_way(i, links) {
+		if (ways[i].relays < fewest) {
+			fewest = ways[i].relays;
+			nearest = 0;
+		}
+		if (ways[i].relays == fewest)
+			nearest |= 1U << i;
+	}
+	return nearest;
+}
+
+/*
  * By hash, in proportion to the weights. A small change of the weights moves
  * few flows. Relays choose so, as do sources with too many flows to place.
  */

@@ -36,6 +36,8 @@ void net_release(struct net *net)
 		free(net->nodes[i].entries);
 		free(net->nodes[i].sieves);
 	}
+	free(net->cables);
+	free(net->moves);
 	free(net->nodes);
 	free(net->members);
 	free(net->buckets);
@@ -82,6 +84,10 @@ uint32_t net_join(struct net *net, struct renet_key key)
 	net->nodes[node].rank = tables_rank(net, key);
 	net->nodes[node].rates = (struct net_rates){ .port = ASSUMED_RATE,
 						     .fixed = ASSUMED_RATE };
+	net->nodes[node].abilities =
+		(struct net_abilities){ net->params.table_room, true };
+	net->nodes[node].ports = net->params.degree;
+	net->nodes[node].lose = NODE_NONE;
 	net->nodes[node].member = true;
 	members_insert(net, node);
 	net->stats.nodes++;
@@ -124,7 +130,9 @@ void net_set_rates(struct net *net, uint32_t node, struct net_rates rates)
 	rates.port = MAX(rates.port, 1);
 	rates.fixed = MAX(rates.fixed, 1);
 	net->rates_changed |= held->port != rates.port ||
-			      held->fixed != rates.fixed;
+			      held->fixed != rates.fixed ||
+			      held->relay_limited != rates.relay_limited ||
+			      held->relay != rates.relay;
 	*held = rates;
 }
 
@@ -142,6 +150,13 @@ double net_plan(struct net *net, double now)
 	next = net->policy->plan(net, now);
 	commit(net);
 	return next;
+}
+
+void net_settle(struct net *net)
+{
+	if (net->policy->settle)
+		net->policy->settle(net);
+	commit(net);
 }
 
 struct net_round net_round(const struct net *net)

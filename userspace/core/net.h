@@ -17,6 +17,7 @@
 /* Parallel circuits. An entry has the fixed network too. */
 #define NET_MAX_LANES (RENET_MAX_WAYS - 1)
 #define NET_MAX_PATH 9
+#define NET_MAX_MOVES 4096
 
 struct net;
 
@@ -44,6 +45,7 @@ struct node_info {
 	uint32_t helps; /* pairs that it relays as a helper */
 	uint32_t links;
 	uint32_t entries;
+	uint32_t omitted; /* members that its table has no room for */
 };
 
 /* One of an entry's several next hops: see ways.h. */
@@ -60,6 +62,41 @@ struct net_rates {
 	uint32_t fixed;
 	bool relay_limited;
 	uint32_t relay; /* then, the most that it relays for others */
+};
+
+/* What a host's module can take. At first, it is all that the params allow. */
+struct net_abilities {
+	uint32_t entries;
+	/*
+	 * As a relay it keeps to renet_ways_nearest(), and never turns back to
+	 * the source. Only then may its entries have longer ways too.
+	 */
+	bool detours;
+};
+
+/* Circuits of a wiring that the user has given. */
+struct net_cable {
+	struct renet_key ends[2];
+	unsigned int count;
+};
+
+enum net_reason {
+	NET_FOR_MESH,
+	NET_FOR_DEMAND,
+	NET_FOR_RESERVATION,
+	NET_FOR_PIN,
+	NET_FOR_WIRING, /* the user's file, or policy command */
+	NET_FOR_IDLENESS, /* the mesh takes back what traffic had taken */
+	NET_FOR_PORT, /* it is out of use, or the pair is avoided */
+	NET_FOR_LEAVE,
+};
+
+/* A circuit that was made, or parted to make way for what @reason says. */
+struct net_move {
+	struct renet_key ends[2];
+	bool made;
+	enum net_reason reason;
+	double gain; /* kbit/s that it should carry for its ends; or 0 */
 };
 
 /* The last round of planning. */
@@ -142,6 +179,38 @@ bool net_next_pair(const struct net *net, uint32_t *at, struct net_pair *pair);
  */
 void net_dictate(struct net *net, const struct net_path *paths,
 		 uint32_t circuits, uint32_t count);
+
+/*
+ * Orders, for a policy that plans; the others ignore them. Each stands until it
+ * is given anew or a node leaves, and the next net_plan() follows it at once.
+ */
+void net_set_abilities(struct net *net, uint32_t node,
+		       struct net_abilities abilities);
+/* If that is too few, a circuit to @lose goes first, unless it is NODE_NONE. */
+void net_set_ports(struct net *net, uint32_t node, unsigned int ports,
+		   uint32_t lose);
+unsigned int net_get_ports(const struct net *net, uint32_t node);
+/* The two get no circuit, even if they are pinned. */
+void net_avoid(struct net *net, uint32_t a, uint32_t b, bool avoid);
+/* The two get at least so many circuits, as far as their ports allow. */
+void net_pin(struct net *net, uint32_t a, uint32_t b, unsigned int circuits);
+/*
+ * Traffic to come, of @rate kbit/s on average, in @flows at a time; with 0 flows
+ * there may be any number. A rate of 0 ends it. To fill a job's ports, scale its
+ * rates until the busiest host sends or gets the rate of all its ports.
+ */
+void net_announce(struct net *net, uint32_t src, uint32_t dst, double rate,
+		  unsigned int flows);
+/* For policy static. A cable is wired whenever both its ends are members. */
+void net_set_wiring(struct net *net, const struct net_cable *cables,
+		    uint32_t count);
+/* Whether every order has been followed, and every circuit should be lit. */
+bool net_is_steady(const struct net *net);
+/* Plans as a network that has long been idle would have, and lights it all. */
+void net_settle(struct net *net);
+/* Takes the oldest move. Only the last NET_MAX_MOVES are kept. */
+bool net_pop_move(struct net *net, struct net_move *move);
+const char *net_reason_name(enum net_reason reason);
 
 /*
  * Lets requests begin adjustments only while link_changes is below @total.

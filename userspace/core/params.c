@@ -157,6 +157,9 @@ int params_finish(struct params *p, struct error *err)
 			"table-size %u is less than the degree, %u; each link needs an entry",
 			p->table_size, done.degree);
 	done.max_entries = p->table_size ?: ENTRIES_PER_PORT * done.degree;
+	done.table_room = policy_plans(p->policy) && !p->table_size ?
+				  RENET_MAX_ENTRIES :
+				  done.max_entries;
 
 	ret = configure(&done, err);
 	if (!ret)

@@ -11,6 +11,7 @@ enum policy_id {
 	POLICY_WEIGHTED,
 	POLICY_SPLAY,
 	POLICY_THROUGHPUT,
+	POLICY_STATIC,
 };
 
 /* The default size of a table, for each link that a host may have. */
@@ -31,7 +32,8 @@ struct params {
 
 	/* Derived by params_finish(). */
 	unsigned int theta;
-	unsigned int max_entries;
+	unsigned int max_entries; /* what hosts of every release can hold */
+	unsigned int table_room; /* and those of this one */
 };
 
 /*

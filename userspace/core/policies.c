@@ -8,5 +8,6 @@ const struct policy *const policies[] = {
 	[POLICY_WEIGHTED] = &weighted_policy,
 	[POLICY_SPLAY] = &splay_policy,
 	[POLICY_THROUGHPUT] = &throughput_policy,
+	[POLICY_STATIC] = &static_policy,
 	NULL,
 };

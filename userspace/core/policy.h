@@ -32,6 +32,9 @@ struct node {
 	uint64_t touched; /* the last call that changed the table */
 	int32_t rank; /* never lower than that of a lower key */
 	struct net_rates rates;
+	struct net_abilities abilities;
+	uint32_t lose; /* see net_set_ports() */
+	uint16_t ports; /* that may be used */
 	uint16_t count;
 	uint16_t room;
 	uint16_t links;
@@ -45,6 +48,14 @@ struct member_index {
 	uint32_t child[2];
 	uint32_t prev;
 	uint32_t next;
+};
+
+/* What was ordered for two hosts. Direction 0 leads from the lower number. */
+struct pair_orders {
+	double rate[2];
+	uint32_t flows[2];
+	uint8_t pinned;
+	bool avoided;
 };
 
 struct policy {
@@ -83,6 +94,10 @@ struct policy {
 			  struct net_pair *pair);
 	void (*dictate)(struct net *net, const struct net_path *paths,
 			uint32_t circuits, uint32_t count);
+	/* NULL if there are none, and it is not to @create them. */
+	struct pair_orders *(*orders)(struct net *net, uint32_t a, uint32_t b,
+				      bool create);
+	void (*settle)(struct net *net);
 };
 
 struct net {
@@ -97,6 +112,13 @@ struct net {
 	uint64_t rounds; /* for the policy to count, and to time */
 	double round_time;
 	bool rates_changed; /* for the policy to clear */
+	bool ordered; /* likewise */
+	bool unsteady; /* for the policy to set */
+	struct net_cable *cables;
+	uint32_t cable_count;
+	struct net_move *moves; /* a ring */
+	uint64_t moves_noted;
+	uint64_t moves_taken;
 	uint64_t entries; /* in all tables */
 
 	struct node *nodes;
@@ -133,6 +155,8 @@ static inline void links_put(struct net *net, uint32_t a, uint32_t b)
 
 /* Instead, for a policy that keeps count of parallel circuits itself. */
 void links_add(struct net *net, uint32_t a, uint32_t b, int count);
+
+void moves_note(struct net *net, const struct net_move *move);
 
 /* Adds the entry, or replaces the one with @tag. */
 void tables_set(struct net *net, uint32_t node, uint32_t tag,

@@ -299,3 +299,23 @@ const struct policy throughput_policy = {
 	.next_pair = dictate_next_pair,
 	.dictate = dictate_take,
 };
+
+const struct policy static_policy = {
+	.name = "static",
+	.min_degree = 1,
+	.configure = throughput_configure,
+	.init = throughput_init,
+	.destroy = throughput_destroy,
+	.grow = throughput_grow,
+	.join = throughput_join,
+	.leave = throughput_leave,
+	.request = throughput_request,
+	.restore = throughput_restore,
+	.describe = throughput_describe,
+	.tree = throughput_tree,
+	.observe = throughput_observe,
+	.plan = throughput_plan,
+	.ways = throughput_ways,
+	.next_pair = dictate_next_pair,
+	.dictate = dictate_take,
+};

@@ -5,5 +5,6 @@
 #include "core/policy.h"
 
 extern const struct policy throughput_policy;
+extern const struct policy static_policy;
 
 #endif
