@@ -133,7 +133,8 @@ class Calient(Switch):
     password = "pa$s#w0rd"
 
     def __init__(self, port=0):
-        self.connections, self.stuck = {}, set()
+        self.connections, self.stuck, self.dark = {}, set(), set()
+        self.login_seconds, self.knows_user = 0, False
         super().__init__(port)
 
     def name(self, number):
@@ -149,7 +150,8 @@ class Calient(Switch):
 
     def rows(self):
         return [f'"{name}:' + "".join(f"{k}={v}," for k, v in c.items()) +
-                f'CONNNAME={name},OS=RDY,OC=OK"' for name, c in self.connections.items()]
+                f'CONNNAME={name},OS=RDY,OC={"FAIL" if c["SRCPORT"] in self.dark else "OK"}"'
+                for name, c in self.connections.items()]
 
     def carry_out(self, verb, ports, words):
         old = self.connections.get(words[0])
@@ -170,12 +172,18 @@ class Calient(Switch):
         verb, target, tag, rest = re.fullmatch(r"([A-Z-]+)::([\w.,]*):(\w*)::([^:;]+);",
                                                command).groups()
         if verb == "ACT-USER" and rest == self.password:
-            connection.user = target
-        done = connection.user and fault != "refuse" and (
+            connection.user, connection.active_at = target, time.monotonic() + self.login_seconds
+        excuse = None
+        if connection.user and verb == "ACT-USER":
+            excuse = "Already logged in" if self.knows_user else None
+        elif connection.user and time.monotonic() < connection.active_at:
+            excuse = "Login Not Active"
+        done = connection.user and not excuse and fault != "refuse" and (
             verb in ("ACT-USER", "RTRV-CRS") or fault == "ignore" or
             self.carry_out(verb, target.split(","), rest.split(",")))
         body = self.rows() if done and verb == "RTRV-CRS" else []
-        body += ["/* a notice", "; of two lines */"] if done else ["SROF", f"/* {command} */"]
+        body += ["/* a notice", "; of two lines */"] if done else [
+            "SROF", f"/* {excuse or command} */"]
         return "\r\n".join([command, "   MOCK 26-01-01 00:00:00", "*C 9 REPT ALM", '   "1.1.1:LOS"',
                             ";", "   MOCK 26-01-01 00:00:00",
                             f"M  {tag or 0} {'COMPLD' if done else 'DENY'}",

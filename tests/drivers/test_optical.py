@@ -192,6 +192,49 @@ class Calient(Both, unittest.TestCase):
         self.assertEqual(self.ask("hello 1"), ["error cannot log in as ann: the switch says no"])
         self.assertEqual(len(self.switch.commands), 1)
 
+    def logins(self):
+        return sum("ACT-USER" in command for command in self.switch.commands)
+
+    def test_a_refused_login_is_not_repeated(self):
+        self.switch.password = "another"
+        for reply in self.ask("hello 1", "list", ("connect", 1, 2), ("connect", 3, 4)):
+            self.assertRegex(reply, "^error cannot log in")
+        self.assertEqual(self.logins(), 1)
+
+    def test_waits_for_its_login_to_become_active(self):
+        self.switch.login_seconds = 0.7
+        self.assertEqual(self.ask("hello 1", ("connect", 1, 2)), ["ok", "ok"])
+        self.assertEqual(self.logins(), 1)
+
+    def test_already_logged_in_is_a_success(self):
+        self.switch.knows_user = True
+        self.assertEqual(self.ask("hello 1", ("connect", 1, 2)), ["ok", "ok"])
+        self.holds((1, 2))
+
+    def test_a_connection_without_light_is_undone(self):
+        self.switch.dark = {self.p[1]}
+        self.assertEqual(self.ask(("connect", 1, 2), ("connect", 3, 4)),
+                         ["error the switch reports that the connection passes no light", "ok"])
+        self.assertEqual(set(self.switch.connections), {"1.1.3-1.1.4"})
+
+    def test_a_connection_that_loses_its_light_frees_its_ports(self):
+        for a, group in (1, "RENET"), (3, "RENET"), (5, "OTHERS"):
+            self.switch.join(self.p[a], self.p[a + 1], group)
+            self.switch.dark.add(self.p[a])
+        self.assertEqual(self.ask("list", ("connect", 2, 7), ("disconnect", 3, 4), ("connect", 6, 8)),
+                         ["ok", "ok", "ok", f"error {self.p[6]} is in another circuit"])
+        self.assertEqual(set(self.switch.connections), {"1.1.2-1.1.7", "1.1.5-1.1.6"})
+
+    def test_ports_with_letters(self):
+        self.switch.join("10.13a.1", "10.13b.1")
+        self.switch.join("TAP_7", self.p[1])
+        self.assertEqual(
+            self.ask("hello 1", "list", "connect 10.13a.2 10.13.2", "connect 10.13a.1 1.1.2",
+                     ("connect", 1, 2)),
+            ["ok", "circuit 10.13a.1 10.13b.1\nok", "ok", "error 10.13a.1 is in another circuit",
+             "error 1.1.1 is in another circuit"])
+        self.assertIn("10.13a.2-10.13.2", self.switch.connections)
+
     def test_clears_only_its_own_leftovers(self):
         self.switch.join(self.p[1], self.p[2], "RENET", state="UMA")
         self.switch.join(self.p[4], self.p[5], state="UMA")

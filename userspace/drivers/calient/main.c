@@ -5,16 +5,22 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "common/clock.h"
 #include "common/text.h"
+#include "drivers/calient/ports.h"
 #include "drivers/calient/tl1.h"
 #include "drivers/optical/optical.h"
 
 #define PASSWORD_FILE_LIMIT 4096
 #define WORD_RULE "1 to 63 visible ASCII characters other than : ; , \" and \\"
-/* A change may find an abandoned connection at each end. */
-#define MAX_COMMANDS (2 * MAX_BATCH)
+/* A change may have to cancel and delete a connection at each end. */
+#define MAX_COMMANDS (4 * MAX_BATCH)
 #define MAX_TAG 999999
+/* Other clients give a login half a second to become active; allow ten times that. */
+#define LOGIN_MS 5000
+#define LOGIN_POLL_US 100000
 
 static const char usage[] =
 	"Usage: renet-switch-calient --user NAME --password-file FILE [--group NAME]\n"
@@ -40,6 +46,7 @@ static const char *user, *password_file, *group = "RENET";
 static char password[PORT_LABEL_SIZE];
 static struct volley volley;
 static struct tl1 parser;
+static int64_t logged_in_at;
 
 __printf(4, 5) static void command(struct error *refusal, const char *verb,
 				   const char *target, const char *fmt, ...)
@@ -99,6 +106,16 @@ static int fire(struct line *l, struct error *err)
 	return MIN(ret, 0);
 }
 
+static bool last_reply_says(const char *words)
+{
+	return strcasestr(parser.words, words);
+}
+
+static bool login_is_inactive(void)
+{
+	return last_reply_says("Login Not Active");
+}
+
 static int greet(struct line *l, struct error *err)
 {
 	struct error refusal = { "" };
@@ -107,20 +124,32 @@ static int greet(struct line *l, struct error *err)
 	parser = (struct tl1){ 0 };
 	command(&refusal, "ACT-USER", user, "%s", password);
 	ret = fire(l, err);
-	if (!ret && *refusal.text)
-		return error_set(err, EACCES, "cannot log in as %s: %.200s",
-				 user, refusal.text);
-	return ret;
+	logged_in_at = clock_ms(CLOCK_MONOTONIC);
+	if (ret || !*refusal.text || last_reply_says("Already logged in") ||
+	    login_is_inactive())
+		return ret;
+	return error_set(err, EACCES, "cannot log in as %s: %.200s", user,
+			 refusal.text);
 }
 
 static int look(struct line *l, struct beams *all, struct error *err)
 {
-	struct error refusal = { "" };
+	struct error refusal;
 	int ret;
 
-	command(&refusal, "RTRV-CRS", "", "ALL");
-	volley.rows = all;
-	ret = fire(l, err);
+	for (;;) {
+		*refusal.text = '\0';
+		command(&refusal, "RTRV-CRS", "", "ALL");
+		volley.rows = all;
+		ret = fire(l, err);
+		if (ret || !login_is_inactive())
+			break;
+		/* An old login has lapsed, and the caller makes a new one. */
+		if (clock_ms(CLOCK_MONOTONIC) - logged_in_at > LOGIN_MS)
+			return error_set(err, EIO,
+					 "the switch says Login Not Active");
+		usleep(LOGIN_POLL_US);
+	}
 	if (!ret && *refusal.text)
 		return error_set(err, EIO, "%s", refusal.text);
 	return ret;
@@ -136,7 +165,7 @@ static const struct beam *connection_of(const struct beams *all,
 	return there && back ? MIN(there, back) : NULL;
 }
 
-/* A driver that was killed between two commands has left these in the way. */
+/* These have failed, or were left by a driver killed between two commands. */
 static void clear_way(const struct beams *all, struct change *c)
 {
 	for (int end = 0; end < 2; end++) {
@@ -146,8 +175,11 @@ static void clear_way(const struct beams *all, struct change *c)
 		       (b->state != BEAM_ABANDONED ||
 			b->path.in != c->ends[end].in))
 			b++;
-		if (b < all->at + all->count)
-			command(&c->refusal, "DLT-CRS", "", "%s", b->name);
+		if (b == all->at + all->count)
+			continue;
+		if (b->failed)
+			command(&c->refusal, "CANC-CRS", "", "%s", b->name);
+		command(&c->refusal, "DLT-CRS", "", "%s", b->name);
 	}
 }
 
@@ -163,13 +195,15 @@ static void connect_step(const struct beams *all, struct change *c,
 {
 	const struct beam *old = connection_of(all, c);
 	struct fibres path = old ? old->path : fibres_path(c->ends, 0);
-	char a[PORT_LABEL_SIZE], b[PORT_LABEL_SIZE], both[2 * PORT_LABEL_SIZE];
+	const char *a = port_name(path.in), *b = port_name(path.out);
+	char both[2 * PORT_LABEL_SIZE];
 
-	tl1_format_port(path.in, a);
-	tl1_format_port(path.out, b);
 	snprintf(both, sizeof(both), "%s,%s", a, b);
 	if (step == STEP_CLEAR && !old)
 		clear_way(all, c);
+	else if (step == STEP_CLEAR && old->failed &&
+		 old->state == BEAM_ABANDONED)
+		command(&c->refusal, "CANC-CRS", "", "%s", old->name);
 	else if (step == STEP_DEFINE && !old)
 		command(&c->refusal, "ENT-CRS", both, "%s,2WAY", group);
 	else if (step == STEP_ACTIVATE && old)
@@ -184,7 +218,8 @@ static void disconnect_step(const struct beams *all, struct change *c,
 {
 	const struct beam *old = connection_of(all, c);
 
-	if (old && step == STEP_CLEAR && old->state == BEAM_LIT)
+	if (old && step == STEP_CLEAR &&
+	    (old->state == BEAM_LIT || old->failed))
 		command(&c->refusal, "CANC-CRS", "", "%s", old->name);
 	else if (old && step == STEP_DEFINE && !*c->refusal.text)
 		command(&c->refusal, "DLT-CRS", "", "%s", old->name);
@@ -206,7 +241,7 @@ static int apply(struct line *l, const struct beams *all, bool connect,
 
 static int parse_label(const char *label, struct fibres *f, struct error *err)
 {
-	if (!tl1_parse_port(label, &f->in))
+	if (!port_is_label(label) || !port_number(label, &f->in))
 		return error_set(
 			err, EINVAL,
 			"the label %s is not a port such as 2.3.6, and not in the --ports file",
@@ -229,7 +264,7 @@ static int parse_fibres(const char *text, struct fibres *f, struct error *err)
 
 static bool format_label(uint32_t in, char label[PORT_LABEL_SIZE])
 {
-	tl1_format_port(in, label);
+	snprintf(label, PORT_LABEL_SIZE, "%s", port_name(in));
 	return true;
 }
 

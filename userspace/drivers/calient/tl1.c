@@ -4,12 +4,11 @@
 #include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
+#include "drivers/calient/ports.h"
+
 #define PROMPT "agent>"
-#define PORT_PARTS 3
-#define PART_LIMIT 1000
 
 static void add_words(struct tl1 *t, const char *text)
 {
@@ -92,31 +91,6 @@ enum tl1_event tl1_feed(struct tl1 *t, int byte)
 	return TL1_NOTHING;
 }
 
-bool tl1_parse_port(const char *name, uint32_t *port)
-{
-	*port = 0;
-	for (int i = 1; i <= PORT_PARTS; i++) {
-		unsigned long part;
-		char *end;
-
-		if (*name < '1' || *name > '9')
-			return false;
-		part = strtoul(name, &end, 10);
-		if (part >= PART_LIMIT || *end != (i < PORT_PARTS ? '.' : '\0'))
-			return false;
-		*port = *port * PART_LIMIT + part;
-		name = end + 1;
-	}
-	return true;
-}
-
-void tl1_format_port(uint32_t port, char name[PORT_LABEL_SIZE])
-{
-	snprintf(name, PORT_LABEL_SIZE, "%u.%u.%u",
-		 port / PART_LIMIT / PART_LIMIT, port / PART_LIMIT % PART_LIMIT,
-		 port % PART_LIMIT);
-}
-
 bool tl1_is_word(const char *text)
 {
 	for (const char *c = text; *c; c++) {
@@ -147,16 +121,26 @@ static char *field(const char *row, const char *key,
 	return value;
 }
 
+static bool has_failed(const char *row)
+{
+	char value[PORT_LABEL_SIZE];
+
+	return !strcmp(field(row, "AS", value), "IS") &&
+	       !strcmp(field(row, "OC", value), "FAIL");
+}
+
+/* A failed connection is not listed, so no coordinator would ever part it. */
 static enum beam_state state_of(const char *row, const char *group)
 {
 	char value[PORT_LABEL_SIZE];
+	bool failed = has_failed(row);
 
 	if (strcmp(field(row, "CONNTYPE", value), "2WAY") != 0 ||
 	    !tl1_is_word(field(row, "CONNNAME", value)))
 		return BEAM_FOREIGN;
-	if (!strcmp(field(row, "AS", value), "IS"))
+	if (!strcmp(field(row, "AS", value), "IS") && !failed)
 		return BEAM_LIT;
-	if (strcmp(value, "UMA") != 0 ||
+	if ((strcmp(value, "UMA") != 0 && !failed) ||
 	    strcmp(field(row, "GRPNAME", value), group) != 0)
 		return BEAM_DEFINED;
 	return BEAM_ABANDONED;
@@ -168,12 +152,13 @@ int tl1_parse_connection(const char *row, const char *group, struct beams *all,
 	struct beam there = { .state = state_of(row, group) }, back;
 	char value[PORT_LABEL_SIZE];
 
-	if (!tl1_parse_port(field(row, "SRCPORT", value), &there.path.in) ||
-	    !tl1_parse_port(field(row, "DSTPORT", value), &there.path.out))
+	if (!port_number(field(row, "SRCPORT", value), &there.path.in) ||
+	    !port_number(field(row, "DSTPORT", value), &there.path.out))
 		return error_set(err, EPROTO,
 				 "the switch sent \"%.80s\" for a connection",
 				 row);
 	field(row, "CONNNAME", there.name);
+	there.failed = has_failed(row);
 	back = there;
 	back.path = (struct fibres){ there.path.out, there.path.in };
 	return beams_add(all, &there, err) ?: beams_add(all, &back, err);

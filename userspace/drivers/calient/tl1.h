@@ -25,14 +25,11 @@ struct tl1 {
 	bool in_comment;
 	uint32_t tag;
 	bool completed;
-	char words[128]; /* of a reply that is not completed */
+	char words[256]; /* its status and comments, and all of a refusal */
 };
 
 enum tl1_event tl1_feed(struct tl1 *t, int byte);
 
-/* A port's name, such as 2.3.6, as a number that is not 0. */
-bool tl1_parse_port(const char *name, uint32_t *port);
-void tl1_format_port(uint32_t port, char name[PORT_LABEL_SIZE]);
 /* Whether a command may hold @text as one parameter. */
 bool tl1_is_word(const char *text);
 /* Adds the beams of a row of RTRV-CRS. @group is this driver's. */

@@ -15,7 +15,7 @@ struct fibres {
 
 enum beam_state {
 	BEAM_LIT,
-	BEAM_DEFINED, /* but not active */
+	BEAM_DEFINED, /* but not active, or failed */
 	BEAM_ABANDONED, /* likewise, and by a driver like this one */
 	BEAM_FOREIGN, /* of a kind that no circuit is made of */
 };
@@ -24,6 +24,7 @@ enum beam_state {
 struct beam {
 	struct fibres path;
 	enum beam_state state;
+	bool failed; /* active, but the switch sees that no light passes */
 	char name[PORT_LABEL_SIZE]; /* where the switch has names */
 };
 

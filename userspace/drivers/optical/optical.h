@@ -41,6 +41,7 @@ struct dialect {
 			   struct error *err);
 	bool (*format_label)(uint32_t in, char label[PORT_LABEL_SIZE]);
 
+	/* -EACCES is for a refused login, and its text starts "cannot log in". */
 	int (*greet)(struct line *l, struct error *err);
 	int (*look)(struct line *l, struct beams *all, struct error *err);
 	/* Optional: whether a port can be connected, as of the last look. */

@@ -21,13 +21,30 @@ static void begin(struct session *s, const struct request *r)
 	s->line.told = clock_ms(CLOCK_MONOTONIC);
 }
 
+/* A refused login is never repeated, since that could lock the account. */
+static int open_line(struct session *s, struct error *err)
+{
+	int ret;
+
+	if (*s->denial.text) {
+		*err = s->denial;
+		return -EACCES;
+	}
+	ret = line_open(&s->line, err);
+	if (ret)
+		return ret;
+	ret = s->dialect->greet(&s->line, err);
+	if (ret == -EACCES)
+		s->denial = *err;
+	return ret;
+}
+
 static int look_once(struct session *s, struct error *err)
 {
 	int ret = 0;
 
 	if (s->line.fd < 0)
-		ret = line_open(&s->line, err) ?:
-						 s->dialect->greet(&s->line, err);
+		ret = open_line(s, err);
 	s->beams.count = 0;
 	ret = ret ?: s->dialect->look(&s->line, &s->beams, err);
 	if (ret)
@@ -35,7 +52,6 @@ static int look_once(struct session *s, struct error *err)
 	return ret;
 }
 
-/* A refused login is not repeated, since that could lock the account. */
 static int look(struct session *s, struct error *err)
 {
 	int ret = look_once(s, err);
@@ -136,6 +152,17 @@ static void apply_together(struct session *s, bool connect)
 	review_all(s);
 }
 
+static const char *failure_of(const struct session *s, const struct change *c)
+{
+	const struct beam *b = beams_find(&s->beams, fibres_path(c->ends, 0));
+
+	if (connects(c) && b && b->failed)
+		return "the switch reports that the connection passes no light";
+	if (*c->refusal.text)
+		return c->refusal.text;
+	return "the switch took the command, but did not follow it";
+}
+
 /* One bad port may have spoilt the batch, or the connection may have dropped. */
 static void apply_alone(struct session *s, struct change *c)
 {
@@ -146,10 +173,7 @@ static void apply_alone(struct session *s, struct change *c)
 	review_all(s);
 	if (!c->open)
 		return;
-	error_set(&why, EIO, "%s",
-		  *c->refusal.text ?
-			  c->refusal.text :
-			  "the switch took the command, but did not follow it");
+	error_set(&why, EIO, "%s", failure_of(s, c));
 	if (c->was_absent &&
 	    beams_judge(&s->beams, c->ends, &blocked) == CIRCUIT_PARTIAL)
 		apply(s, false, &c, 1);

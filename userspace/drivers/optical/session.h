@@ -8,6 +8,7 @@ struct session {
 	const struct dialect *dialect;
 	struct labels labels;
 	struct line line;
+	struct error denial; /* of the login, if it was refused */
 	struct beams beams; /* as of the last look */
 	struct change batch[MAX_BATCH];
 	unsigned int batch_size;
