@@ -3,12 +3,13 @@
 Slow cards
 ----------
 
-Cards can take seconds to find the light after a circuit has moved, and a policy that ignored this
-would keep its ports dark. ``make bench BENCH=cards`` gives four hosts two ports each. The ports
-and the fixed network have 500 kbit/s. Each host runs three TCP connections to one partner, and
-changes partners in a cycle of three. The switch takes 10 ms, and the cards then need the time in
-the column "Link-up". Goodput is measured over a minute, and given as a multiple of what the fixed
-network gives alone. The hardware allows 3.
+Cards can take seconds to find the light after a circuit has moved, and a policy
+that ignored this would keep its ports dark. ``make bench BENCH=cards`` gives
+four hosts two ports each. The ports and the fixed network have 500 kbit/s. Each
+host runs three TCP connections to one partner, and changes partners in a cycle
+of three. The switch takes 10 ms, and the cards then need the time in the column
+"Link-up". Goodput is measured over a minute, and given as a multiple of what
+the fixed network gives alone. The hardware allows 3.
 
 =============== ======= ======= =============
 Partners change Link-up Goodput Circuits made
@@ -19,5 +20,5 @@ every 3 s       0       1.83    42
 every 3 s       5 s     1.62    12
 =============== ======= ======= =============
 
-In the last row no circuit could follow the traffic, so after the first bursts they
-stay where they are.
+In the last row no circuit could follow the traffic, so after the first bursts
+they stay where they are.

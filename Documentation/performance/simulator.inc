@@ -21,7 +21,8 @@ the same, 20 times over weighted 0.447 0.302-0.466 4.47        2.81  15
 1M nodes, 20M requests  weighted 176   one run     0.11        4.70  2,234
 ======================= ======== ===== =========== =========== ===== =====
 
-About 7 ms of a run go to starting the process. The large trace is from ``renetctl gen sparse``, with
-4 million pairs. The time grows in proportion to the trace's length: among fewer nodes with that
-pattern, ten million requests take 10.9 (9.4-11.0) times as long as one million under ``splay``, and
-9.5 (8.7-10.0) times under ``weighted``.
+About 7 ms of a run go to starting the process. The large trace is from
+``renetctl gen sparse``, with 4 million pairs. The time grows in proportion to
+the trace's length: among fewer nodes with that pattern, ten million requests
+take 10.9 (9.4-11.0) times as long as one million under ``splay``, and 9.5
+(8.7-10.0) times under ``weighted``.

@@ -37,7 +37,7 @@ keys() {
 man_page_has_every_flag() {
 	local page command flag
 
-	page=$(<"$ROOT/Documentation/man/renetctl.rst")
+	page=$(cat "$ROOT"/Documentation/man/renetctl*.rst)
 	for command in $(commands); do
 		[[ $page == *$'\n'"$command"$'\n---'* ]] || fail "no section for $command"
 		for flag in $(renetctl "$command" --help | awk '/^  --/ { print $1 }'); do
