@@ -33,13 +33,20 @@ int host_find_addresses(struct host *h, const struct options *o,
 void host_set_members_only(struct host *h, bool members_only);
 /*
  * Brings up the tunnel device, adopting one that is there, or the ports that
- * have appeared. Fills in @config's ports and tunnel but for the cookies. May
- * be repeated.
+ * have appeared, and sets up MPTCP for them. Fills in @config's ports and
+ * tunnel but for the cookies. May be repeated.
  */
 int host_prepare(struct host *h, struct kernel_config *config,
 		 struct error *err);
 /* Has the next host_prepare() bring up ports that somebody has set down. */
 void host_raise_ports(struct host *h);
+/*
+ * Port number n is not brought up while bit n of @ports is set. The first call
+ * sets down those that were brought up for want of knowing that.
+ */
+void host_hold_ports(struct host *h, uint64_t ports);
+/* Likewise, a port that is lent to a job may have addresses and routes. */
+void host_lend_ports(struct host *h, uint64_t ports);
 /* The number of the port with this device, or -1. */
 int host_port_number(const struct host *h, unsigned int ifindex);
 /*

@@ -189,8 +189,25 @@ static void remove_neighbour(struct host *h, struct host_port *p)
 static void raise_port(struct host *h, struct host_port *p,
 		       struct rtnl_link *link)
 {
-	if (!(rtnl_link_get_flags(link) & IFF_UP))
-		p->raised = !host_set_up(h, link, true);
+	if (rtnl_link_get_flags(link) & IFF_UP)
+		return;
+	if (p->in_use)
+		log_info(
+			"port %s was set down; bringing it up again (\"renetctl drain %s\" keeps it out of use)",
+			p->device, p->device);
+	p->raised = !host_set_up(h, link, true);
+}
+
+static void lower_port(struct host *h, struct host_port *p)
+{
+	struct rtnl_link *link;
+
+	if (p->raised && p->ifindex &&
+	    !rtnl_link_get_kernel(h->sock, p->ifindex, NULL, &link)) {
+		host_set_up(h, link, false);
+		rtnl_link_put(link);
+	}
+	p->raised = false;
 }
 
 static void lose_port(struct host *h, unsigned int index, const char *why)
@@ -200,6 +217,7 @@ static void lose_port(struct host *h, unsigned int index, const char *why)
 	if (!circuit_port_is_missing(id))
 		log_info("%s; going on without it", why);
 	remove_neighbour(h, &h->ports[index]);
+	host_quiet_end(h, &h->ports[index]);
 	h->ports[index].ifindex = 0;
 	h->ports[index].prepared = false;
 	memset(id->mac, CIRCUIT_MISSING, ETH_ALEN);
@@ -211,16 +229,26 @@ static void take_port(struct host *h, unsigned int index,
 	struct circuit_port *id = &h->id.ports[index];
 	int ifindex = rtnl_link_get_ifindex(link);
 	struct host_port *p = &h->ports[index];
+	bool held = h->held_ports >> index & 1;
 	int rival = host_port_number(h, ifindex);
 
 	if (rival >= 0 && rival != (int)index)
 		lose_port(h, rival, "a port has taken the name of another");
 	if (circuit_port_is_missing(id))
 		log_info("port %s is there", p->device);
-	if (!p->prepared || p->ifindex != ifindex)
+	if (p->ifindex != ifindex) {
+		host_quiet_end(h, p);
+		p->ifindex = ifindex;
+		p->prepared = false;
+		p->in_use = false;
+	}
+	if (!(h->lent_ports >> index & 1))
+		host_quiet_begin(h, p, link);
+	if (!p->prepared && !held)
 		raise_port(h, p, link);
-	p->prepared = true;
-	p->ifindex = ifindex;
+	p->prepared = !held;
+	p->in_use = !held;
+	host_quiet_keep(h, p);
 	memcpy(id->mac, nl_addr_get_binary_addr(rtnl_link_get_addr(link)),
 	       ETH_ALEN);
 	/* A device that goes down loses even its permanent entries. */
@@ -254,6 +282,25 @@ void host_raise_ports(struct host *h)
 		h->ports[i].prepared = false;
 }
 
+void host_hold_ports(struct host *h, uint64_t ports)
+{
+	for (unsigned int i = 0; !h->knows_held && i < h->id.port_count; i++) {
+		if (ports >> i & 1)
+			lower_port(h, &h->ports[i]);
+	}
+	h->knows_held = true;
+	h->held_ports = ports;
+}
+
+void host_lend_ports(struct host *h, uint64_t ports)
+{
+	for (unsigned int i = 0; i < h->id.port_count; i++) {
+		if (ports >> i & 1)
+			host_quiet_end(h, &h->ports[i]);
+	}
+	h->lent_ports = ports;
+}
+
 bool host_use_circuit(struct host *h, unsigned int port,
 		      const uint8_t far_mac[ETH_ALEN], struct kernel_link *link)
 {
@@ -277,15 +324,8 @@ bool host_use_circuit(struct host *h, unsigned int port,
 void host_ports_undo(struct host *h)
 {
 	for (unsigned int i = 0; i < h->id.port_count; i++) {
-		struct host_port *p = &h->ports[i];
-		struct rtnl_link *link;
-
-		remove_neighbour(h, p);
-		if (p->raised && p->ifindex &&
-		    !rtnl_link_get_kernel(h->sock, p->ifindex, NULL, &link)) {
-			host_set_up(h, link, false);
-			rtnl_link_put(link);
-		}
-		p->raised = false;
+		remove_neighbour(h, &h->ports[i]);
+		lower_port(h, &h->ports[i]);
+		host_quiet_end(h, &h->ports[i]);
 	}
 }

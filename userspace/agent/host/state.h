@@ -7,13 +7,18 @@
 
 #include "netlink/rtnl.h"
 #include "agent/host/host.h"
+#include "agent/mptcp/multipath.h"
 
 struct host_port {
 	char device[IFNAMSIZ];
 	int ifindex; /* 0 while it is missing */
 	uint32_t rate; /* as it last told; a dark port does not */
 	bool prepared;
+	bool in_use; /* it was left up, so whoever sets it down is told */
 	bool raised; /* it was down when we came */
+	bool examined; /* for the next field */
+	bool quiet; /* kept from getting IPv6 addresses and routes */
+	uint8_t address_mode; /* as it was before that */
 	struct addr nexthop; /* of its permanent neighbour entry, or none */
 	uint8_t far_mac[ETH_ALEN];
 };
@@ -29,6 +34,12 @@ struct host {
 	uint16_t tunnel_port;
 	int tunnel_ifindex;
 	struct host_port ports[RENET_MAX_PORTS];
+	uint64_t held_ports;
+	bool knows_held;
+	uint64_t lent_ports;
+	struct nl_cache *devices; /* for their rates; NULL after a change */
+	bool wants_multipath;
+	struct multipath multipath;
 };
 
 /* Words a libnl error as "cannot <fmt>: <cause>". */
@@ -39,6 +50,12 @@ int host_set_up(struct host *h, struct rtnl_link *link, bool up);
 int host_ports_open(struct host *h, const struct options *o, struct error *err);
 void host_ports_prepare(struct host *h, struct kernel_config *config);
 void host_ports_undo(struct host *h);
+
+/* Before a port is raised, after any change to it, and when it is given up. */
+void host_quiet_begin(struct host *h, struct host_port *p,
+		      struct rtnl_link *link);
+void host_quiet_keep(struct host *h, const struct host_port *p);
+void host_quiet_end(struct host *h, struct host_port *p);
 
 int host_tunnel_prepare(struct host *h, struct kernel_tunnel *tunnel,
 			struct error *err);
