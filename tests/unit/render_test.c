@@ -3,6 +3,7 @@
 
 #include "renetctl/cli/output.h"
 #include "renetctl/cli/render.h"
+#include "renetctl/commands/flows.h"
 #include "renetctl/top/top.h"
 #include "sample.h"
 
@@ -152,6 +153,30 @@ static void only_addresses_reach_a_picture(void **state)
 		assert_null(strstr(render(all[i], marked), "<b>"));
 }
 
+static void flows_name_their_ways_fastest_first(void **state)
+{
+	const struct addr a = { AF_INET6, { 0, 1 } },
+			  b = { AF_INET6, { 0, 2 } };
+	struct kernel_link link = { .neighbour = b.key,
+				    .lane = 1,
+				    .ifindex = 1 };
+	const struct kernel_table table = { .link_count = 1, .links = &link };
+	struct kernel_flow flows[] = {
+		{ a, b, 253, .rate = 20 },
+		{ a, b, IPPROTO_TCP, 40000, 22, true, b.key, 1, 1500, true },
+		{ a, b, IPPROTO_UDP, 5, 6, true, { 0, 3 }, 0, 300, false },
+	};
+	json_t *list = flows_json(flows, ARRAY_SIZE(flows), &table, 128);
+
+	assert_string_equal(
+		render_json(render_flows, list),
+		"PROTO  SOURCE       DESTINATION       RATE  FILLS  WAY\n"
+		"tcp    [::1]:40000  [::2]:22       1.5mbit  yes    straight to ::2 lane 1, port lo\n"
+		"udp    [::1]:5      [::2]:6        300kbit  no     relayed by ::3 lane 0\n"
+		"253    ::1          ::2             20kbit  no     fixed network\n");
+	json_decref(list);
+}
+
 static json_t *busy_frame(const char *earlier_network)
 {
 	const struct feed_request requests[] = {
@@ -238,6 +263,7 @@ int main(void)
 		cmocka_unit_test(nodes_line_up),
 		cmocka_unit_test(a_topology_has_every_node_and_link),
 		cmocka_unit_test(only_addresses_reach_a_picture),
+		cmocka_unit_test(flows_name_their_ways_fastest_first),
 		cmocka_unit_test(top_shows_the_last_interval),
 		cmocka_unit_test(top_survives_a_new_coordinator),
 	};

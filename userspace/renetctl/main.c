@@ -14,6 +14,7 @@ static const struct {
 	{ "This host", &show_command },
 	{ NULL, &status_command },
 	{ NULL, &table_command },
+	{ NULL, &flows_command },
 	{ NULL, &stats_command },
 	{ NULL, &doctor_command },
 	{ NULL, &genkey_command },

@@ -47,6 +47,7 @@ struct command {
 
 extern const struct command configure_command;
 extern const struct command doctor_command;
+extern const struct command flows_command;
 extern const struct command flowsim_command;
 extern const struct command gen_command;
 extern const struct command genkey_command;
