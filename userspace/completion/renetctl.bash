@@ -46,20 +46,29 @@ _renetctl_item() {
 _renetctl_operand() {
 	case $1 in
 	help) _renetctl_commands ;;
-	tree | route) _renetctl_members ;;
+	run) _renetctl_offer -- ;;
+	drain | undrain) _available_interfaces ;;
+	tree | route | pin | unpin) _renetctl_members ;;
 	install | splay | remove) _renetctl_item ;;
-	sim | flowsim) _filedir ;;
+	sim | flowsim | reserve) _filedir ;;
 	gen) _renetctl_offer "$(awk '/^  [a-z]/ { print $1 }' <<<"$2")" ;;
 	stats) _renetctl_offer "$(_renetctl_ask stats | awk '/^ / { print $1 }')" ;;
 	esac
 }
 
 _renetctl() {
-	local cur prev words cword split word command='' family='' help
+	local cur prev words cword split at word command='' family='' help
 
 	_init_completion -s -n : || return
-	for word in "${words[@]:1:cword-1}"; do
+	for ((at = 1; at < cword; at++)); do
+		word=${words[at]}
 		case $word in
+		--)
+			if [[ $command == run || $command == reserve ]]; then
+				_command_offset $((at + 1))
+				return
+			fi
+			;;
 		-4 | -6) family=$word ;;
 		-*) ;;
 		*) command=${command:-$word} ;;

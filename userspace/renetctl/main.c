@@ -17,6 +17,7 @@ static const struct {
 	{ NULL, &flows_command },
 	{ NULL, &stats_command },
 	{ NULL, &doctor_command },
+	{ NULL, &run_command },
 	{ NULL, &genkey_command },
 	{ "The whole network", &nodes_command },
 	{ NULL, &tree_command },

@@ -57,6 +57,7 @@ extern const struct command nodes_command;
 extern const struct command remove_command;
 extern const struct command reset_command;
 extern const struct command route_command;
+extern const struct command run_command;
 extern const struct command show_command;
 extern const struct command sim_command;
 extern const struct command splay_command;
