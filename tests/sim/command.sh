@@ -108,7 +108,7 @@ mistakes_are_named() {
 	refused 'needs TRACE' sim
 	refused 'cannot open absent' sim absent
 	refused 'is a folder' sim .
-	refused 'weighted, splay or throughput' sim t.csv --policy best
+	refused 'weighted, splay, throughput or static' sim t.csv --policy best
 	refused 'only one of the two' sim t.csv --degree 24 --sparsity 1
 	refused 'at least 12' sim t.csv --policy splay --sweep 24,8
 	refused 'not ""' sim t.csv --sweep 24,
