@@ -169,7 +169,7 @@ int daemon_reload(struct daemon *d, const struct options *options,
 		return ret;
 	}
 	if (d->server)
-		server_revoke(d->server);
+		server_reload(d->server);
 	if (d->uplink.channel && channel_is_revoked(d->uplink.channel))
 		agent_disconnected(d->uplink.agent,
 				   "the key in use was withdrawn", loop_now());

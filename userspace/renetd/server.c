@@ -337,6 +337,13 @@ void server_stop(struct server *s)
 	free(s);
 }
 
+void server_reload(struct server *s)
+{
+	server_revoke(s);
+	if (s->driver)
+		driver_reload(s->driver);
+}
+
 void server_revoke(struct server *s)
 {
 	struct connection *conn, *next;

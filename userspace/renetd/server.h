@@ -18,6 +18,8 @@ int server_start(const struct channel_context *context,
 void server_stop(struct server *s);
 /* Closes the connections whose key has left the ring. */
 void server_revoke(struct server *s);
+/* The settings were reloaded, and the switch's password may have been mended. */
+void server_reload(struct server *s);
 struct coordinator *server_coordinator(struct server *s);
 
 #endif

@@ -17,6 +17,10 @@
 #define RELIST_MS 10000
 #define RESTART_FIRST_MS 100
 #define RESTART_LAST_MS 10000
+/* Switches lock an account after about three refused logins. */
+#define MAX_DENIALS 2
+#define DENIED_MS 60000
+#define DENIAL "cannot log in"
 #define MAX_LISTED (1 << 19)
 #define MAX_UNREAD_BYTES (1 << 20)
 
@@ -46,6 +50,7 @@ struct driver {
 	struct event *silence;
 	struct event *next; /* the restart when down, else the next list */
 	unsigned int restart_ms;
+	unsigned int denials; /* refused logins in a row */
 	uint32_t last_id;
 
 	/* Serving one member asks for at most one patch a port, and a spare. */
@@ -82,6 +87,22 @@ static void fail(struct driver *d, const char *why)
 	circuits_pause(d->circuits);
 	hang_up(d);
 	loop_schedule(d->next, d->restart_ms, 0);
+}
+
+static void deny(struct driver *d, const char *why)
+{
+	bool last = ++d->denials >= MAX_DENIALS;
+
+	log_info("switch driver: %s; to keep the account from being locked, %s",
+		 why,
+		 last ? "it stays stopped until renetd is reloaded" :
+			"it is started only once more, in a minute");
+	circuits_pause(d->circuits);
+	hang_up(d);
+	if (last)
+		evtimer_del(d->next);
+	else
+		loop_schedule(d->next, DENIED_MS, 0);
 }
 
 static void request(struct driver *d, const char *text)
@@ -137,6 +158,7 @@ static int take_list(struct driver *d, const struct driver_reply *reply,
 	circuits_sync(d->circuits, d->list, d->list_count);
 	forget_list(d);
 	d->state = DRIVER_SERVING;
+	d->denials = 0;
 	loop_schedule(d->next, RELIST_MS, 0);
 	return 0;
 }
@@ -194,6 +216,9 @@ static int take(struct driver *d, const struct driver_reply *reply,
 		take_patch(d, p, reply);
 		return 0;
 	}
+	if (reply->kind == DRIVER_ERROR &&
+	    !strncmp(reply->reason, DENIAL, strlen(DENIAL)))
+		return error_set(err, EACCES, "%s", reply->reason);
 	if (d->state == DRIVER_GREETING)
 		return take_greeting(d, reply, err);
 	return take_list(d, reply, err);
@@ -224,7 +249,9 @@ static void on_replies(struct bufferevent *bev, void *arg)
 		ret = take_line(d, &err);
 	} while (ret > 0);
 	unread = bufferevent_get_output(d->child.input);
-	if (ret < 0)
+	if (ret == -EACCES)
+		deny(d, err.text);
+	else if (ret < 0)
 		fail(d, err.text);
 	else if (evbuffer_get_length(unread) > MAX_UNREAD_BYTES)
 		fail(d, "it does not read its requests");
@@ -295,6 +322,12 @@ void driver_patch(struct driver *d, bool connect, const char *a, const char *b)
 	p->connect = connect;
 	snprintf(p->ports.a, sizeof(p->ports.a), "%s", a);
 	snprintf(p->ports.b, sizeof(p->ports.b), "%s", b);
+}
+
+void driver_reload(struct driver *d)
+{
+	if (d->state == DRIVER_DOWN)
+		loop_schedule(d->next, 0, 0);
 }
 
 struct driver *driver_start(struct event_base *base, const char *command,

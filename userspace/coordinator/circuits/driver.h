@@ -14,6 +14,8 @@ struct driver *driver_start(struct event_base *base, const char *command,
 			    struct circuits *c, void (*wake)(void *),
 			    void *arg);
 void driver_stop(struct driver *d);
+/* Starts it at once if it is down, as it stays after refused logins. */
+void driver_reload(struct driver *d);
 /* What circuits_ops.patch calls. */
 void driver_patch(struct driver *d, bool connect, const char *a, const char *b);
 
