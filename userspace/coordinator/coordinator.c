@@ -98,7 +98,6 @@ static void stop_model(struct coordinator *c, struct peer *spared)
 	census_clear(&c->census);
 	net_release(c->net);
 	demand_clear(c->demand);
-	traffic_stop(c);
 }
 
 void coordinator_release(struct coordinator *c)
@@ -351,7 +350,6 @@ void coordinator_tick(struct coordinator *c, uint64_t now)
 		roster_tick(c, now);
 	}
 	requests_tick(c, now);
-	traffic_tick(c, now);
 	delivery_tick(c->delivery, c, now);
 	c->ticked = now;
 }

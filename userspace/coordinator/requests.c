@@ -50,7 +50,6 @@ static void serve(struct coordinator *c, uint32_t src,
 	c->hops += route.hops;
 	c->fixed_network += route.fixed;
 	demand_add(c->demand, src, dst, weight);
-	traffic_count(c, src, dst, report->bytes);
 	delivery_offer(c->delivery, src, dst, report->bytes, route);
 	if (!TAILQ_EMPTY(&c->monitors))
 		monitor_record(c, net_key(c->net, src), report);
