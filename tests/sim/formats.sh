@@ -95,8 +95,8 @@ the_summary_says_how_it_was_read() {
 	grep -q 'times are unused' out
 	sim "$F/integer.mtx" >out
 	grep -q 'weights are unused' out
-	printf 'src,dst,bytes\n1,2,3\n2,1,1.5 M\n' | sim - --json |
-		holds '.requests == 2 and .bytes == null and (.input.warnings[0] | test("1.5 M"))'
+	printf 'src,dst,bytes\n1,2,3\n2,1,1.5 X\n' | sim - --json |
+		holds '.requests == 2 and .bytes == null and (.input.warnings[0] | test("1.5 X"))'
 }
 
 doubts_draw_a_warning() {

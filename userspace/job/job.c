@@ -4,6 +4,8 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "common/array.h"
+
 struct wait {
 	uint32_t step;
 	uint32_t awaited;
@@ -32,11 +34,8 @@ int job_add(struct job *job, const struct step *step, struct error *err)
 		return error_set(err, E2BIG,
 				 "has more than %d flows and computations",
 				 JOB_MAX_STEPS);
-	if (job->count == job->room) {
-		job->room = 2 * job->room + 64;
-		job->steps =
-			xreallocarray(job->steps, job->room, sizeof(*step));
-	}
+	job->steps =
+		array_grow(job->steps, job->count, &job->room, sizeof(*step));
 	job->steps[job->count] = *step;
 	return job->count++;
 }
@@ -47,11 +46,8 @@ int job_wait(struct job *job, uint32_t step, uint32_t awaited,
 	if (job->nr_waits == JOB_MAX_WAITS)
 		return error_set(err, E2BIG, "has more than %d dependencies",
 				 JOB_MAX_WAITS);
-	if (job->nr_waits == job->wait_room) {
-		job->wait_room = 2 * job->wait_room + 64;
-		job->waits = xreallocarray(job->waits, job->wait_room,
-					   sizeof(*job->waits));
-	}
+	job->waits = array_grow(job->waits, job->nr_waits, &job->wait_room,
+				sizeof(*job->waits));
 	job->waits[job->nr_waits++] = (struct wait){ step, awaited };
 	return 0;
 }

@@ -46,12 +46,12 @@ struct job {
 	/* Those that wait for s are followers[first[s]] up to first[s + 1]. */
 	uint32_t *first;
 	uint32_t *followers;
+	uint32_t nr_waits;
 	uint32_t *step_of; /* by flow */
 
 	/* Only until it is sealed. */
 	uint32_t room;
 	struct wait *waits;
-	uint32_t nr_waits;
 	uint32_t wait_room;
 };
 

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/array.h"
+
 struct event {
 	double time;
 	uint32_t step;
@@ -24,8 +26,8 @@ struct job_run {
 	struct progress *iterations;
 
 	struct event *heap;
-	size_t count;
-	size_t room;
+	uint32_t count;
+	uint32_t room;
 };
 
 static bool earlier(const struct event *a, const struct event *b)
@@ -37,10 +39,7 @@ static void push(struct job_run *r, struct event e)
 {
 	size_t at = r->count++;
 
-	if (at == r->room) {
-		r->room = 2 * r->room + 64;
-		r->heap = xreallocarray(r->heap, r->room, sizeof(e));
-	}
+	r->heap = array_grow(r->heap, at, &r->room, sizeof(e));
 	for (; at && earlier(&e, &r->heap[(at - 1) / 2]); at = (at - 1) / 2)
 		r->heap[at] = r->heap[(at - 1) / 2];
 	r->heap[at] = e;

@@ -28,7 +28,7 @@ struct naming {
 static const struct role_names {
 	const char *noun;
 	const char *flag;
-	struct naming namings[4];
+	struct naming namings[5];
 } roles[NR_ROLES] = {
 	[ROLE_SRC] = { "source",
 		       "--src",
@@ -51,7 +51,11 @@ static const struct role_names {
 			  { WORDS("size", "origbytes", "bytecount", "iplen"),
 			    WORDS("", "flow", "packet", "msg", "message") },
 			  { WORDS("length", "len"),
-			    WORDS("", "packet", "pkt", "frame") } } },
+			    WORDS("", "packet", "pkt", "frame") },
+			  { WORDS("bytes"),
+			    WORDS("sent", "tx", "transfer", "transferred",
+				  "payload", "data", "volume", "traffic",
+				  "amount", "msg", "message") } } },
 	[ROLE_TIME] = { "time",
 			"--time",
 			{ { WORDS("start", "starttime", "arrival",
@@ -60,11 +64,24 @@ static const struct role_names {
 			  { WORDS("time", "timestamp", "ts", "frametimeepoch",
 				  "frametimerelative"),
 			    UNITS },
-			  { WORDS("t"), WORDS("") } } },
+			  { WORDS("t", "begin", "datetime", "epoch", "unixtime"),
+			    WORDS("") } } },
 	[ROLE_REPLY] = { "reply",
 			 NULL,
 			 { { WORDS("respipbytes", "obyt"), WORDS("") },
 			   { WORDS("respbytes", "outbytes"), WORDS("") } } },
+	[ROLE_ID] = { "id",
+		      NULL,
+		      { { WORDS("id"), WORDS("") },
+			{ WORDS("id"), WORDS("flow", "step", "task") } } },
+	[ROLE_AFTER] = { "after",
+			 NULL,
+			 { { WORDS("after"), WORDS("", "id", "ids") },
+			   { WORDS("deps", "dependson", "dependencies"),
+			     WORDS("") } } },
+	[ROLE_ITERATION] = { "iteration",
+			     NULL,
+			     { { WORDS("iteration", "iter"), WORDS("") } } },
 };
 
 struct matches {
@@ -90,46 +107,93 @@ static bool is_joined(const char *name, const char *first, const char *second)
 	return !strncmp(name, first, len) && !strcmp(name + len, second);
 }
 
-/* The affix that @f has, or NULL if it is not named so. */
-static const char *affix_of(struct field f, const struct naming *n)
+static bool has_naming(const char *name, const struct naming *n)
 {
-	char name[NAME_SIZE];
-
-	fold(f, name);
 	for (const char *const *word = n->words; *word; word++)
 		for (const char *const *affix = n->affixes; *affix; affix++)
 			if (is_joined(name, *word, *affix) ||
 			    is_joined(name, *affix, *word))
-				return *affix;
-	return NULL;
+				return true;
+	return false;
+}
+
+static bool is_named(struct field f, const struct naming *n)
+{
+	char name[NAME_SIZE];
+
+	fold(f, name);
+	return has_naming(name, n);
+}
+
+/* Whether a unit of size can stand for the word "bytes", as in "total_mb". */
+static bool says_bytes(struct field unit)
+{
+	return unit.len > 1 && strchr("bBeEtTsS", unit.text[unit.len - 1]);
+}
+
+static bool is_named_with_unit(struct field f, enum role role,
+			       const struct naming *n, struct heading *h)
+{
+	enum quantity quantity = role == ROLE_TIME ? QUANTITY_TIME :
+						     QUANTITY_SIZE;
+	char name[NAME_SIZE + sizeof("bytes")];
+
+	if (role != ROLE_TIME && role != ROLE_SIZE)
+		return false;
+	for (size_t at = 0; heading_next(quantity, f, &at, h);) {
+		/* "tps" and "sizeg" hold no unit. */
+		if (!h->apart && (h->unit.len < 2 || h->name.len < 2))
+			continue;
+		fold(h->name, name);
+		if (has_naming(name, n))
+			return true;
+		memcpy(name + strlen(name), "bytes", sizeof("bytes"));
+		if (role == ROLE_SIZE && says_bytes(h->unit) &&
+		    has_naming(name, n))
+			return true;
+	}
+	return false;
 }
 
 static unsigned int match_role(const struct row *row, enum role role,
 			       struct matches *m)
 {
-	const struct naming *n = roles[role].namings;
+	const struct naming *n;
+	struct heading h;
 
-	for (m->count = 0; row && !m->count && n->words; n++)
+	m->count = 0;
+	for (n = roles[role].namings; row && !m->count && n->words; n++)
 		for (unsigned int i = 0; i < row->filled; i++)
-			if (affix_of(row->fields[i], n))
+			if (is_named(row->fields[i], n))
+				m->columns[m->count++] = i;
+	for (n = roles[role].namings; row && !m->count && n->words; n++)
+		for (unsigned int i = 0; i < row->filled; i++)
+			if (is_named_with_unit(row->fields[i], role, n, &h))
 				m->columns[m->count++] = i;
 	return m->count;
 }
 
-static bool names_role(struct field f, enum role role)
+static bool names_any(struct field f, enum role first, enum role end)
 {
-	for (const struct naming *n = roles[role].namings; n->words; n++)
-		if (affix_of(f, n))
-			return true;
+	struct heading h;
+
+	for (enum role role = first; role < end; role++)
+		for (const struct naming *n = roles[role].namings; n->words;
+		     n++)
+			if (is_named(f, n) ||
+			    is_named_with_unit(f, role, n, &h))
+				return true;
 	return false;
 }
 
 bool column_is_known(struct field f)
 {
-	for (enum role role = 0; role < NR_ROLES; role++)
-		if (names_role(f, role))
-			return true;
-	return false;
+	return names_any(f, 0, ROLE_ID);
+}
+
+bool column_is_of_job(struct field f)
+{
+	return names_any(f, ROLE_ID, NR_ROLES);
 }
 
 static bool is_position(const char *choice)
@@ -233,24 +297,81 @@ static int detect(struct columns *c, const struct row *names, enum role role,
 	return m.count || role > ROLE_DST ? 0 : guess_end(c, names, role, err);
 }
 
-static double ticks_of(const struct columns *c, const struct row *names)
+/* Whether @f is a name of @role and then more, as "time (ticks)" is. */
+static bool extends_name(struct field f, enum role role, struct field *rest)
 {
-	static const char *const units[] = { "ms", "us", "ns", "ps" };
-	const struct naming *n = roles[ROLE_TIME].namings;
-	int column = c->at[ROLE_TIME];
-	const char *unit = NULL;
-	double ticks = 1;
-
-	if (!names || column == COLUMN_NONE || column >= (int)names->filled)
-		return 1;
-	for (; !unit && n->words; n++)
-		unit = affix_of(names->fields[column], n);
-	for (size_t i = 0; unit && i < ARRAY_SIZE(units); i++) {
-		ticks *= 1000;
-		if (!strcmp(unit, units[i]))
-			return ticks;
+	for (size_t cut = MIN(f.len, NAME_SIZE); cut-- > 2;) {
+		*rest = (struct field){ f.text + cut, f.len - cut };
+		if (strchr(" _([/", *rest->text) &&
+		    names_any((struct field){ f.text, cut }, role, role + 1))
+			return true;
 	}
-	return 1;
+	return false;
+}
+
+/* Only whoever made the file knows what these are worth. */
+static bool is_foreign_unit(struct field f)
+{
+	const char *const *word = WORDS("ticks", "cycles", "slots", "jiffies",
+					"m", "packets", "pkts", "cells",
+					"flits", "frames", "pages", "words");
+	const struct naming n = { word, WORDS("", "in") };
+
+	return is_named(f, &n) || memchr(f.text, '(', f.len) ||
+	       memchr(f.text, '[', f.len);
+}
+
+static void read_unit(struct notation *notation, struct field f, enum role role)
+{
+	struct field rest;
+	struct heading h;
+
+	for (const struct naming *n = roles[role].namings; n->words; n++) {
+		if (is_named_with_unit(f, role, n, &h)) {
+			notation_set_unit(notation, h.unit);
+			return;
+		}
+	}
+	if (!notation_set_heading(notation, f) &&
+	    !names_any(f, role, role + 1) && extends_name(f, role, &rest) &&
+	    is_foreign_unit(rest))
+		error_set(
+			&notation->doubt, 0,
+			"the unit of \"%.*s\" is not known, so it is read as %s",
+			field_shown(f), f.text,
+			role == ROLE_TIME ? "seconds" : "bytes");
+}
+
+/* Says so if a column would have had @role, but for its unit. */
+static void doubt_absence(struct notation *notation, const struct row *names,
+			  enum role role)
+{
+	struct field rest;
+
+	for (unsigned int i = names->filled; i--;)
+		if (extends_name(names->fields[i], role, &rest))
+			error_set(
+				&notation->doubt, 0,
+				"\"%.*s\" is not taken for the %s, because it ends in no known unit; rename it, as in %s, or choose it with %s",
+				field_shown(names->fields[i]),
+				names->fields[i].text, roles[role].noun,
+				role == ROLE_TIME ? "time_ms" : "size_kb",
+				roles[role].flag);
+}
+
+static struct notation notation_for(const struct columns *c,
+				    const struct row *names, enum role role,
+				    bool needed)
+{
+	struct notation n =
+		notation_of(role == ROLE_TIME ? QUANTITY_TIME : QUANTITY_SIZE);
+	int at = c->at[role];
+
+	if (names && at == COLUMN_NONE && needed)
+		doubt_absence(&n, names, role);
+	else if (names && at != COLUMN_NONE && at < (int)names->filled)
+		read_unit(&n, names->fields[at], role);
+	return n;
 }
 
 int columns_choose(struct columns *c, const struct row *names,
@@ -275,7 +396,10 @@ int columns_choose(struct columns *c, const struct row *names,
 		if (ret)
 			return ret;
 	}
-	c->ticks = ticks_of(c, names);
+	c->size = notation_for(c, names, ROLE_SIZE, o->flows);
+	c->time = notation_for(c, names, ROLE_TIME, o->flows);
+	if (c->at[ROLE_AFTER] == COLUMN_NONE)
+		c->at[ROLE_ID] = c->at[ROLE_ITERATION] = COLUMN_NONE;
 	if (c->at[ROLE_SRC] == c->at[ROLE_DST])
 		return error_set(
 			err, EINVAL,
@@ -283,8 +407,10 @@ int columns_choose(struct columns *c, const struct row *names,
 			c->at[ROLE_SRC] + 1);
 	if (o->flows && c->at[ROLE_SIZE] == COLUMN_NONE)
 		return error_set(
-			err, EINVAL,
-			"flows need sizes, and no column is named bytes; choose one with --size or --columns");
+			err, EINVAL, "flows need sizes, and %s",
+			*c->size.doubt.text ?
+				c->size.doubt.text :
+				"no column is named bytes; choose one with --size or --columns");
 	return 0;
 }
 
@@ -302,10 +428,10 @@ void columns_describe(const struct columns *c, const struct row *names,
 {
 	FILE *out = xcheck(fmemopen(text, size, "w"));
 
-	for (enum role role = 0; role < ROLE_REPLY; role++) {
+	for (enum role role = 0; role < NR_ROLES; role++) {
 		int at = c->at[role];
 
-		if (at == COLUMN_NONE)
+		if (at == COLUMN_NONE || role == ROLE_REPLY)
 			continue;
 		fprintf(out, "%s%s = ", role ? ", " : "", roles[role].noun);
 		if (names && at < (int)names->filled &&

@@ -3,8 +3,8 @@
 #ifndef RENET_TRACE_COLUMNS_H
 #define RENET_TRACE_COLUMNS_H
 
-#include "trace/row.h"
 #include "trace/trace.h"
+#include "trace/units.h"
 
 #define COLUMN_NONE (-1)
 
@@ -15,13 +15,18 @@ enum role {
 	ROLE_SIZE,
 	ROLE_TIME,
 	ROLE_REPLY, /* bytes that went the other way */
+	/* Of a job. */
+	ROLE_ID,
+	ROLE_AFTER,
+	ROLE_ITERATION,
 	NR_ROLES,
 };
 
 struct columns {
 	unsigned int count;
 	int at[NR_ROLES];
-	double ticks; /* of the time, in a second */
+	struct notation size;
+	struct notation time;
 	const char *spare_weight; /* the name of a column that could be one */
 };
 
@@ -29,6 +34,8 @@ struct columns {
 bool columns_named(const struct row *row, const struct trace_options *options);
 /* Whether @f is the name of a role. */
 bool column_is_known(struct field f);
+/* Whether @f is the name of a column that only a job has. */
+bool column_is_of_job(struct field f);
 /* @names is NULL if there are none; -ENOMSG if they are needed. */
 int columns_choose(struct columns *c, const struct row *names,
 		   unsigned int count, const struct trace_options *options,

@@ -10,6 +10,21 @@
 /* In seconds since 1970, this is past the year 5000. */
 #define LATEST_TIME 1e11
 
+/* Lower numbers after a colon more often count GPUs or a rack's hosts. */
+#define LOWEST_PORT 80
+
+static bool has_port(struct field f)
+{
+	const char *colon = memchr(f.text, ':', f.len);
+	uint64_t port;
+
+	return colon && colon > f.text &&
+	       value_whole((struct field){ colon + 1,
+					   f.text + f.len - colon - 1 },
+			   &port) &&
+	       port >= LOWEST_PORT && port <= UINT16_MAX;
+}
+
 static const char *likeness(const struct id *id)
 {
 	struct field f = { id->text, id->value.lo };
@@ -17,6 +32,8 @@ static const char *likeness(const struct id *id)
 
 	if (value_date(f, &value))
 		return "a time";
+	if (has_port(f))
+		return "one port of a host";
 	if (memchr(f.text, '.', f.len) && value_real(f, &value))
 		return "a fraction";
 	if (strchr("([{", *f.text) || strchr(f.text, '=') ||
@@ -78,6 +95,12 @@ static void doubt_times(struct loader *l)
 {
 	const struct trace *t = l->trace;
 
+	if (*l->columns.time.doubt.text && t->flows)
+		loader_warn(l, "%s", l->columns.time.doubt.text);
+	if (l->ordered && !t->flows)
+		loader_note(l, "dependencies are unused; flowsim uses them");
+	if (l->ordered)
+		return;
 	if (!t->timed && t->flows)
 		loader_note(l,
 			    "there are no times, so all flows start at once");
@@ -102,6 +125,8 @@ static void doubt_sizes(struct loader *l)
 {
 	const struct trace *t = l->trace;
 
+	if (*l->columns.size.doubt.text)
+		loader_warn(l, "%s", l->columns.size.doubt.text);
 	if (t->sized && !t->flows && !t->weighted)
 		loader_note(
 			l,

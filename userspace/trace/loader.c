@@ -90,8 +90,10 @@ int loader_append(struct loader *l, const struct named_request *r)
 		l->pair = PAIR_NONE;
 		return loader_skip(l, &l->trace->skipped.self_pairs);
 	}
-	if (l->trace->flows && !r->bytes)
+	if (l->trace->flows && !r->bytes) {
+		l->zero_sizes++;
 		return loader_skip(l, &l->trace->skipped.missing);
+	}
 	if (r->bytes > INT64_MAX - l->trace->bytes)
 		return error_set(l->err, E2BIG, "has more than 2^63 bytes");
 	count = encode(l, r, words);
@@ -167,6 +169,16 @@ int loader_refuse(struct loader *l, const char *fmt, ...)
 	va_end(args);
 	return error_set(l->err, EINVAL, "line %" PRIu64 ": %s", l->line,
 			 cause.text);
+}
+
+void loader_explain(struct loader *l, const char *fmt, ...)
+{
+	size_t len = strlen(l->err->text);
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(l->err->text + len, sizeof(l->err->text) - len, fmt, args);
+	va_end(args);
 }
 
 static struct error *add_remark(struct trace_remarks *r)

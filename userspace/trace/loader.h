@@ -23,6 +23,12 @@ struct loader {
 	wide_real first_time;
 	wide_real last_time;
 	uint64_t backwards; /* requests earlier than the one before */
+	uint64_t zero_sizes; /* flows that were skipped for that */
+
+	/* Of jobs only. */
+	struct job *job; /* until the trace has it */
+	struct after *after;
+	bool ordered; /* by what waits for what, and not by time */
 
 	/* Of text only. */
 	struct lines lines;
@@ -62,6 +68,8 @@ void loader_prepend(struct loader *l, const struct named_request *r);
 int loader_line(struct loader *l, struct line *line);
 /* Fails, naming the line. */
 int loader_refuse(struct loader *l, const char *fmt, ...) __printf(2, 3);
+/* Continues the sentence of a failure. */
+void loader_explain(struct loader *l, const char *fmt, ...) __printf(2, 3);
 void loader_warn(struct loader *l, const char *fmt, ...) __printf(2, 3);
 void loader_note(struct loader *l, const char *fmt, ...) __printf(2, 3);
 

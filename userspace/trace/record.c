@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "trace/value.h"
+#include "trace/after.h"
 
 int records_begin(struct loader *l, const struct row *names, unsigned int count)
 {
@@ -26,6 +26,9 @@ int records_begin(struct loader *l, const struct row *names, unsigned int count)
 	if (c->spare_weight && !t->weighted && !t->flows)
 		loader_note(l, "weights are unused; --weight %s uses them",
 			    c->spare_weight);
+	l->ordered = c->at[ROLE_AFTER] != COLUMN_NONE;
+	if (l->ordered && t->flows)
+		after_begin(l);
 	return 0;
 }
 
@@ -40,21 +43,39 @@ int records_begin_named(struct loader *l, const char *names)
 	return ret;
 }
 
-static bool marks_gap(struct field f)
+void records_study(struct loader *l, unsigned int first, char delimiter)
 {
-	static const char *const marks[] = { "NA",   "N/A",  "NaN",
-					     "NULL", "None", "-" };
+	struct columns *c = &l->columns;
+	int size = c->at[ROLE_SIZE], time = c->at[ROLE_TIME];
 
-	for (size_t i = 0; i < ARRAY_SIZE(marks); i++)
-		if (field_is(f, marks[i]))
-			return true;
-	return field_is(f, "\\N");
+	c->size.semicolons = delimiter == ';';
+	c->time.semicolons = delimiter == ';';
+	for (unsigned int i = first; i < l->lines.count; i++) {
+		const struct row *row =
+			lines_look(&l->lines, &l->lines.sample[i], delimiter);
+
+		if (row->filled > c->count || row->count < c->count)
+			continue;
+		if (time != COLUMN_NONE)
+			notation_learn(&c->time, row->fields[time]);
+		if (size != COLUMN_NONE)
+			notation_learn(&c->size, row->fields[size]);
+	}
+	/* A program may have written the times, and a person the sizes. */
+	c->time.decimal = c->time.decimal ?: c->size.decimal;
+	if (!c->size.decimal && (c->size.scale > 1 || c->time.decimal == ','))
+		c->size.decimal = c->time.decimal;
+}
+
+int records_end(struct loader *l)
+{
+	return l->after ? after_end(l) : 0;
 }
 
 /* Among names, "NA" is one more; among numbers it is a gap. */
 static bool is_missing(const struct loader *l, struct field f)
 {
-	return l->text_ids ? field_is(f, "\\N") : marks_gap(f);
+	return l->text_ids ? field_is(f, "\\N") : field_is_gap(f);
 }
 
 static int skip_missing(struct loader *l)
@@ -103,13 +124,20 @@ static bool read_amount(struct loader *l, const struct field *fields,
 {
 	struct field f = fields[l->columns.at[role]];
 	struct field src = fields[l->columns.at[ROLE_SRC]];
+	struct notation *n = &l->columns.size;
+	wide_real scale = n->scale;
+	bool read;
 
 	if (l->narrowed_ids && memchr(src.text, ',', src.len))
 		f.len = (const char *)(memchr(f.text, ',', f.len) ?:
 					       f.text + f.len) -
 			f.text;
-	return value_real(f, value) && *value >= 0 &&
-	       *value <= TRACE_MAX_WEIGHT;
+	/* Other amounts are written as sizes are, but have not their unit. */
+	if (l->columns.at[role] != l->columns.at[ROLE_SIZE])
+		n->scale = 1;
+	read = notation_read(n, f, value);
+	n->scale = scale;
+	return read && *value >= 0 && *value <= TRACE_MAX_WEIGHT;
 }
 
 static int read_weight(struct loader *l, const struct field *fields,
@@ -122,7 +150,7 @@ static int read_weight(struct loader *l, const struct field *fields,
 		r->weight = (double)weight;
 		return r->weight > 0 ? 1 : skip_missing(l);
 	}
-	if (marks_gap(f))
+	if (field_is_gap(f))
 		return skip_missing(l);
 	return loader_bad_row(
 		l, "the weight \"%.*s\" is not a number from 0 to 2^48",
@@ -157,31 +185,33 @@ static int read_size(struct loader *l, const struct field *fields,
 
 	if (read_amount(l, fields, ROLE_SIZE, &bytes)) {
 		r->bytes = llround((double)bytes);
-		l->rounded += r->bytes != bytes;
-	} else if (!f.len || marks_gap(f)) {
+		/* Nobody means 1.1 KiB to the byte. */
+		l->rounded += r->bytes != bytes &&
+			      (!r->bytes || (l->columns.size.scale == 1 &&
+					     value_real(f, &bytes)));
+	} else if (!f.len || field_is_gap(f)) {
 		l->no_size++;
 	} else {
-		return unreadable(l, ROLE_SIZE, f, "size",
-				  "a number of bytes from 0 to 2^48");
+		return unreadable(
+			l, ROLE_SIZE, f, "size",
+			"a size such as 1500 or 35 MB, up to 2^48 bytes");
 	}
 	return 1;
 }
 
-static int read_time(struct loader *l, const struct field *fields,
-		     struct named_request *r)
+int record_time(struct loader *l, struct field f, wide_real *time)
 {
-	struct field f = fields[l->columns.at[ROLE_TIME]];
-
-	if (value_real(f, &r->time) && fabsl(r->time) < 0x1p64L)
-		r->time /= l->columns.ticks;
-	else if (!value_date(f, &r->time))
-		return unreadable(l, ROLE_TIME, f, "time",
-				  "a number or an ISO 8601 date");
-	return 1;
+	if ((notation_read(&l->columns.time, f, time) &&
+	     fabsl(*time) < 0x1p64L) ||
+	    value_date(f, time))
+		return 1;
+	return unreadable(
+		l, ROLE_TIME, f, "time",
+		"a time such as 0.25 or 250 ms, or a date such as 2025-01-31 14:00:00+01:00");
 }
 
-int record_parse(struct loader *l, const struct field *fields,
-		 struct named_request *r)
+int record_parse_untimed(struct loader *l, const struct field *fields,
+			 struct named_request *r)
 {
 	const int *at = l->columns.at;
 	struct field src = fields[at[ROLE_SRC]], dst = fields[at[ROLE_DST]];
@@ -198,19 +228,88 @@ int record_parse(struct loader *l, const struct field *fields,
 		ret = read_weight(l, fields, r);
 	if (ret > 0 && at[ROLE_SIZE] != COLUMN_NONE)
 		ret = read_size(l, fields, r);
-	if (ret > 0 && at[ROLE_TIME] != COLUMN_NONE)
-		ret = read_time(l, fields, r);
 	if (ret > 0 && at[ROLE_REPLY] != COLUMN_NONE &&
 	    read_amount(l, fields, ROLE_REPLY, &reply))
 		l->reply_bytes += (double)reply;
 	return ret;
 }
 
+static struct field cell_of(const struct loader *l, const struct field *fields,
+			    enum role role)
+{
+	int at = l->columns.at[role];
+
+	return at == COLUMN_NONE ? field_of_text("") : fields[at];
+}
+
+static bool is_word(struct field f)
+{
+	for (size_t i = 0; i < f.len; i++)
+		if (f.text[i] >= '0' && f.text[i] <= '9')
+			return false;
+	return true;
+}
+
+static bool is_void(struct field f)
+{
+	return !f.len || field_is_gap(f) || field_is(f, "[-]") ||
+	       field_is(f, "(-)");
+}
+
+/* A row such as "ms,,,MB" gives the units of the rows below it. */
+static bool is_units_row(struct loader *l, const struct field *fields)
+{
+	struct field size = cell_of(l, fields, ROLE_SIZE);
+	struct field time = cell_of(l, fields, ROLE_TIME);
+
+	if (!is_word(size) || !is_word(time) ||
+	    (is_void(size) && is_void(time)))
+		return false;
+	return unit_scale(QUANTITY_SIZE, size) ||
+	       unit_scale(QUANTITY_TIME, time) ||
+	       (!l->trace->requests && is_void(cell_of(l, fields, ROLE_SRC)) &&
+		is_void(cell_of(l, fields, ROLE_DST)));
+}
+
+static int take_units(struct loader *l, const struct field *fields)
+{
+	struct field size = cell_of(l, fields, ROLE_SIZE);
+	struct field time = cell_of(l, fields, ROLE_TIME);
+	int ret = 1;
+
+	if (!is_void(size) && !notation_set_unit(&l->columns.size, size))
+		ret = unreadable(l, ROLE_SIZE, size, "size",
+				 "in a known unit, such as B, kB, MiB or bit");
+	if (ret > 0 && !is_void(time) &&
+	    !notation_set_unit(&l->columns.time, time))
+		ret = unreadable(l, ROLE_TIME, time, "time",
+				 "in a known unit, such as s, ms, us or min");
+	if (ret > 0 && !l->trace->requests)
+		loader_note(l, "line %" PRIu64 " gives the units", l->line);
+	return ret > 0 ? loader_idle(l) : ret;
+}
+
+int record_parse(struct loader *l, const struct field *fields,
+		 struct named_request *r)
+{
+	int ret;
+
+	if (is_units_row(l, fields))
+		return take_units(l, fields);
+	ret = record_parse_untimed(l, fields, r);
+	if (ret > 0 && l->columns.at[ROLE_TIME] != COLUMN_NONE)
+		ret = record_time(l, cell_of(l, fields, ROLE_TIME), &r->time);
+	return ret;
+}
+
 int record_add(struct loader *l, const struct field *fields)
 {
 	struct named_request r;
-	int ret = record_parse(l, fields, &r);
+	int ret;
 
+	if (l->after && !is_units_row(l, fields))
+		return after_add(l, fields);
+	ret = record_parse(l, fields, &r);
 	return ret > 0 ? loader_append(l, &r) : ret;
 }
 
@@ -222,6 +321,8 @@ int record_split(struct loader *l, struct line *line, char delimiter)
 
 	if (cause)
 		return loader_bad_row(l, "%s", cause);
+	if (delimiter == ' ')
+		row_join_units(&l->row, count);
 	if (l->row.count < count || l->row.filled > count)
 		return loader_bad_row(l, "expected %u columns, found %u", count,
 				      l->row.filled);

@@ -115,6 +115,20 @@ const char *row_split(struct row *row, char *text, size_t len, char delimiter)
 	return s.fault;
 }
 
+bool field_is_gap(struct field f)
+{
+	static const char *const marks[] = { "NA",   "N/A", "NaN", "NULL",
+					     "None", "-",   "\\N" };
+
+	if (!f.len || f.len > strlen("NULL") ||
+	    (*f.text >= '0' && *f.text <= '9'))
+		return false;
+	for (size_t i = 0; i < ARRAY_SIZE(marks); i++)
+		if (field_is(f, marks[i]))
+			return true;
+	return false;
+}
+
 bool field_is_error(struct field f)
 {
 	static const char *const errors[] = { "#N/A",	"#REF!",   "#VALUE!",

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "common/text.h"
+#include "trace/after.h"
 #include "trace/doubts.h"
 #include "trace/formats/format.h"
 #include "common/progress.h"
@@ -62,6 +63,15 @@ static int load(struct loader *l, int fd)
 	input_release(l->input);
 	if (ret)
 		return ret;
+	if (!l->trace->requests && l->zero_sizes)
+		return error_set(
+			l->err, ENODATA,
+			"has no flow, because all its sizes are %s",
+			l->no_size == l->zero_sizes ?
+				"missing" :
+			l->rounded ?
+				"below one byte; name their unit, as in size_mb" :
+				"zero");
 	if (!l->trace->requests)
 		return error_set(l->err, ENODATA,
 				 "has no request between two different nodes");
@@ -107,6 +117,8 @@ struct trace *trace_load_fd(int fd, const char *name,
 	l->err = err;
 	ret = load(l, fd);
 	demand_release(l->demand);
+	job_release(l->job);
+	after_release(l->after);
 	free(l);
 	progress_clear();
 	if (ret) {

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "trace/value.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
+#include "common/util.h"
+
 #define TEXT_SIZE 64
+#define UPPER "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 static bool terminate(struct field f, char text[TEXT_SIZE])
 {
@@ -61,24 +65,76 @@ bool value_whole(struct field f, uint64_t *value)
 	return f.len && f.len < 20;
 }
 
+/* Forms such as 01/02/2025 are left out, since countries disagree on them. */
+static char *read_day(const char *text, struct tm *tm)
+{
+	static const char *const forms[] = { "%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y",
+					     "%d-%b-%Y", "%d %b %Y", "%d/%b/%Y",
+					     "%b %d, %Y" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(forms); i++) {
+		char *p = strptime(text, forms[i], tm);
+
+		if (p && tm->tm_year >= 0)
+			return p;
+	}
+	return NULL;
+}
+
+static char *read_clock(const char *text, struct tm *tm, wide_real *fraction)
+{
+	char *p = strptime(text, "%H:%M", tm);
+
+	if (p && *p == ':')
+		p = strptime(p, ":%S", tm);
+	if (p && (*p == '.' || *p == ',') && isdigit((uint8_t)p[1])) {
+		*p = '.';
+		*fraction = strtold(p, &p);
+	}
+	if (p && (!strncasecmp(p, " am", 3) || !strncasecmp(p, " pm", 3))) {
+		tm->tm_hour = tm->tm_hour % 12 + 12 * (tolower(p[1]) == 'p');
+		p += 3;
+	}
+	return p;
+}
+
+/* "+01:00", "UTC", "GMT+0100" or "+0000 UTC". Other names are not unique. */
+static bool read_zone(const char *p, long *offset)
+{
+	struct tm tm = { 0 };
+
+	p += *p == ' ';
+	if (!strncasecmp(p, "UTC", 3) || !strncasecmp(p, "GMT", 3))
+		p += 3;
+	if (!*p)
+		return true;
+	p = strptime(p, "%z", &tm);
+	*offset = tm.tm_gmtoff;
+	return p && (!*p || (*p == ' ' && !p[1 + strspn(p + 1, UPPER)]));
+}
+
 bool value_date(struct field f, wide_real *seconds)
 {
 	char text[TEXT_SIZE], *p;
 	wide_real fraction = 0;
 	struct tm tm = { 0 };
-	long offset;
+	long offset = 0;
 
-	p = terminate(f, text) ? strptime(text, "%Y-%m-%d", &tm) : NULL;
-	if (!p || (*p != ' ' && *p != 'T'))
+	if (!terminate(f, text))
 		return false;
-	p = strptime(p + 1, "%H:%M:%S", &tm);
-	if (p && *p == '.')
-		fraction = strtold(p, &p);
-	if (p && *p)
-		p = strptime(p, " %z", &tm);
-	offset = tm.tm_gmtoff;
+	p = read_day(text, &tm);
+	if (!p) {
+		tm = (struct tm){ .tm_year = 70, .tm_mday = 1 };
+		/* "12:30" could be minutes and seconds. */
+		if (strchr(text, ':') != strrchr(text, ':'))
+			p = read_clock(text, &tm, &fraction);
+	} else if (*p) {
+		p = strchr(" T", *p) ? read_clock(p + 1, &tm, &fraction) : NULL;
+	}
+	if (!p || !read_zone(p, &offset))
+		return false;
 	*seconds = timegm(&tm) - offset + fraction;
-	return p && !*p && fraction < 1;
+	return fraction < 1;
 }
 
 bool values_are_real(const struct row *row, unsigned int first)

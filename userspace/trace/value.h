@@ -14,7 +14,7 @@ typedef long double wide_real;
 bool value_real(struct field f, wide_real *value);
 /* Digits only. */
 bool value_whole(struct field f, uint64_t *value);
-/* An ISO 8601 date and time, as seconds since 1970. Without a zone it is UTC. */
+/* A date, a time of day or both, as seconds since 1970. The usual zone is UTC. */
 bool value_date(struct field f, wide_real *seconds);
 /* Whether the fields from @first on are all numbers. */
 bool values_are_real(const struct row *row, unsigned int first);

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <err.h>
 #include <errno.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/rate.h"
-#include "renetctl/cli/command.h"
+#include "renetctl/offline/gen.h"
 #include "trace/gen/flows.h"
+#include "trace/units.h"
 
-#define MAX_NODES (1 << 24)
 #define MAX_PAIRS (1 << 26)
 #define MAX_REQUESTS (1ULL << 40)
 #define MAX_SKEW 10
@@ -19,16 +21,16 @@
 #define REQUESTS "grid changing-grids star sparse bursty uniform"
 #define COLLECTIVES "permutation ring all-to-all incast"
 
-static int read_whole(const struct cli *cli, const char *flag, uint64_t min,
-		      uint64_t max, uint64_t *value, struct error *err)
+int gen_whole(const struct cli *cli, const char *flag, uint64_t min,
+	      uint64_t max, uint64_t *value, struct error *err)
 {
 	const char *text = cli_flag(cli, flag + strlen("--"));
 
 	return text ? parse_number(flag, text, min, max, value, err) : 0;
 }
 
-static int read_real(const struct cli *cli, const char *flag, double min,
-		     double max, double *value, struct error *err)
+int gen_real(const struct cli *cli, const char *flag, double min, double max,
+	     double *value, struct error *err)
 {
 	const char *text = cli_flag(cli, flag + strlen("--"));
 	char *end;
@@ -40,6 +42,28 @@ static int read_real(const struct cli *cli, const char *flag, double min,
 		return error_set(err, EINVAL,
 				 "%s must be a number from %g to %g, not \"%s\"",
 				 flag, min, max, text);
+	return 0;
+}
+
+int gen_bytes(const struct cli *cli, const char *flag, uint64_t min,
+	      uint64_t *value, struct error *err)
+{
+	const char *text = cli_flag(cli, flag + strlen("--"));
+	struct notation n = notation_of(QUANTITY_SIZE);
+	wide_real bytes;
+
+	if (!text)
+		return 0;
+	if (!notation_read(&n, field_of_text(text), &bytes) || bytes < min ||
+	    bytes > MAX_BYTES || (bytes > 0 && bytes < 1))
+		return error_set(
+			err, EINVAL,
+			"%s must be a size such as 1500 or 35MB, from %" PRIu64
+			" to 2^47 bytes, not \"%s\"",
+			flag, min, text);
+	if (*n.doubt.text)
+		warnx("warning: %s: %s", flag, n.doubt.text);
+	*value = llroundl(bytes);
 	return 0;
 }
 
@@ -57,19 +81,36 @@ static bool is_among(const char *word, const char *list)
 static int check_flags(const struct cli *cli, struct error *err)
 {
 	static const char *const uses[][2] = {
-		{ "skew", "star sparse" },	{ "pairs", "sparse" },
-		{ "burst", "bursty" },		{ "phases", "changing-grids" },
-		{ "requests", REQUESTS },	{ "flows", "poisson" },
-		{ "sizes", "poisson" },		{ "interpolate", "poisson" },
-		{ "load", "poisson" },		{ "rate", "poisson" },
-		{ "between", "poisson" },	{ "bytes", COLLECTIVES },
-		{ "connections", COLLECTIVES }, { "rounds", COLLECTIVES },
+		{ "skew", "star sparse" },
+		{ "pairs", "sparse" },
+		{ "burst", "bursty" },
+		{ "phases", "changing-grids" },
+		{ "requests", REQUESTS },
+		{ "flows", "poisson" },
+		{ "sizes", "poisson" },
+		{ "interpolate", "poisson" },
+		{ "load", "poisson" },
+		{ "rate", "poisson" },
+		{ "between", "poisson" },
+		{ "bytes", COLLECTIVES " training" },
+		{ "connections", COLLECTIVES " training" },
+		{ "rounds", COLLECTIVES },
 		{ "period", COLLECTIVES },
+		{ "dp", "training" },
+		{ "pp", "training" },
+		{ "tp", "training" },
+		{ "ep", "training" },
+		{ "iterations", "training" },
+		{ "microbatches", "training" },
+		{ "compute", "training" },
+		{ "pp-bytes", "training" },
+		{ "ep-bytes", "training" },
+		{ "tp-bytes", "training" },
 	};
 	const char *pattern = cli->argv[0];
 	const char *between = cli_flag(cli, "between") ?: pattern;
 
-	if (!is_among(pattern, REQUESTS " poisson " COLLECTIVES))
+	if (!is_among(pattern, REQUESTS " poisson training " COLLECTIVES))
 		return error_set(
 			err, EINVAL,
 			"no pattern \"%s\"; see \"renetctl gen --help\"",
@@ -95,16 +136,16 @@ static struct generator *read_generator(const struct cli *cli,
 	o->skew = 1;
 	o->burst = 50;
 	o->phases = 8;
-	if (read_whole(cli, "--nodes", 2, MAX_NODES, &o->nodes, err))
+	if (gen_whole(cli, "--nodes", 2, GEN_MAX_NODES, &o->nodes, err))
 		return NULL;
 	o->requests = 100 * o->nodes;
 	o->pairs = o->nodes;
-	if (read_whole(cli, count, 1, MAX_REQUESTS, &o->requests, err) ||
-	    read_whole(cli, "--seed", 0, UINT64_MAX, &o->seed, err) ||
-	    read_whole(cli, "--pairs", 1, MAX_PAIRS, &o->pairs, err) ||
-	    read_whole(cli, "--burst", 1, MAX_REQUESTS, &o->burst, err) ||
-	    read_whole(cli, "--phases", 1, MAX_REQUESTS, &o->phases, err) ||
-	    read_real(cli, "--skew", 0, MAX_SKEW, &o->skew, err))
+	if (gen_whole(cli, count, 1, MAX_REQUESTS, &o->requests, err) ||
+	    gen_whole(cli, "--seed", 0, UINT64_MAX, &o->seed, err) ||
+	    gen_whole(cli, "--pairs", 1, MAX_PAIRS, &o->pairs, err) ||
+	    gen_whole(cli, "--burst", 1, MAX_REQUESTS, &o->burst, err) ||
+	    gen_whole(cli, "--phases", 1, MAX_REQUESTS, &o->phases, err) ||
+	    gen_real(cli, "--skew", 0, MAX_SKEW, &o->skew, err))
 		return NULL;
 	g = generator_alloc(o);
 	if (!g)
@@ -167,7 +208,7 @@ static int write_poisson(struct cli *cli, struct error *err)
 		return error_set(err, EINVAL, "poisson needs --sizes FILE");
 	if (rate_parse("--rate", cli_flag(cli, "rate") ?: "10gbit", &rate,
 		       err) ||
-	    read_real(cli, "--load", 0.001, 1000, &load, err))
+	    gen_real(cli, "--load", 0.001, 1000, &load, err))
 		return -EINVAL;
 	g = read_generator(cli, &o, "--flows", err);
 	if (!g)
@@ -197,12 +238,12 @@ static int write_collective(struct cli *cli, struct error *err)
 		.period = 1,
 	};
 
-	if (read_whole(cli, "--nodes", 2, MAX_NODES, &o.nodes, err) ||
-	    read_whole(cli, "--seed", 0, UINT64_MAX, &o.seed, err) ||
-	    read_whole(cli, "--bytes", 1, MAX_BYTES, &o.bytes, err) ||
-	    read_whole(cli, "--connections", 1, o.bytes, &o.connections, err) ||
-	    read_whole(cli, "--rounds", 1, MAX_REQUESTS, &o.rounds, err) ||
-	    read_real(cli, "--period", 0, 1e6, &o.period, err))
+	if (gen_whole(cli, "--nodes", 2, GEN_MAX_NODES, &o.nodes, err) ||
+	    gen_whole(cli, "--seed", 0, UINT64_MAX, &o.seed, err) ||
+	    gen_bytes(cli, "--bytes", 1, &o.bytes, err) ||
+	    gen_whole(cli, "--connections", 1, o.bytes, &o.connections, err) ||
+	    gen_whole(cli, "--rounds", 1, MAX_REQUESTS, &o.rounds, err) ||
+	    gen_real(cli, "--period", 0, 1e6, &o.period, err))
 		return -EINVAL;
 	/* An all-reduce passes all but one part of the data on, and then again. */
 	if (!strcmp(o.pattern, "ring"))
@@ -216,6 +257,8 @@ static int run_gen(struct cli *cli, struct error *err)
 {
 	if (check_flags(cli, err))
 		return -EINVAL;
+	if (!strcmp(cli->argv[0], "training"))
+		return gen_training(cli, err);
 	if (is_among(cli->argv[0], COLLECTIVES))
 		return write_collective(cli, err);
 	return is_among(cli->argv[0], REQUESTS) ? write_requests(cli, err) :
@@ -223,7 +266,7 @@ static int run_gen(struct cli *cli, struct error *err)
 }
 
 static const struct flag flags[] = {
-	{ "nodes", "N", "how many nodes (1024; for flows, 64)" },
+	{ "nodes", "N", "how many nodes (1024; flows 64; training 16)" },
 	{ "requests", "N", "how many requests (100 for each node)" },
 	{ "seed", "N", "the same seed gives the same trace (1)" },
 	{ "skew", "S", "the Zipf exponent of star and sparse (1)" },
@@ -236,10 +279,20 @@ static const struct flag flags[] = {
 	{ "load", "X", "the share of --rate that a node offers (0.5)" },
 	{ "rate", "RATE", "of a node, as in tc (10gbit)" },
 	{ "between", "PATTERN", "draws the ends of poisson's flows (uniform)" },
-	{ "bytes", "N", "for each pair, or for ring to reduce (10^9)" },
+	{ "bytes", "SIZE", "for each pair, or for a ring to reduce (1GB)" },
 	{ "connections", "N", "flows that share a pair's bytes (1)" },
 	{ "rounds", "N", "how often the pattern runs (1)" },
 	{ "period", "SECONDS", "from one round to the next (1)" },
+	{ "dp", "N", "training's data parallelism: replicas (the rest)" },
+	{ "pp", "N", "pipeline parallelism: stages (2 if no degree is given)" },
+	{ "ep", "N", "expert parallelism, which divides --dp (likewise 4)" },
+	{ "tp", "N", "tensor parallelism among nodes (1)" },
+	{ "iterations", "N", "of training (10)" },
+	{ "microbatches", "N", "in an iteration (4)" },
+	{ "compute", "SECONDS", "of a node in an iteration (0.5)" },
+	{ "pp-bytes", "SIZE", "of a microbatch, to the next stage (50MB)" },
+	{ "ep-bytes", "SIZE", "of a node in each all-to-all (50MB)" },
+	{ "tp-bytes", "SIZE", "of each all-reduce of a tensor (50MB)" },
 	{ 0 },
 };
 
@@ -259,7 +312,10 @@ const struct command gen_command = {
 		"  permutation     each node sends to one other, anew in each round\n"
 		"  ring            an all-reduce: each node sends to the next\n"
 		"  all-to-all      each node sends to every other\n"
-		"  incast          all send to one, anew in each round",
+		"  incast          all send to one, anew in each round\n"
+		"or, for a job whose flows wait for each other:\n"
+		"  training        iterations of computation, all-to-all among experts,\n"
+		"                  pipeline sends and ring all-reduce",
 	.flags = flags,
 	.min_operands = 1,
 	.max_operands = 1,

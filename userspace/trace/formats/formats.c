@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "trace/formats/format.h"
@@ -29,16 +27,6 @@ void check_announced(struct loader *l, uint64_t announced, uint64_t found,
 			    announced, noun, found);
 }
 
-static void __printf(2, 3) append(struct error *err, const char *fmt, ...)
-{
-	size_t len = strlen(err->text);
-	va_list args;
-
-	va_start(args, fmt);
-	vsnprintf(err->text + len, sizeof(err->text) - len, fmt, args);
-	va_end(args);
-}
-
 static const struct format *find_named(struct loader *l)
 {
 	const char *name = l->options->format;
@@ -48,7 +36,7 @@ static const struct format *find_named(struct loader *l)
 			return formats[i];
 	error_set(l->err, EINVAL, "no format \"%.40s\"; there are", name);
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
-		append(l->err, "%s %s", i ? "," : "", formats[i]->name);
+		loader_explain(l, "%s %s", i ? "," : "", formats[i]->name);
 	return NULL;
 }
 
@@ -70,14 +58,15 @@ static void offer_formats(struct loader *l)
 {
 	const struct line *first = &l->lines.sample[l->lines.next];
 
-	append(l->err, ". The first row is \"%.*s\". Give",
-	       (int)MIN(first->len, 80), first->text);
+	loader_explain(l, ". The first row is \"%.*s\". Give",
+		       (int)MIN(first->len, 80), first->text);
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
 		if (!formats[i]->binary && formats[i]->fit(l) == FIT_MAYBE)
-			append(l->err, " --format %s (%s), or",
-			       formats[i]->name, formats[i]->shape);
-	append(l->err,
-	       " --columns with one of src, dst, bytes, time, weight or - for each column");
+			loader_explain(l, " --format %s (%s), or",
+				       formats[i]->name, formats[i]->shape);
+	loader_explain(
+		l,
+		" --columns with one of src, dst, bytes, time, weight or - for each column");
 }
 
 static int read_as(struct loader *l, const struct format *f)
@@ -92,7 +81,7 @@ static int read_as(struct loader *l, const struct format *f)
 	ret = f->read(l);
 	if (ret == -ENOMSG)
 		offer_formats(l);
-	return ret;
+	return ret ?: records_end(l);
 }
 
 int format_read(struct loader *l)

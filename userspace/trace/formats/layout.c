@@ -19,6 +19,16 @@ static const struct row *sample_row(struct detector *d, unsigned int i)
 	return lines_look(d->lines, &d->lines->sample[i], d->layout->delimiter);
 }
 
+/* The same, but "35 MB" and "time (ms)" are one cell each, if that helps. */
+static const struct row *joined_row(struct lines *s, const struct line *line,
+				    char delimiter, unsigned int columns)
+{
+	lines_look(s, line, delimiter);
+	if (delimiter == ' ')
+		row_join_units(&s->row, columns);
+	return &s->row;
+}
+
 static unsigned int count_kind(const struct row *row, enum id_kind kind)
 {
 	unsigned int count = 0;
@@ -45,10 +55,11 @@ static bool fits(const struct row *row, unsigned int columns)
 	return row->filled <= columns && row->count >= columns;
 }
 
-static void take_header(struct detector *d, unsigned int i)
+static void take_header(struct detector *d, unsigned int i,
+			unsigned int columns)
 {
 	d->layout->header = &d->lines->sample[i];
-	d->layout->columns = sample_row(d, i)->filled;
+	d->layout->columns = columns;
 	d->layout->first = i + 1;
 }
 
@@ -58,7 +69,9 @@ static bool heads_rows(struct detector *d, unsigned int i, unsigned int columns)
 	unsigned int below = MIN(d->lines->count - i - 1, 3);
 
 	for (unsigned int j = 1; j <= below; j++)
-		if (fits(sample_row(d, i + j), columns))
+		if (fits(joined_row(d->lines, &d->lines->sample[i + j],
+				    d->layout->delimiter, columns),
+			 columns))
 			return true;
 	return !below;
 }
@@ -66,13 +79,16 @@ static bool heads_rows(struct detector *d, unsigned int i, unsigned int columns)
 static bool find_named_header(struct detector *d)
 {
 	for (unsigned int i = 0; i < d->lines->count; i++) {
-		const struct row *row = sample_row(d, i);
+		const struct row *row = joined_row(d->lines,
+						   &d->lines->sample[i],
+						   d->layout->delimiter, 0);
+		unsigned int columns = row->filled;
 
-		if (i && row->filled >= 2 && !count_kind(row, ID_TEXT))
+		if (i && columns >= 2 && !count_kind(row, ID_TEXT))
 			return false;
 		if (columns_named(row, d->options) &&
-		    heads_rows(d, i, row->filled)) {
-			take_header(d, i);
+		    heads_rows(d, i, columns)) {
+			take_header(d, i, columns);
 			return true;
 		}
 	}
@@ -178,7 +194,8 @@ static void find_commented_header(struct detector *d)
 		comment->text++;
 		comment->len--;
 	}
-	row = lines_look(d->lines, comment, d->layout->delimiter);
+	row = joined_row(d->lines, comment, d->layout->delimiter,
+			 d->layout->columns);
 	if (row->filled == d->layout->columns && columns_named(row, d->options))
 		d->layout->header = comment;
 }
@@ -222,10 +239,11 @@ static int check_names(struct loader *l, const struct row *names,
 {
 	for (unsigned int i = 0; i < names->count; i++)
 		if (!column_is_known(names->fields[i]) &&
+		    !column_is_of_job(names->fields[i]) &&
 		    !is_chosen(names->fields[i], l->options))
 			return error_set(
 				l->err, EINVAL,
-				"--columns: \"%.*s\" is not src, dst, bytes, time, time_ms, time_us, time_ns, weight or -",
+				"--columns: \"%.*s\" is not src, dst, bytes, time, weight, id, after or -, nor one with a unit, such as size_kb or time_ms",
 				field_shown(names->fields[i]),
 				names->fields[i].text);
 	if (names->count != count)
@@ -281,7 +299,7 @@ int layout_detect(struct layout *layout, struct loader *l)
 	l->lines.next = MIN(layout->first, l->lines.count - 1);
 	l->line = (layout->header ?: &l->lines.sample[l->lines.next])->number;
 	if (layout->header)
-		header = lines_look(&l->lines, layout->header,
-				    layout->delimiter);
+		header = joined_row(&l->lines, layout->header,
+				    layout->delimiter, layout->columns);
 	return layout_begin(l, header, layout->columns);
 }

@@ -126,7 +126,9 @@ static int read_row(struct loader *l, struct matrix *m, size_t index,
 		wide_real entry = 0;
 
 		f[2] = m->row[i];
-		if (f[2].len && (!value_real(f[2], &entry) || entry < 0))
+		if (f[2].len &&
+		    (!notation_read(&l->columns.size, f[2], &entry) ||
+		     entry < 0))
 			return loader_bad_row(l,
 					      "\"%.*s\" is not a number from 0",
 					      field_shown(f[2]), f[2].text);
@@ -146,6 +148,10 @@ static int read_matrix(struct loader *l)
 	size_t rows = 0;
 
 	l->lines.next = !!m->labels;
+	l->columns.size.semicolons = m->delimiter == ';';
+	/* The corner may name the unit, as in "from/to (MB)". */
+	if (m->labels > m->top)
+		notation_set_heading(&l->columns.size, m->top[0]);
 	while (!ret && (ret = loader_line(l, &line)) > 0)
 		ret = read_row(l, m, rows++, &line);
 	if (!ret && rows != m->size)

@@ -84,6 +84,8 @@ static int read_row(struct table *t, struct line *line)
 	if (is_summary(t, line) || repeats_header(t, line))
 		return loader_idle(t->loader);
 	t->rows++;
+	if (!t->only_ends)
+		return record_add_line(t->loader, line, t->layout.delimiter);
 	if (memo && memo->len == line->len &&
 	    !memcmp(memo->text, line->text, line->len))
 		return loader_repeat(t->loader, memo->pair);
@@ -213,6 +215,7 @@ static int read_rows(struct table *t)
 
 	t->only_ends = !l->trace->weighted && !l->trace->sized &&
 		       !l->trace->timed;
+	records_study(l, t->layout.first, t->layout.delimiter);
 	hold_counts(t);
 	l->lines.next = t->layout.first + !!t->counts_line;
 	while (!ret && (ret = loader_line(l, &line)) > 0)
