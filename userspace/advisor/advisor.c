@@ -174,6 +174,13 @@ struct advisor *advisor_alloc(struct event_base *base,
 	return a;
 }
 
+bool advisor_finish(struct advisor *a)
+{
+	evtimer_del(a->deadline);
+	return !a->child.input ||
+	       child_finish(&a->child, a->base, a->setup.timeout);
+}
+
 void advisor_release(struct advisor *a)
 {
 	if (!a)

@@ -28,6 +28,12 @@ enum advisor_news {
 
 struct advisor *advisor_alloc(struct event_base *base,
 			      const struct advisor_setup *setup);
+/*
+ * Ends the program's input, and gives it the time of one answer to exit, so that
+ * it can save its results. This blocks. False if it is still running.
+ */
+bool advisor_finish(struct advisor *a);
+/* Kills the program. */
 void advisor_release(struct advisor *a);
 /* Call it after net_plan(). The last two kinds of news set @why. */
 enum advisor_news advisor_run(struct advisor *a, struct net *net,

@@ -2,12 +2,19 @@
 #include "common/child.h"
 
 #include <errno.h>
+#include <event2/buffer.h>
 #include <event2/event.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#include "common/loop.h"
+
+#define EXIT_POLL_US 2000
+/* More comes from a loop that takes the end of its input for an empty line. */
+#define LAST_WORDS_BYTES (64 << 10)
 
 /* In a process group of its own, so that its children can be ended with it. */
 static int spawn(struct child *c, const char *command, int input, int output)
@@ -75,6 +82,34 @@ int child_start(struct child *c, struct event_base *base, const char *command,
 	bufferevent_setcb(c->output, on_output, NULL, on_closed, arg);
 	bufferevent_enable(c->output, EV_READ);
 	return 0;
+}
+
+/* It is left unreaped, so that its process group's number stays its own. */
+static bool has_exited(const struct child *c)
+{
+	siginfo_t info = { 0 };
+
+	return waitid(P_PID, c->pid, &info, WEXITED | WNOHANG | WNOWAIT) ||
+	       info.si_pid;
+}
+
+bool child_finish(struct child *c, struct event_base *base,
+		  unsigned int timeout_ms)
+{
+	struct evbuffer *written = bufferevent_get_input(c->output);
+	uint64_t deadline = loop_now() + timeout_ms;
+
+	bufferevent_free(c->input);
+	c->input = NULL;
+	bufferevent_setcb(c->output, NULL, NULL, NULL, NULL);
+	while (!has_exited(c)) {
+		if (loop_now() >= deadline ||
+		    evbuffer_get_length(written) > LAST_WORDS_BYTES)
+			return false;
+		event_base_loopexit(base, &(struct timeval){ 0, EXIT_POLL_US });
+		event_base_dispatch(base);
+	}
+	return true;
 }
 
 void child_kill(struct child *c)

@@ -18,6 +18,12 @@ struct child {
 int child_start(struct child *c, struct event_base *base, const char *command,
 		bufferevent_data_cb on_output, bufferevent_event_cb on_closed,
 		void *arg);
+/*
+ * Closes its input, and runs @base until it exits. What it writes is dropped.
+ * False if it takes over @timeout_ms, or goes on and on writing.
+ */
+bool child_finish(struct child *c, struct event_base *base,
+		  unsigned int timeout_ms);
 /* Also whatever it has started. */
 void child_kill(struct child *c);
 /* Whether it is gone, as it must be before the next start. */
