@@ -77,7 +77,7 @@ int main(void)
 	struct outcome outcome;
 	struct workload w;
 	uint32_t count;
-	double *finish;
+	struct span *spans;
 
 	workload_init(&w, next_number());
 	setup.degree = next_number();
@@ -88,10 +88,10 @@ int main(void)
 	for (uint32_t i = 0; i < count; i++)
 		read_flow(&w, &routes[i]);
 	workload_finish(&w);
-	finish = simulate(&w, &setup, &given_scheme, &outcome);
+	spans = simulate(&w, &setup, &given_scheme, &outcome);
 	for (uint32_t i = 0; i < count; i++)
-		printf("%.17g\n", finish[i]);
-	free(finish);
+		printf("%.17g\n", spans[i].finish);
+	free(spans);
 	free(routes);
 	workload_destroy(&w);
 	return 0;

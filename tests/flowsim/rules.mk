@@ -7,6 +7,9 @@ flowsim-check: $(B)/renetctl $(B)/flowsim/paths
 	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_simgrid.py
 	@B=$(B) tests/flowsim/test_command.py
 	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_policy.py
+	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_policy_end.py
+	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_job.py
+	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_report.py
 
 CHECKS += flowsim-check
 

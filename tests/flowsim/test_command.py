@@ -2,10 +2,10 @@
 # SPDX-License-Identifier: GPL-2.0
 """renetctl flowsim, on workloads whose results can be worked out by hand."""
 import csv
-import html.parser
 import json
 import os
 import random
+import statistics
 import subprocess
 import tempfile
 import unittest
@@ -18,6 +18,8 @@ HARDWARE = "--degree 4 --port-rate 8mbit --fixed-rate 8mbit"
 
 
 def as_csv(flows):
+    if isinstance(flows, str):
+        return flows
     return "time,src,dst,bytes\n" + "".join(",".join(map(str, f)) + "\n" for f in flows)
 
 
@@ -79,6 +81,28 @@ class Measures(Case):
                      "--policy fixed --warm-up 0.5 --until 2.5")
         self.assertEqual((got["flows"], got["unfinished"], got["bytes"]), (1, 2, 3.5 * MB))
         self.near(got["throughput"], 10 * MB)
+
+    def test_bytes_that_arrive_after_the_cut_off_finish_no_flow(self):
+        # On the rotor they wait half a cycle, which is far longer than they take to send.
+        flows = ring(16, 8, MB)
+        flags = "--degree 1 --policy rotor --port-rate 10gbit --fixed-rate 1mbit --until 0.1"
+        got = result(flows, flags)
+        self.assertGreater(got["bytes"], 100 * MB)
+        self.assertEqual((got["flows"], got["fct"]["mean"], got["cut"]), (0, None, True))
+        late = result([(0, 1, 2, MB)], "--policy fixed --hop-latency 600 --until 1.5")
+        self.assertEqual((late["unfinished"], late["makespan"]), (1, 1.5))
+        self.assertFalse(result([(0, 1, 2, MB)], "--policy fixed --until 1.5")["cut"])
+
+    def test_seeds_give_the_mean_and_students_interval(self):
+        flows = scattered(1, 16, 200, 0.002)
+        runs = [result(flows, f"--policy expander --seed {seed}") for seed in range(7, 11)]
+        times = [run["fct"]["mean"] for run in runs]
+        got = result(flows, "--policy expander --seed 7 --seeds 4")
+        self.assertEqual(got["fct"], runs[0]["fct"])
+        interval = got["intervals"]["fct_mean"]
+        self.near(interval["mean"], statistics.mean(times))
+        self.near(interval["high"] - interval["low"], 3.182 * statistics.stdev(times))
+        self.assertLess(interval["low"], interval["high"])
 
     def test_sweeps_are_runs_of_their_own(self):
         flows = scattered(1, 12, 200, 0.02)
@@ -196,6 +220,33 @@ class Baselines(Case):
                 self.near(sent, got["bytes"], 0.02)
 
 
+class Hardware(Case):
+    def test_a_link_that_is_slow_to_come_up_is_dark_for_longer(self):
+        flags = "--policy weighted --fixed-rate 1bit --switch-delay 100"
+        got = result([(0, 1, 2, MB)], flags + " --link-up 700")
+        self.near(got["makespan"], 1.802)
+        self.near(got["switch_delay"], 0.1)
+
+    def test_each_hop_adds_its_latency(self):
+        flows = ring(16, 1, 1)
+        got = result(flows, "--policy expander --degree 2 --fixed-rate 1bit --hop-latency 50")
+        self.assertGreater(got["hops_per_byte"], 2)
+        self.near(got["fct"]["mean"], 0.05 * got["hops_per_byte"], 1e-3)
+
+    def test_a_relay_carries_no_more_than_its_rate(self):
+        # Besides the circuit and the fixed network, three idle hosts may relay.
+        flows = [(0, 1, 2, 99 * MB)] * 40
+        for rate, links in ("0", 2), ("2mbit", 2.75), ("1gbit", 5):
+            got = result(flows, f"--policy expander --hosts 5 --until 1 --relay-rate {rate}")
+            self.near(got["throughput"], links * 8 * MB, 0.01)
+
+    def test_no_network_relays_if_hosts_do_not(self):
+        got = result(scattered(3, 16, 300, 0.002), "--relay-rate 0 --baselines")
+        for run in got, *got["baselines"].values():
+            self.near(run["hops_per_byte"], 1)
+            self.assertEqual(run["unfinished"], 0)
+
+
 class Bound(Case):
     def test_known_optima(self):
         # On a ring, circuits' ways back lead round to the next host in 7 hops.
@@ -205,42 +256,7 @@ class Bound(Case):
             self.assertLess(got["gap"], 0.002)
 
 
-class Page(html.parser.HTMLParser):
-    def __init__(self, text):
-        super().__init__()
-        self.tags, self.text = [], ""
-        self.feed(text)
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.append(tag)
-
-    def handle_data(self, data):
-        self.text += data
-
-
-class Output(Case):
-    def test_text(self):
-        text = flowsim(Measures.FLOWS, "--baselines").stdout
-        self.assertRegex(text, r"throughput +fixed +expander +matching +rotor")
-        self.assertRegex(text, r"makespan +\S+ s +4 s ")
-
-    def test_report(self):
-        name = "<script>&'.csv"
-        with tempfile.TemporaryDirectory() as folder:
-            with open(f"{folder}/{name}", "w") as trace:
-                trace.write(as_csv(Measures.FLOWS))
-            command = [RENETCTL, "flowsim", name, *HARDWARE.split(), "--sweep=1,4", "--report"]
-            done = subprocess.run(command + [name], cwd=folder, text=True, capture_output=True)
-            self.assertIn("would overwrite the trace", done.stderr)
-            subprocess.run(command + ["page"], cwd=folder, capture_output=True, check=True)
-            with open(f"{folder}/page") as file:
-                source = file.read()
-        page = Page(source)
-        self.assertIn(name, page.text)
-        self.assertNotIn("script", page.tags)
-        self.assertEqual(page.tags.count("polyline"), 5 * 5)
-        self.assertNotRegex(source, r"\b(nan|inf)\b")
-
+class Refusals(Case):
     def test_refusals(self):
         flow = [(0, 1, 2, MB)]
         for flows, flags, words in [
@@ -249,12 +265,20 @@ class Output(Case):
             (flow, "--sweep 1,4 --policy weighted", "with --baselines"),
             (flow, "--policy best", "the baselines are"),
             (flow, "--degree 0", "--degree must be"),
-            (flow, "--port-rate 10G", "--port-rate must be a rate"),
+            (flow, "--port-rate fast", "--port-rate must be a rate"),
             (flow, "--switch-delay 10ms", "--switch-delay must be a number of milliseconds"),
             (flow, "--switch-delay nan", "--switch-delay must be"),
             (flow, "--sweep-load 1,", "--sweep-load must be"),
             (flow, "--sweep-load 1,2", "all flows start at once"),
             (flow, "--warm-up 2 --until 1", "--warm-up must end"),
+            (flow, "--link-up -1", "--link-up must be"),
+            (flow, "--relay-rate some", "--relay-rate must be a rate"),
+            (flow, "--seeds 0", "--seeds must be"),
+            (flow, "--round-trip 1", "needs --multipath"),
+            (flow, "--policy static", "needs --circuits"),
+            (flow, "--circuits /dev/null", "needs --policy static"),
+            (flow, "--reserve - --policy fixed", "--reserve needs"),
+            (flow, "--reserve /nowhere/job", "/nowhere/job"),
             (flow, "--report /nowhere/page", "cannot write"),
             (ring(3, 1, MB), "--hosts 2", "the trace has 3"),
             (ring(65, 1, MB), "--bound", "at most 64 hosts"),

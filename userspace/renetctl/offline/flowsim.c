@@ -20,21 +20,43 @@ static void warn_of_refusals(const struct experiment *e)
 			      t->refusal.text);
 }
 
+static int by_start(const void *left, const void *right, void *all)
+{
+	uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
+	const struct span *spans = all;
+
+	if (spans[a].start != spans[b].start)
+		return spans[a].start < spans[b].start ? -1 : 1;
+	return a < b ? -1 : 1;
+}
+
+static void write_time(FILE *out, double time)
+{
+	fputc(',', out);
+	if (isfinite(time))
+		fprintf(out, "%.9f", time);
+}
+
 static void write_completions(const void *experiment, FILE *out)
 {
 	const struct experiment *e = experiment;
 	const struct workload *w = e->workload;
+	uint32_t *order = xcalloc(w->count, sizeof(*order));
 
+	for (uint32_t i = 0; i < w->count; i++)
+		order[i] = i;
+	if (w->job)
+		qsort_r(order, w->count, sizeof(*order), by_start, e->spans);
 	fputs("flow,bytes,start,finish\n", out);
 	for (uint32_t i = 0; i < w->count; i++) {
-		const struct flow *f = &w->flows[i];
+		const struct flow *f = &w->flows[order[i]];
 
-		fprintf(out, "%u,%.0f,%.9f,", f->number + 1, f->bytes,
-			f->start / e->main.setup.load);
-		if (isfinite(e->finish[i]))
-			fprintf(out, "%.9f", e->finish[i]);
+		fprintf(out, "%u,%.0f", f->number + 1, f->bytes);
+		write_time(out, e->spans[order[i]].start);
+		write_time(out, e->spans[order[i]].finish);
 		fputc('\n', out);
 	}
+	free(order);
 }
 
 static void write_report(const void *experiment, FILE *out)
@@ -53,6 +75,7 @@ static int take_flows(struct workload *w, const struct trace *t,
 		return error_set(err, EINVAL,
 				 "--hosts is %u, but the trace has %u",
 				 w->hosts, t->nodes);
+	w->job = t->job;
 	cursor = trace_cursor_alloc(t);
 	while (!ret && trace_next(cursor, &r))
 		ret = workload_add(w, r.src, r.dst, r.time, r.bytes, err);
@@ -62,44 +85,25 @@ static int take_flows(struct workload *w, const struct trace *t,
 	return ret;
 }
 
-/* As in the trace, if that is fit for JSON and no other host's name. */
-static char **name_hosts(const struct trace *t, uint32_t hosts)
-{
-	char **names = xcalloc(hosts, sizeof(*names));
-	json_t *taken = json_object();
-
-	for (uint32_t i = 0; i < hosts; i++) {
-		names[i] = i < t->nodes ? trace_node_name(t, i) : NULL;
-		for (uint32_t n = i;
-		     !names[i] || json_object_get(taken, names[i]) ||
-		     json_object_set_new(taken, names[i], json_true());
-		     n += hosts) {
-			free(names[i]);
-			if (asprintf(&names[i], "host-%u", n) < 0)
-				xcheck(NULL);
-		}
-	}
-	json_decref(taken);
-	return names;
-}
-
-static int run_all(struct experiment *e, const struct trace *t,
+static int run_all(const struct cli *cli, struct experiment *e,
 		   struct error *err)
 {
 	struct own_policy *own = &e->own;
+	struct host_names hosts;
 	int ret;
 
-	if (!own->command)
-		return experiment_run(e, err);
-	own->names = name_hosts(t, e->workload->hosts);
-	ret = experiment_run(e, err);
+	host_names_init(&hosts, e->trace, e->workload->hosts);
+	own->names = hosts.names;
+	ret = flowsim_read_circuits(cli_flag(cli, "circuits"), &hosts, e, err) ?:
+		      flowsim_read_reservation(cli_flag(cli, "reserve"), cli->argv[0], &hosts, e, err) ?:
+		      experiment_run(e, err);
+	if (own->killed)
+		warnx("warning: killed the policy command, which did not exit when its input ended");
 	if (own->refusals)
 		warnx("warning: refused %" PRIu64
 		      " of the policy command's answers; the first: %s",
 		      own->refusals, own->first_refusal.text);
-	for (uint32_t i = 0; i < e->workload->hosts; i++)
-		free(own->names[i]);
-	free(own->names);
+	host_names_destroy(&hosts);
 	return ret;
 }
 
@@ -138,9 +142,10 @@ static int run_experiment(struct cli *cli, struct experiment *e,
 		return -EINVAL;
 	warn_of_refusals(e);
 	workload_init(&w, hosts ?: t->nodes);
+	e->trace = t;
 	e->workload = &w;
 	ret = take_flows(&w, t, err)				 ?:
-		      run_all(e, t, err)			 ?:
+		      run_all(cli, e, err)			 ?:
 		      write_output(report, write_report, e, err) ?:
 		      write_output(completions, write_completions, e, err);
 	if (!ret)
@@ -156,7 +161,9 @@ static int run_flowsim(struct cli *cli, struct error *err)
 	int ret = flowsim_read_flags(cli, e, err) ?:
 						    run_experiment(cli, e, err);
 
-	free(e->finish);
+	free(e->spans);
+	free(e->cables.at);
+	free(e->reserved);
 	free(e);
 	return ret;
 }
@@ -165,14 +172,22 @@ static const struct flag flags[] = {
 	{ "degree", "K", "the circuit ports of a host" },
 	{ "port-rate", "RATE", "of a port, as in tc: 500kbit, 10gbit" },
 	{ "fixed-rate", "RATE", "of a host's link to the fixed network" },
-	{ "switch-delay", "MS", "how long a new circuit is dark (10)" },
+	{ "switch-delay", "MS", "for the switch to set a circuit up (10)" },
+	{ "link-up", "MS", "for its ports to find the light after that (0)" },
+	{ "hop-latency", "MS",
+	  "of each circuit, and of the fixed network (0)" },
+	{ "relay-rate", "RATE", "the most that a host relays; 0 is nothing" },
+	{ "multipath", NULL, "let a flow use several ways, by Multipath TCP" },
+	{ "round-trip", "MS", "with it, the time between subflows' joining" },
 	{ "hosts", "N", "all hosts, if some have no flow in the trace" },
 	{ "policy", "NAME", "a policy (throughput), or one of the baselines" },
+	{ "circuits", "FILE", "the wiring of --policy static" },
+	{ "reserve", "FILE", "demand that is announced before the start" },
 	{ "policy-command", "CMD",
 	  "a program of yours that chooses the circuits" },
 	{ "policy-timeout", "MS", "for each of its answers (30000)" },
 	{ "baselines", NULL,
-	  "compare with fixed, expander, matching and rotor" },
+	  "compare with fixed, ecmp and four other networks" },
 	{ "bound", NULL, "find the most throughput that is possible" },
 	{ "sweep", "K,...", "run with each of these degrees too" },
 	{ "load", "X", "let flows arrive X times as fast (1)" },
@@ -189,6 +204,7 @@ static const struct flag flags[] = {
 	{ "change-cost", "X", "what weighted takes a link change to cost (1)" },
 	{ "tolerance", "X", "the error allowed in a link's capacity (0.001)" },
 	{ "seed", "N", "for random circuits and the order of reports (1)" },
+	{ "seeds", "N", "run with so many seeds, and give intervals (1)" },
 	{ 0 },
 };
 
@@ -198,7 +214,8 @@ const struct command flowsim_command = {
 	.operands = "TRACE",
 	.help = "Run the flows of TRACE over circuit ports and a fixed network, with the\n"
 		"coordinator's algorithm and the module's decision. Flows share links\n"
-		"max-min fairly. --degree, --port-rate and --fixed-rate are required.\n" TRACE_HELP,
+		"max-min fairly. --degree, --port-rate and --fixed-rate are required.\n"
+		"TRACE may also be a job, whose flows wait for each other.\n" TRACE_HELP,
 	.flags = flags,
 	.shared_flags = trace_flags,
 	.min_operands = 1,

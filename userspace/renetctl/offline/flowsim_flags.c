@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Turns the flags of "renetctl flowsim" into an experiment. */
+#include <err.h>
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
@@ -9,6 +10,7 @@
 #include "common/rate.h"
 #include "defaults.h"
 #include "renetctl/offline/flowsim.h"
+#include "sim/flow/connections.h"
 
 #define MS 1e-3
 #define HOUR_MS 3.6e6
@@ -41,10 +43,15 @@ static int parse_real(const struct real_flag *f, const char *text,
 	return 0;
 }
 
-static int read_reals(const struct cli *cli, struct setup *s, struct error *err)
+static int read_reals(const struct cli *cli, struct experiment *e,
+		      struct error *err)
 {
+	struct setup *s = &e->main.setup;
 	const struct real_flag reals[] = {
-		{ "switch-delay", 0, HOUR_MS, MS, 10, &s->switch_delay },
+		{ "switch-delay", 0, HOUR_MS, MS, 10, &e->switch_delay },
+		{ "link-up", 0, HOUR_MS, MS, 0, &e->link_up },
+		{ "hop-latency", 0, HOUR_MS, MS, 0, &s->hop_latency },
+		{ "round-trip", 0, HOUR_MS, MS, NAN, &s->round_trip },
 		{ "report-interval", 1, HOUR_MS, MS,
 		  RENET_DEFAULT_REPORT_INTERVAL, &s->report_interval },
 		{ "report-delay", 0, HOUR_MS, MS, 1, &s->report_delay },
@@ -63,6 +70,9 @@ static int read_reals(const struct cli *cli, struct setup *s, struct error *err)
 		if (text && parse_real(f, text, err))
 			return -EINVAL;
 	}
+	s->switch_delay = e->switch_delay + e->link_up;
+	if (isnan(s->round_trip))
+		s->round_trip = connections_round_trip(s);
 	if (s->warm_up >= s->until)
 		return error_set(err, EINVAL,
 				 "--warm-up must end before --until");
@@ -84,15 +94,32 @@ static int read_rate(const struct cli *cli, const char *flag, double *rate,
 	return 0;
 }
 
-static int read_setup(const struct cli *cli, struct setup *s, struct error *err)
+static int read_relay_rate(const struct cli *cli, struct setup *s,
+			   struct error *err)
 {
+	const char *text = cli_flag(cli, "relay-rate");
+
+	s->relay_limited = text;
+	if (!text || !strcmp(text, "0"))
+		return 0;
+	return read_rate(cli, "--relay-rate", &s->relay_rate, err);
+}
+
+static int read_setup(const struct cli *cli, struct experiment *e,
+		      struct error *err)
+{
+	struct setup *s = &e->main.setup;
+
+	e->seeds = 1;
 	if (!cli_flag(cli, "degree"))
 		return error_set(err, EINVAL,
 				 "flowsim needs --degree, the ports of a host");
 	return cli_number(cli, "degree", 1, RENET_MAX_PORTS, &s->degree, err) ?:
 		       read_rate(cli, "--port-rate", &s->port_rate, err)      ?:
 		       read_rate(cli, "--fixed-rate", &s->fixed_rate, err)    ?:
-		       read_reals(cli, s, err)				      ?:
+		       read_relay_rate(cli, s, err)			      ?:
+		       read_reals(cli, e, err)				      ?:
+		       cli_number(cli, "seeds", 1, EXPERIMENT_MAX_SEEDS, &e->seeds, err) ?:
 		       parse_number("--seed", cli_flag(cli, "seed") ?: "1", 0,
 				    UINT64_MAX, &s->seed, err);
 }
@@ -115,7 +142,7 @@ static int read_subject(const struct cli *cli, struct experiment *e,
 	    params_set(p, "policy", policy, &why))
 		return error_set(
 			err, EINVAL,
-			"%s; the baselines are fixed, expander, matching and rotor",
+			"%s; the baselines are fixed, ecmp, tailored, expander, matching and rotor",
 			why.text);
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
 		const char *value = cli_flag(cli, names[i]);
@@ -134,13 +161,39 @@ static int read_own_policy(const struct cli *cli, struct experiment *e,
 	if (!e->own.command)
 		return 0;
 	if (e->subject != &coordinator_scheme ||
-	    !policy_plans(e->main.setup.params.policy))
+	    e->main.setup.params.policy != POLICY_THROUGHPUT)
 		return error_set(err, EINVAL,
 				 "give --policy or --policy-command, not both");
 	e->main.setup.params.dictated = true;
 	e->main.setup.own = &e->own;
 	return cli_number(cli, "policy-timeout", 1, HOUR_MS, &e->own.timeout,
 			  err);
+}
+
+/* Those that only some policies can use. */
+static int read_extras(const struct cli *cli, struct experiment *e,
+		       struct error *err)
+{
+	struct setup *s = &e->main.setup;
+	bool renet = e->subject == &coordinator_scheme;
+	bool wired = renet && s->params.policy == POLICY_STATIC;
+
+	if (wired && !cli_flag(cli, "circuits"))
+		return error_set(err, EINVAL,
+				 "--policy static needs --circuits FILE");
+	if (!wired && cli_flag(cli, "circuits"))
+		return error_set(err, EINVAL,
+				 "--circuits needs --policy static");
+	if (cli_flag(cli, "reserve") &&
+	    (!renet || s->own || s->params.policy != POLICY_THROUGHPUT))
+		return error_set(err, EINVAL,
+				 "--reserve needs the policy throughput");
+	if (cli_flag(cli, "round-trip") && !cli_flag(cli, "multipath"))
+		return error_set(err, EINVAL, "--round-trip needs --multipath");
+	s->multipath = renet && cli_flag(cli, "multipath");
+	if (!renet && cli_flag(cli, "multipath"))
+		warnx("warning: --multipath changes nothing, since a baseline gives each flow one path");
+	return 0;
 }
 
 /* Leaves the reason in @t if the policy does not work with its ports. */
@@ -212,8 +265,8 @@ int flowsim_read_flags(const struct cli *cli, struct experiment *e,
 	e->with_baselines = cli_flag(cli, "baselines") ||
 			    cli_flag(cli, "report");
 	e->with_bound = cli_flag(cli, "bound");
-	if (read_setup(cli, &e->main.setup, err) || read_subject(cli, e, err) ||
-	    read_own_policy(cli, e, err))
+	if (read_setup(cli, e, err) || read_subject(cli, e, err) ||
+	    read_own_policy(cli, e, err) || read_extras(cli, e, err))
 		return -EINVAL;
 	first = e->main;
 	finish_trial(e, &first);

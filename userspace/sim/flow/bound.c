@@ -223,7 +223,8 @@ static struct bound solve(struct program *p)
 		least = fmax(least, add_paths(p));
 	}
 	progress_clear();
-	return (struct bound){ least, fmax(most / least - 1, 0) };
+	return (struct bound){ .makespan = least,
+			       .gap = fmax(most / least - 1, 0) };
 }
 
 /* Returns the unit, in bytes. */

@@ -11,6 +11,9 @@
 #define FLOW_NONE UINT32_MAX
 /* From a TTL of 64 down to the module's escape. */
 #define PATH_MAX_CIRCUITS 32
+/* Each circuit may end at a relay, and the fixed network has two links. */
+#define PATH_MAX_LINKS (2 * PATH_MAX_CIRCUITS + 2)
+#define MAX_SUBFLOWS 8
 
 /* Zeroed, it is empty. */
 struct path {
@@ -18,7 +21,7 @@ struct path {
 	uint16_t hops; /* the fixed network is one */
 	bool fixed;
 	double wait; /* between a byte's being sent and its arrival */
-	uint32_t links[PATH_MAX_CIRCUITS + 2];
+	uint32_t links[PATH_MAX_LINKS];
 };
 
 /* The flows of one pair that take one path. */
@@ -26,6 +29,7 @@ struct way {
 	struct way *next; /* of the pair */
 	struct heap flows; /* by the clock at which each is done */
 	uint32_t pair;
+	uint32_t length; /* of the scheme's path, which the relays' links follow */
 	uint16_t hops;
 	bool fixed;
 	double wait;
@@ -33,7 +37,19 @@ struct way {
 	struct crossing path[];
 };
 
+/* The flows that carry one connection between them. */
+struct subflows {
+	uint32_t count;
+	uint32_t flows[MAX_SUBFLOWS];
+};
+
+struct span {
+	double start;
+	double finish; /* when the last byte that it has sent arrives */
+};
+
 struct flow_state {
+	struct subflows *siblings; /* itself among them; or NULL */
 	struct way *way; /* NULL unless it is under way */
 	double left; /* when it took that way */
 	uint32_t place; /* in the way */
@@ -54,7 +70,8 @@ struct fabric {
 	struct flow_state *flows;
 	struct pair_state *pairs;
 	struct idvec active;
-	double *finish; /* by flow: when the last byte that it has sent arrives */
+	struct span *spans; /* by flow */
+	uint32_t own_links; /* a scheme's links are numbered from here */
 
 	/* Of ways that are gone. */
 	double bytes;
@@ -71,8 +88,19 @@ void fabric_destroy(struct fabric *f);
 
 /* Starts a flow on @path, or moves it there. */
 void fabric_place(struct fabric *f, uint32_t flow, const struct path *path);
-/* Takes off a flow that is done by now, and returns it; or FLOW_NONE. */
-uint32_t fabric_pop_done(struct fabric *f);
+/* A flow that has sent all its bytes by now, or FLOW_NONE. */
+uint32_t fabric_due(struct fabric *f);
+void fabric_take_off(struct fabric *f, uint32_t flow);
+/* Changes what a flow that is under way has left to send. */
+void fabric_set_left(struct fabric *f, uint32_t flow, double bytes);
+/* Whether another subflow of the same connection leaves its host by @link. */
+bool fabric_sibling_takes(const struct fabric *f, uint32_t flow, uint32_t link);
+
+/*
+ * Appends the links that stand for the limits of the path's relays, if there
+ * are limits. That is only for weighing a path: fabric_place() adds them itself.
+ */
+void path_add_relays(struct path *path, const struct fabric *f);
 
 double flow_left(const struct fabric *f, uint32_t flow);
 double pair_sent(const struct fabric *f, uint32_t pair);
@@ -104,6 +132,12 @@ static inline uint32_t fabric_uplink(const struct fabric *f, uint32_t host)
 static inline uint32_t fabric_downlink(const struct fabric *f, uint32_t host)
 {
 	return fabric_uplink(f, host) + 1;
+}
+
+/* Only if relaying is limited. One more, after the last host's, is for them all. */
+static inline uint32_t fabric_relay(const struct fabric *f, uint32_t host)
+{
+	return fabric_uplink(f, f->workload->hosts) + host;
 }
 
 static inline void path_clear(struct path *path)

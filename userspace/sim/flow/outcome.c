@@ -24,9 +24,8 @@ const char *size_class_name(unsigned int class)
 const char *link_kind_name(enum link_kind kind)
 {
 	static const char *const names[] = {
-		[LINK_PORT] = "port",
-		[LINK_UPLINK] = "uplink",
-		[LINK_DOWNLINK] = "downlink",
+		[LINK_PORT] = "port",	      [LINK_UPLINK] = "uplink",
+		[LINK_DOWNLINK] = "downlink", [LINK_RELAY] = "relay",
 		[LINK_ROTOR] = "rotor",
 	};
 
@@ -42,7 +41,7 @@ static void widen(struct timeline *t)
 	t->width = t->width ? 2 * t->width : FINEST_BIN;
 }
 
-void timeline_add(struct timeline *t, double from, double to, double rate)
+void timeline_fill(struct timeline *t, double from, double to, double rate)
 {
 	while (to >= TIMELINE_BINS * t->width)
 		widen(t);
@@ -70,17 +69,25 @@ static int by_value(const void *a, const void *b)
 	return (x > y) - (x < y);
 }
 
-/* Of the flows with more than @above bytes, and at most @most. */
-static struct completion summarize(const struct fabric *f, double above,
+static double percentile(const double *sorted, uint32_t count, uint64_t nth)
+{
+	return sorted[nth ? (nth * count - 1) / 100 : 0];
+}
+
+/* Of the flows with more than @above bytes, and at most @most. Sorts @times. */
+static struct completion summarize(const struct ending *end, double above,
 				   double most, double *times)
 {
+	const struct fabric *f = end->fabric;
 	struct completion c = { 0 };
 
-	for (uint32_t i = 0; i < f->workload->count; i++) {
+	for (uint32_t i = 0; i < end->flows; i++) {
 		double bytes = f->workload->flows[i].bytes;
 
-		if (bytes > above && bytes <= most && isfinite(f->finish[i]))
-			times[c.flows++] = f->finish[i] - flow_start(f, i);
+		if (bytes > above && bytes <= most &&
+		    isfinite(f->spans[i].finish))
+			times[c.flows++] =
+				f->spans[i].finish - f->spans[i].start;
 	}
 	if (!c.flows)
 		return c;
@@ -88,31 +95,62 @@ static struct completion summarize(const struct fabric *f, double above,
 	for (uint32_t i = 0; i < c.flows; i++)
 		c.mean += times[i];
 	c.mean /= c.flows;
-	c.p50 = times[(c.flows - 1) / 2];
-	c.p99 = times[(99ULL * c.flows - 1) / 100];
+	c.p50 = percentile(times, c.flows, 50);
+	c.p99 = percentile(times, c.flows, 99);
 	return c;
 }
 
-static void collect_times(struct outcome *o, const struct fabric *f)
+static void collect_times(struct outcome *o, const struct ending *end)
 {
-	double *times = xcalloc(f->workload->count, sizeof(*times));
+	double *times = xcalloc(end->flows, sizeof(*times));
 
-	o->all = summarize(f, -1, INFINITY, times);
+	o->all = summarize(end, -1, INFINITY, times);
+	for (unsigned int i = 0; o->all.flows && i < PERCENTILES; i++)
+		o->percentiles[i] = percentile(times, o->all.flows, i);
 	for (unsigned int i = 0; i < SIZE_CLASSES; i++)
-		o->by_size[i] = summarize(f, i ? size_class_limit(i - 1) : -1,
+		o->by_size[i] = summarize(end, i ? size_class_limit(i - 1) : -1,
 					  size_class_limit(i), times);
 	free(times);
-	for (uint32_t i = 0; i < f->workload->count; i++)
-		o->makespan =
-			fmax(o->makespan, fmin(f->finish[i], f->setup->until));
+}
+
+static void collect_makespan(struct outcome *o, const struct ending *end)
+{
+	double last = end->job ? job_run_end(end->job) : 0;
+
+	for (uint32_t i = 0; i < end->flows; i++)
+		last = fmax(last, end->fabric->spans[i].finish);
+	o->cut = last > end->stop;
+	o->makespan = fmin(last, end->stop);
+}
+
+static void collect_iterations(struct iterations *all, const struct ending *end)
+{
+	uint32_t most = end->fabric->workload->job->iterations, half;
+	double *ends = xcalloc(most + 1, sizeof(*ends));
+
+	for (uint32_t i = 1; i <= most; i++) {
+		ends[i] = fmax(job_run_iteration_end(end->job, i), ends[i - 1]);
+		if (isinf(ends[i]))
+			break;
+		if (i <= LISTED_ITERATIONS)
+			all->times[i - 1] = ends[i] - ends[i - 1];
+		all->count = i;
+	}
+	half = all->count / 2;
+	if (all->count)
+		all->steady =
+			(ends[all->count] - ends[half]) / (all->count - half);
+	free(ends);
 }
 
 static enum link_kind link_kind(const struct fabric *f, uint32_t link)
 {
 	if (link < fabric_ports(f))
 		return LINK_PORT;
-	if (link >= fabric_uplink(f, f->workload->hosts))
+	if (link >= f->own_links)
 		return LINK_ROTOR;
+	if (link >= fabric_relay(f, 0))
+		return LINK_RELAY;
 	return (link - fabric_ports(f)) % 2 ? LINK_DOWNLINK : LINK_UPLINK;
 }
 
@@ -121,12 +159,17 @@ static double part_of(double part, double whole)
 	return whole > 0 ? part / whole : 0;
 }
 
-void outcome_collect(struct outcome *o, const struct fabric *f, double early)
+void outcome_collect(struct outcome *o, const struct ending *end)
 {
-	collect_times(o, f);
-	timeline_add(&o->timeline, o->makespan, o->makespan, 0);
+	const struct fabric *f = end->fabric;
+
+	collect_times(o, end);
+	collect_makespan(o, end);
+	if (end->job)
+		collect_iterations(&o->iterations, end);
+	timeline_fill(&o->timeline, o->makespan, o->makespan, 0);
 	o->bytes = f->bytes;
-	o->throughput = part_of(fmax(f->bytes - early, 0),
+	o->throughput = part_of(fmax(f->bytes - end->early, 0),
 				o->makespan - f->setup->warm_up);
 	o->hops_per_byte = part_of(f->byte_hops, f->bytes);
 	o->fixed_share = part_of(f->fixed_bytes, f->bytes);

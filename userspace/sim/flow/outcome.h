@@ -3,10 +3,13 @@
 #ifndef RENET_SIM_FLOW_OUTCOME_H
 #define RENET_SIM_FLOW_OUTCOME_H
 
+#include "job/run.h"
 #include "sim/flow/fabric.h"
 
 #define TIMELINE_BINS 128
 #define SIZE_CLASSES 6
+#define PERCENTILES 101
+#define LISTED_ITERATIONS 1000
 
 /* Of the flows that finished. Percentiles are by nearest rank. */
 struct completion {
@@ -26,14 +29,25 @@ enum link_kind {
 	LINK_PORT,
 	LINK_UPLINK,
 	LINK_DOWNLINK,
+	LINK_RELAY, /* what a host may relay, or all hosts */
 	LINK_ROTOR, /* all ports of a host, or of all hosts */
+};
+
+/* Of a job's iterations that ended. Each lasts from the end of the one before. */
+struct iterations {
+	uint32_t count;
+	double steady; /* the mean of the later half */
+	double times[LISTED_ITERATIONS];
 };
 
 struct outcome {
 	struct tuning tuning;
 	struct completion all;
 	struct completion by_size[SIZE_CLASSES];
-	double makespan; /* from the first start to the last finish, or the stop */
+	double percentiles[PERCENTILES]; /* of all, from the least to the most */
+	struct iterations iterations;
+	double makespan; /* from time 0 to the workload's end, or to the stop */
+	bool cut; /* the stop came first */
 	double bytes; /* sent by then */
 	double throughput; /* after the warm-up */
 	struct timeline timeline;
@@ -49,17 +63,21 @@ double size_class_limit(unsigned int class);
 const char *size_class_name(unsigned int class);
 const char *link_kind_name(enum link_kind kind);
 
-void timeline_add(struct timeline *t, double from, double to, double rate);
+void timeline_fill(struct timeline *t, double from, double to, double rate);
 /* How many of the bins the run took, and the rate in each. */
 unsigned int outcome_bins(const struct outcome *o);
 double outcome_rate(const struct outcome *o, unsigned int bin);
 
-/* Fills in what the stopped fabric tells. @early bytes preceded the warm-up's end. */
-void outcome_collect(struct outcome *o, const struct fabric *f, double early);
+/* How a run ended. */
+struct ending {
+	const struct fabric *fabric; /* stopped */
+	uint32_t flows; /* its first ones; the others stood for subflows */
+	const struct job_run *job; /* or NULL */
+	double stop; /* nothing counts that is later; it may be INFINITY */
+	double early; /* bytes that preceded the warm-up's end */
+};
 
-static inline double flow_start(const struct fabric *f, uint32_t flow)
-{
-	return f->workload->flows[flow].start / f->setup->load;
-}
+/* The finish of a flow that is unfinished must be INFINITY. */
+void outcome_collect(struct outcome *o, const struct ending *end);
 
 #endif

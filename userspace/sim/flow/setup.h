@@ -3,7 +3,7 @@
 #ifndef RENET_SIM_FLOW_SETUP_H
 #define RENET_SIM_FLOW_SETUP_H
 
-#include "core/params.h"
+#include "core/cables.h"
 
 #define DEFAULT_TOLERANCE 0.001
 
@@ -18,21 +18,38 @@ struct own_policy {
 	const char *command;
 	unsigned int timeout;
 	char **names; /* of the hosts */
+	uint64_t answers; /* that were taken */
 	uint64_t refusals;
 	struct error first_refusal;
+	bool killed; /* at the end of a run, as it would not exit */
 	struct error failure; /* which makes the results void */
+};
+
+/* What a job has announced that one host will send to another. */
+struct reserved_demand {
+	uint32_t src;
+	uint32_t dst;
+	double bytes;
 };
 
 struct setup {
 	unsigned int degree; /* a host's ports */
 	double port_rate;
 	double fixed_rate; /* to each host, and from it */
-	double switch_delay;
+	double switch_delay; /* all the time for which a new circuit is dark */
+	double hop_latency;
+	bool relay_limited;
+	double relay_rate; /* then, the most that a host relays for others */
+	bool multipath; /* see connections.h */
+	double round_trip; /* which paces the subflows' joining */
 	double report_interval;
 	double report_delay; /* from a host to the coordinator */
 	double table_delay; /* and back */
 	struct params params; /* finished, if a policy is to run */
 	struct own_policy *own; /* if those are dictated */
+	struct cables cables; /* of policy static; host n has the key n + 1 */
+	const struct reserved_demand *reserved; /* before the first flow */
+	uint32_t nr_reserved;
 
 	double load; /* flows arrive this many times as fast as in the trace */
 	double warm_up; /* throughput is measured from this time */

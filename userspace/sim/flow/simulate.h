@@ -10,10 +10,10 @@
 #define TUNING_FLOWS 50000U
 
 /*
- * Runs with the best of the scheme's tunings. Returns when each flow finished,
- * or INFINITY, for the caller to free.
+ * Runs with the best of the scheme's tunings. Returns when each flow started and
+ * finished, for the caller to free. INFINITY stands for never.
  */
-double *simulate(const struct workload *w, const struct setup *setup,
-		 const struct scheme *scheme, struct outcome *o);
+struct span *simulate(const struct workload *w, const struct setup *setup,
+		      const struct scheme *scheme, struct outcome *o);
 
 #endif

@@ -52,8 +52,8 @@ int workload_add(struct workload *w, uint32_t src, uint32_t dst, double start,
 		w->flows = xreallocarray(w->flows, w->room, sizeof(*w->flows));
 		w->ends = xreallocarray(w->ends, w->room, 2 * sizeof(*w->ends));
 	}
-	w->flows[w->count] =
-		(struct flow){ start, bytes, add_pair(w, src, dst), w->count };
+	w->flows[w->count] = (struct flow){ w->job ? 0 : start, bytes,
+					    add_pair(w, src, dst), w->count };
 	w->count++;
 	w->bytes += bytes;
 	return 0;
@@ -70,6 +70,8 @@ static int by_start(const void *left, const void *right)
 
 void workload_finish(struct workload *w)
 {
+	if (w->job)
+		return;
 	qsort(w->flows, w->count, sizeof(*w->flows), by_start);
 	for (uint32_t i = w->count; i--;)
 		w->flows[i].start -= w->flows[0].start;

@@ -1,16 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The flows to simulate, in the order in which they start. */
+/*
+ * The flows to simulate, in the order in which they start. Those of a job are in
+ * the order of the input, since only a run can tell when they start.
+ */
 #ifndef RENET_SIM_FLOW_WORKLOAD_H
 #define RENET_SIM_FLOW_WORKLOAD_H
 
 #include "core/idmap.h"
+#include "job/job.h"
 
 #define WORKLOAD_MAX_FLOWS 50000000
 #define WORKLOAD_MAX_HOSTS 16384
 #define FLOW_NO_PAIR UINT32_MAX
 
 struct flow {
-	double start; /* in seconds after the first */
+	double start; /* in seconds after the first; 0 in a job */
 	double bytes;
 	uint32_t pair;
 	uint32_t number; /* in the order of the input */
@@ -21,6 +25,7 @@ struct workload {
 	uint32_t count;
 	struct flow *flows;
 	uint64_t bytes;
+	const struct job *job; /* NULL unless flows wait for each other */
 	/* Pairs are ordered. The source of p is ends[p]; its reverse is p ^ 1. */
 	uint32_t pairs;
 	uint32_t *ends;

@@ -12,6 +12,9 @@
 #define BOTTOM 40
 #define TICKS 6
 #define LABEL_WIDTH 36
+#define STRIPE_WIDTH 7
+/* Dots of equal values stand side by side, this far apart. */
+#define DOT_SHIFT 3.5
 
 /* Values from @low to @high, or their logarithms, lie from @from to @to. */
 struct scale {
@@ -23,7 +26,6 @@ struct scale {
 	double to;
 };
 
-/* The least of 1, 2 and 5 times a power of ten that covers @max in @ticks. */
 static double place(const struct scale *s, double value)
 {
 	double at = s->axis->logarithmic ? log10(value) : value;
@@ -51,7 +53,7 @@ static void find_range(struct scale *s, const struct chart *c)
 			s->high = fmax(s->high, value);
 		}
 	}
-	if (!s->high)
+	if (!s->high && !(s->axis->snug && !s->low))
 		s->low = s->high = 1;
 }
 
@@ -66,6 +68,9 @@ static struct scale make_scale(const struct chart *c,
 		s.low = floor(log10(s.low));
 		s.high = fmax(ceil(log10(s.high)), s.low + 1);
 		s.step = ceil((s.high - s.low) / TICKS);
+	} else if (axis->snug) {
+		s.low -= (s.high - s.low) / 16 ?: 1;
+		s.high += (s.high - s.low) / 16;
 	} else {
 		s.low = 0;
 		s.step = axis->unit * tick_step(s.high / axis->unit, TICKS);
@@ -113,45 +118,85 @@ static void draw_y_axis(FILE *out, const struct chart *c, const struct scale *y)
 
 		fprintf(out,
 			"<path class='grid' d='M%d %.1fH%d'/><text class='end' x='%d' y='%.1f'>%s</text>\n",
-			LEFT, place(y, value), c->width - RIGHT, LEFT - 6,
+			LEFT, place(y, value), CHART_NARROW - RIGHT, LEFT - 6,
 			place(y, value) + 4, value ? c->y.label(value).s : "0");
 	}
 }
 
+static bool is_drawn(const struct chart *c, const struct chart_line *l,
+		     unsigned int i)
+{
+	return can_show(&c->x, l->x[i]) && can_show(&c->y, l->y[i]);
+}
+
+static double shift(const struct chart *c, const struct chart_line *l)
+{
+	return c->marked ? DOT_SHIFT * (l - c->lines - (c->count - 1) / 2.0) :
+			   0;
+}
+
 static void draw_line(FILE *out, const struct chart *c,
+		      const struct chart_line *l, const struct scale *x,
+		      const struct scale *y, bool striped)
+{
+	fprintf(out, "<polyline class='line run%u'", l->run);
+	if (striped)
+		fprintf(out, " clip-path='url(#stripes%u)'", l->run);
+	fputs(" points='", out);
+	for (unsigned int i = 0; i < l->count; i++)
+		if (is_drawn(c, l, i))
+			fprintf(out, "%.1f,%.1f ",
+				place(x, l->x[i]) + shift(c, l),
+				place(y, l->y[i]));
+	fprintf(out, "'><title>%s</title></polyline>\n", l->name);
+}
+
+static void draw_dots(FILE *out, const struct chart *c,
 		      const struct chart_line *l, const struct scale *x,
 		      const struct scale *y)
 {
-	fprintf(out, "<g class='run%td'><polyline class='line' points='",
-		l - c->lines);
 	for (unsigned int i = 0; i < l->count; i++)
-		if (can_show(&c->y, l->y[i]))
-			fprintf(out, "%.1f,%.1f ", place(x, l->x[i]),
-				place(y, l->y[i]));
-	fprintf(out, "'><title>%s</title></polyline>\n", l->name);
-	for (unsigned int i = 0; c->marked && i < l->count; i++)
-		if (can_show(&c->y, l->y[i]))
+		if (is_drawn(c, l, i))
 			fprintf(out,
-				"<circle cx='%.1f' cy='%.1f' r='3'><title>%s: %s</title></circle>\n",
-				place(x, l->x[i]), place(y, l->y[i]), l->name,
+				"<circle class='run%u' cx='%.1f' cy='%.1f' r='2.6'><title>%s: %s</title></circle>\n",
+				l->run, place(x, l->x[i]) + shift(c, l),
+				place(y, l->y[i]), l->name,
 				c->y.label(l->y[i]).s);
-	fputs("</g>\n", out);
+}
+
+/* Slanted, so that they cross both level and upright lines. */
+void chart_define_stripes(FILE *out)
+{
+	fputs("<svg class='unseen' aria-hidden='true'>\n", out);
+	for (int run = 0; run <= TRIAL_MAX_RUNS; run++) {
+		fprintf(out, "<clipPath id='stripes%d'><path d='", run);
+		for (int x = run * STRIPE_WIDTH - HEIGHT; x < CHART_NARROW;
+		     x += (TRIAL_MAX_RUNS + 1) * STRIPE_WIDTH)
+			fprintf(out, "M%d 0h%dl%d %dh-%dz", x, STRIPE_WIDTH,
+				HEIGHT, HEIGHT, STRIPE_WIDTH);
+		fputs("'/></clipPath>\n", out);
+	}
+	fputs("</svg>\n", out);
 }
 
 void chart_draw(FILE *out, const struct chart *c)
 {
-	struct scale x = make_scale(c, &c->x, LEFT, c->width - RIGHT);
+	struct scale x = make_scale(c, &c->x, LEFT, CHART_NARROW - RIGHT);
 	struct scale y = make_scale(c, &c->y, HEIGHT - BOTTOM, TOP);
 
 	fprintf(out, "<section><h2>%s</h2><p class='legend'>", c->title);
 	for (unsigned int i = 0; i < c->count; i++)
-		fprintf(out, "<span><i class='run%u'></i>%s</span> ", i,
-			c->lines[i].name);
+		fprintf(out, "<span><i class='run%u'></i>%s</span> ",
+			c->lines[i].run, c->lines[i].name);
 	fputs("</p>\n", out);
-	svg_begin(out, c->width, HEIGHT, c->title);
+	svg_begin(out, CHART_NARROW, HEIGHT, c->title);
 	draw_x_axis(out, c, &x);
 	draw_y_axis(out, c, &y);
-	for (unsigned int i = c->count; i--;)
-		draw_line(out, c, &c->lines[i], &x, &y);
+	/* Each line is drawn again in its own stripes, where it is on top. */
+	for (int striped = 0; striped < 2; striped++)
+		for (unsigned int i = c->count; i--;)
+			draw_line(out, c, &c->lines[i], &x, &y, striped);
+	for (unsigned int i = c->marked ? c->count : 0; i--;)
+		draw_dots(out, c, &c->lines[i], &x, &y);
 	fputs("</svg></section>\n", out);
 }

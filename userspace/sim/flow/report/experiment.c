@@ -4,6 +4,9 @@
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
+
+#include "sim/flow/chain.h"
 
 /* Each is a round of reports, which takes time however little happens. */
 #define MAX_BUSY_INTERVALS 1e7
@@ -15,6 +18,12 @@ const char *run_name(const struct experiment *e, unsigned int run)
 	if (run_scheme(e, run) == &coordinator_scheme)
 		return params_policy_name(&e->main.setup.params);
 	return run_scheme(e, run)->name;
+}
+
+const char *run_label(const struct experiment *e, unsigned int run)
+{
+	return run_scheme(e, run) == &coordinator_scheme ? "ReNet" :
+							   run_name(e, run);
 }
 
 /* No scheme has flows under way for less time than this. */
@@ -36,10 +45,11 @@ static double least_busy_time(const struct workload *w, const struct setup *s)
 }
 
 static int check_length(const struct workload *w, const struct setup *s,
-			struct error *err)
+			double chain, struct error *err)
 {
 	double busy = fmin(least_busy_time(w, s), s->until);
-	double last = fmin(w->flows[w->count - 1].start / s->load, s->until);
+	double last = fmin(fmax(w->flows[w->count - 1].start / s->load, chain),
+			   s->until);
 
 	if (fmax(last, busy) > MAX_SECONDS)
 		return error_set(
@@ -60,15 +70,45 @@ static int check_length(const struct workload *w, const struct setup *s,
 static int prepare(const struct experiment *e, struct trial *t,
 		   struct error *err)
 {
-	if (check_length(e->workload, &t->setup, err))
-		return -E2BIG;
-	if (!e->with_bound)
-		return 0;
-	if (t != &e->main && t->setup.degree == e->main.setup.degree) {
+	const struct workload *w = e->workload;
+	double chain = w->job ? chain_time(w, &t->setup) : 0;
+	int ret = check_length(w, &t->setup, chain, err);
+
+	if (ret || !e->with_bound)
+		return ret;
+	if (t != &e->main && t->setup.degree == e->main.setup.degree)
 		t->bound = e->main.bound;
-		return 0;
+	else
+		ret = bound_find(w, &t->setup, &t->bound, err);
+	t->bound.chain = chain;
+	return ret;
+}
+
+static void run_seeds(struct experiment *e, struct trial *t, unsigned int run)
+{
+	const struct scheme *scheme = run_scheme(e, run);
+	struct setup setup = t->setup;
+	struct outcome later;
+
+	/* Only ReNet has these. */
+	if (scheme == &coordinator_scheme) {
+		setup.cables = e->cables;
+		setup.reserved = e->reserved;
+		setup.nr_reserved = e->nr_reserved;
+	} else {
+		setup.multipath = false;
 	}
-	return bound_find(e->workload, &t->setup, &t->bound, err);
+	for (unsigned int i = 0; i < e->seeds && !setup_has_failed(&setup);
+	     i++, setup.seed++) {
+		struct outcome *o = i ? &later : &t->runs[run];
+		struct span *spans = simulate(e->workload, &setup, scheme, o);
+
+		spreads_add(t->spreads[run], o, e->workload->count);
+		if (o == &e->main.runs[0])
+			e->spans = spans;
+		else
+			free(spans);
+	}
 }
 
 static void run_trial(struct experiment *e, struct trial *t)
@@ -80,18 +120,13 @@ static void run_trial(struct experiment *e, struct trial *t)
 	}
 	for (unsigned int run = !trial_ran(t, 0); run < experiment_runs(e);
 	     run++) {
-		double *finish;
-
-		if (run && run_scheme(e, run) == e->subject) {
+		if (run_repeats(e, run)) {
 			t->runs[run] = t->runs[0];
-			continue;
+			memcpy(t->spreads[run], t->spreads[0],
+			       sizeof(*t->spreads));
+		} else {
+			run_seeds(e, t, run);
 		}
-		finish = simulate(e->workload, &t->setup, run_scheme(e, run),
-				  &t->runs[run]);
-		if (!run && t == &e->main)
-			e->finish = finish;
-		else
-			free(finish);
 	}
 }
 
@@ -104,7 +139,8 @@ int experiment_run(struct experiment *e, struct error *err)
 		return error_set(err, E2BIG,
 				 "at most %d hosts can be simulated, not %u",
 				 WORKLOAD_MAX_HOSTS, w->hosts);
-	if (e->sweeps[AXIS_LOAD].count && !w->flows[w->count - 1].start)
+	if (e->sweeps[AXIS_LOAD].count && !w->job &&
+	    !w->flows[w->count - 1].start)
 		return error_set(
 			err, EINVAL,
 			"all flows start at once, so there is no load to sweep");

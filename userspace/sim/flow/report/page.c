@@ -1,20 +1,36 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The results, as one HTML page that loads nothing and runs no script. */
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "sim/html.h"
+#include "sim/flow/report/bars.h"
 #include "sim/flow/report/chart.h"
+#include "sim/flow/report/words.h"
+#include "sim/html.h"
 #include "version.h"
 
-#define WIDE 960
-#define NARROW 460
+/* More would leave no room between the dots. */
+#define SHOWN_ITERATIONS 12U
 
-static const char colours[] =
-	"<style>.run0{color:var(--hops)}.run1{color:var(--faint)}.run2{color:var(--entropy)}"
-	".run3{color:var(--changes)}.run4{color:#b45fc4}.run5{color:var(--ink);stroke-dasharray:5 4}\n"
-	".run0 .line{stroke-width:3}.legend{margin-left:-12px;font-size:12px}.legend span,td,.tiles b{white-space:nowrap}.tiles b{font-size:20px}</style>\n";
+static const char style[] =
+	".run0.line{stroke-width:3}.area{fill:currentColor}.whisker{fill:none;stroke:var(--ink)}.unseen{height:0}\n"
+	".legend{margin-left:-8px;font-size:12px}.legend i{margin:0 3px 0 8px}.legend span,td{white-space:nowrap}\n"
+	".answer{margin:10px 0;font-size:18px;color:var(--ink)}\n"
+	".caveat{padding:6px 12px;border-left:4px solid var(--changes);background:var(--card);color:var(--ink)}\n"
+	".networks td{text-align:left}.networks td+td{white-space:normal;width:100%}.networks i{margin-left:0}\n";
+
+static void write_style(FILE *out)
+{
+	static const char *const colours[] = {
+		"var(--hops)",	  "var(--faint)", "#d6504a", "var(--entropy)",
+		"var(--changes)", "#b45fc4",	  "#4fc3d9",
+	};
+
+	fprintf(out, "<style>%s", style);
+	for (unsigned int run = 0; run < TRIAL_MAX_RUNS; run++)
+		fprintf(out, ".run%u{color:%s}", run,
+			colours[run % ARRAY_SIZE(colours)]);
+	fprintf(out, ".run%d{color:var(--ink)}</style>\n", TRIAL_MAX_RUNS);
+}
 
 static void begin(FILE *out, const char *title)
 {
@@ -47,59 +63,92 @@ static struct cell size_cell(double position)
 	return cell_printf("%s", size_class_name(position));
 }
 
-static const struct chart_axis time_axis = { seconds_cell, 1, false };
-static const struct chart_axis completion_axis = { seconds_cell, 1, true };
-static const struct chart_axis rate_axis = { rate_cell, 1.0 / 8, false };
+static struct cell percent_cell(double value)
+{
+	return cell_printf("%g%%", value);
+}
+
+static const struct chart_axis time_axis = { seconds_cell, 1, true, false };
+static const struct chart_axis rate_axis = { rate_cell, 1.0 / 8, false, false };
 
 static void add_lines(struct chart *c, const struct experiment *e)
 {
-	for (c->count = 0; c->count < experiment_runs(e); c->count++)
-		c->lines[c->count].name = run_name(e, c->count);
+	for (unsigned int run = 0; run < experiment_runs(e); run++) {
+		if (run_repeats(e, run))
+			continue;
+		c->lines[c->count].name = run_label(e, run);
+		c->lines[c->count++].run = run;
+	}
 }
 
-static void chart_timeline(FILE *out, const struct experiment *e)
+static void chart_distribution(FILE *out, const struct experiment *e)
 {
-	struct chart c = { "Throughput over time",
-			   "since the first flow started", WIDE, .x = time_axis,
-			   .y = rate_axis };
+	struct chart c = { "Distribution of completion times",
+			   "share of the flows that finish within this time",
+			   .x = time_axis,
+			   .y = { percent_cell, 1, false, false } };
 
 	add_lines(&c, e);
-	for (unsigned int run = 0; run < c.count; run++) {
-		const struct outcome *o = &e->main.runs[run];
+	for (struct chart_line *l = c.lines; l < c.lines + c.count; l++) {
+		const struct outcome *o = &e->main.runs[l->run];
 
-		for (unsigned int bin = 0; bin < outcome_bins(o); bin++) {
-			double from = bin * o->timeline.width;
-
-			chart_add(&c.lines[run], from, outcome_rate(o, bin));
-			chart_add(&c.lines[run],
-				  fmin(from + o->timeline.width, o->makespan),
-				  outcome_rate(o, bin));
-		}
+		for (unsigned int i = 0; i < PERCENTILES; i++)
+			chart_add(l, o->percentiles[i],
+				  (double)i * o->all.flows /
+					  e->workload->count);
 	}
 	chart_draw(out, &c);
+}
+
+static void chart_iterations(FILE *out, const struct experiment *e)
+{
+	struct chart c = { "The first iterations", "iteration",
+			   .x = { number_cell, 1, false, true },
+			   .y = { seconds_cell, 1, false, false },
+			   .marked = true };
+	unsigned int shown =
+		MIN(e->workload->job->iterations, SHOWN_ITERATIONS);
+
+	add_lines(&c, e);
+	for (struct chart_line *l = c.lines; l < c.lines + c.count; l++) {
+		const struct iterations *all = &e->main.runs[l->run].iterations;
+
+		for (unsigned int i = 0; i < shown; i++)
+			chart_add(l, i + 1,
+				  i < all->count ? all->times[i] : NAN);
+	}
+	chart_draw(out, &c);
+}
+
+static bool has_size(const struct experiment *e, unsigned int size)
+{
+	for (unsigned int run = 0; run < experiment_runs(e); run++)
+		if (e->main.runs[run].by_size[size].flows)
+			return true;
+	return false;
 }
 
 static void chart_sizes(FILE *out, const struct experiment *e, enum measure m)
 {
 	struct cell title = cell_printf("By flow size: %s", measure_name(m));
-	struct chart c = { title.s,
-			   "flow size",
-			   NARROW,
-			   .x = { size_cell, 1, false },
-			   .y = completion_axis,
+	struct chart c = { title.s, "flow size",
+			   .x = { size_cell, 1, false, true }, .y = time_axis,
 			   .marked = true };
 
 	add_lines(&c, e);
-	for (unsigned int run = 0; run < c.count; run++) {
+	for (struct chart_line *l = c.lines; l < c.lines + c.count; l++) {
 		for (unsigned int size = 0; size < SIZE_CLASSES; size++) {
 			const struct completion *times =
-				&e->main.runs[run].by_size[size];
+				&e->main.runs[l->run].by_size[size];
 
-			chart_add(&c.lines[run], size,
-				  m == MEASURE_MEAN ? times->mean : times->p99);
+			if (has_size(e, size))
+				chart_add(l, size,
+					  m == MEASURE_MEAN ? times->mean :
+							      times->p99);
 		}
 	}
-	chart_draw(out, &c);
+	if (c.lines[0].count > 1)
+		chart_draw(out, &c);
 }
 
 static void chart_sweep(FILE *out, const struct experiment *e,
@@ -112,64 +161,101 @@ static void chart_sweep(FILE *out, const struct experiment *e,
 			   axis == AXIS_DEGREE ?
 				   "ports of a host" :
 				   "times the trace's rate of arrivals",
-			   NARROW,
-			   .x = { number_cell, 1, false },
-			   .y = m == MEASURE_THROUGHPUT ? rate_axis :
-							  completion_axis,
+			   .x = { number_cell, 1, false, true },
+			   .y = m == MEASURE_THROUGHPUT ? rate_axis : time_axis,
 			   .marked = true };
-	struct chart_line *bound = NULL;
 
+	if (m == MEASURE_MAKESPAN || m == MEASURE_ITERATION)
+		c.y.logarithmic = false;
 	add_lines(&c, e);
-	if (e->with_bound && m == MEASURE_THROUGHPUT) {
-		bound = &c.lines[c.count++];
-		bound->name = "bound";
+	if (has_bound(e, m)) {
+		c.lines[c.count].name = "bound";
+		c.lines[c.count++].run = TRIAL_MAX_RUNS;
 	}
-	for (const struct trial *t = s->trials; t < s->trials + s->count; t++) {
-		for (unsigned int run = 0; run < experiment_runs(e); run++)
-			chart_add(&c.lines[run], trial_position(t, axis),
-				  measure_value(e, t, run, m));
-		if (bound)
-			chart_add(bound, trial_position(t, axis),
-				  trial_most_throughput(e, t));
-	}
+	for (const struct trial *t = s->trials; t < s->trials + s->count; t++)
+		for (struct chart_line *l = c.lines; l < c.lines + c.count; l++)
+			chart_add(l, trial_position(t, axis),
+				  l->run == TRIAL_MAX_RUNS ?
+					  bound_value(e, t, m) :
+					  measure_value(t, l->run, m));
 	chart_draw(out, &c);
 }
 
 static void write_charts(FILE *out, const struct experiment *e)
 {
-	chart_timeline(out, e);
+	chart_define_stripes(out);
 	fputs("<div class='pair'>\n", out);
+	chart_distribution(out, e);
+	if (experiment_iterates(e))
+		chart_iterations(out, e);
 	chart_sizes(out, e, MEASURE_MEAN);
 	chart_sizes(out, e, MEASURE_P99);
 	for (enum sweep_axis axis = 0; axis < NR_AXES; axis++) {
 		if (!e->sweeps[axis].count)
 			continue;
+		chart_sweep(out, e, axis, MEASURE_MAKESPAN);
+		if (experiment_iterates(e))
+			chart_sweep(out, e, axis, MEASURE_ITERATION);
 		chart_sweep(out, e, axis, MEASURE_MEAN);
 		chart_sweep(out, e, axis, MEASURE_THROUGHPUT);
 	}
 	fputs("</div>\n", out);
+	timelines_draw(out, e);
+}
+
+static void note(FILE *out, const char *text)
+{
+	fputs("<p class='caveat'>", out);
+	html_text(out, text);
+	fputs("</p>\n", out);
+}
+
+static void write_answer(FILE *out, const struct experiment *e)
+{
+	enum measure first = deciding_measure(e), second = MEASURE_MAKESPAN;
+
+	if (experiment_iterates(e))
+		second = MEASURE_ITERATION;
+	else if (first == MEASURE_MAKESPAN)
+		second = MEASURE_MEAN;
+	fputs("<p class='answer'>", out);
+	describe_winner(out, e);
+	fputs("</p>\n", out);
+	write_caveats(out, note, e);
+	fputs("<div class='pair'>\n", out);
+	bars_draw(out, e, first);
+	bars_draw(out, e, second);
+	fputs("</div>\n", out);
+}
+
+static void write_networks(FILE *out, const struct experiment *e)
+{
+	fputs("<section><h2>What was compared</h2><p>", out);
+	describe_setup(out, e);
+	if (e->with_bound)
+		describe_bound(out, e);
+	fputs("</p><table class='networks'>\n", out);
+	for (unsigned int run = 0; run < experiment_runs(e); run++)
+		if (!run_repeats(e, run))
+			fprintf(out, "<tr><td><i class='run%u'></i>%s<td>%s\n",
+				run, run_label(e, run),
+				run_description(e, run));
+	end(out);
 }
 
 void experiment_report(const struct experiment *e, FILE *out)
 {
 	fputs(html_head, out);
-	fputs(colours, out);
+	write_style(out);
 	html_title(out, "title", "The flows of", e->name);
 	html_title(out, "h1", "The flows of", e->name);
-	fputs("<p>", out);
-	describe_setup(out, e);
-	if (e->with_bound)
-		describe_bound(out, e);
-	fputs("</p>\n<div class='tiles'>", out);
-	for (enum measure m = 0; m <= MEASURE_HOPS; m++)
-		fprintf(out, "<div><b>%s</b>%s</div>",
-			measure_cell(e, &e->main, 0, m).s, measure_name(m));
-	fputs("</div>\n", out);
+	write_answer(out, e);
+	write_networks(out, e);
 	write_results(out, &html, e);
 	write_charts(out, e);
 	write_sizes(out, &html, e);
 	write_sweeps(out, &html, e);
 	fputs("<footer><p>Simulated by renetctl " RENET_VERSION
-	      ". Flows share links max-min fairly.</p></footer>\n</html>\n",
+	      ". Flows are fluids that share links max-min fairly. There are no packets, queues or slow start, so flows under 100 kB take far longer in life.</p></footer>\n</html>\n",
 	      out);
 }

@@ -2,7 +2,7 @@
 /* The results, for a terminal. */
 #include <math.h>
 
-#include "sim/flow/report/tables.h"
+#include "sim/flow/report/words.h"
 
 #define PERIODS 8
 
@@ -32,7 +32,7 @@ static void print_timeline(FILE *out, const struct experiment *e)
 	unsigned int bins = outcome_bins(o), step = howmany(bins, PERIODS);
 
 	begin(out,
-	      cell_printf("Throughput over time, under %s", run_name(e, 0)).s);
+	      cell_printf("Throughput over time, under %s", run_label(e, 0)).s);
 	for (unsigned int first = 0; first < bins; first += step) {
 		double from = first * o->timeline.width, bytes = 0;
 		double span =
@@ -48,11 +48,31 @@ static void print_timeline(FILE *out, const struct experiment *e)
 	}
 }
 
+static void note(FILE *out, const char *text)
+{
+	fprintf(out, "Note: %s\n", text);
+}
+
+static void print_networks(FILE *out, const struct experiment *e)
+{
+	begin(out, "Networks");
+	for (unsigned int run = 0; run < experiment_runs(e); run++)
+		if (!run_repeats(e, run))
+			fprintf(out, "  %-9s %s\n", run_label(e, run),
+				run_description(e, run));
+}
+
 void experiment_print(const struct experiment *e, FILE *out)
 {
 	describe_setup(out, e);
 	if (e->with_bound)
 		describe_bound(out, e);
+	write_caveats(out, note, e);
+	if (e->with_baselines) {
+		fputc('\n', out);
+		describe_winner(out, e);
+		print_networks(out, e);
+	}
 	write_results(out, &plain, e);
 	write_sizes(out, &plain, e);
 	print_timeline(out, e);

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "sim/flow/report/tables.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
 
@@ -36,52 +35,28 @@ struct cell rate_cell(double rate)
 	return cell_printf("%s", rate_text(8 * rate).s);
 }
 
-const char *measure_name(enum measure m)
+struct cell bytes_cell(double bytes)
 {
-	static const char *const names[NR_MEASURES] = {
-		[MEASURE_MEAN] = "mean completion",
-		[MEASURE_P50] = "median",
-		[MEASURE_P99] = "99th percentile",
-		[MEASURE_MAKESPAN] = "makespan",
-		[MEASURE_THROUGHPUT] = "throughput",
-		[MEASURE_HOPS] = "hops per byte",
-		[MEASURE_FIXED] = "on fixed network",
-		[MEASURE_BUSIEST] = "busiest link",
-		[MEASURE_CHANGES] = "circuit changes",
-		[MEASURE_UNFINISHED] = "unfinished flows",
-	};
+	static const char *const units[] = { "bytes", "kB", "MB", "GB",
+					     "TB",    "PB", "EB" };
+	unsigned int unit = 0;
 
-	return names[m];
+	for (; bytes >= 999.5 && unit + 1 < ARRAY_SIZE(units); unit++)
+		bytes /= 1000;
+	return cell_printf("%.3g %s", bytes,
+			   bytes == 1 && !unit ? "byte" : units[unit]);
 }
 
-double measure_value(const struct experiment *e, const struct trial *t,
-		     unsigned int run, enum measure m)
+struct cell measure_cell(const struct trial *t, unsigned int run,
+			 enum measure m)
 {
-	const struct outcome *o = &t->runs[run];
-	const double values[NR_MEASURES] = {
-		[MEASURE_MEAN] = o->all.mean,
-		[MEASURE_P50] = o->all.p50,
-		[MEASURE_P99] = o->all.p99,
-		[MEASURE_MAKESPAN] = o->makespan,
-		[MEASURE_THROUGHPUT] = o->throughput,
-		[MEASURE_HOPS] = o->hops_per_byte,
-		[MEASURE_FIXED] = o->fixed_share,
-		[MEASURE_BUSIEST] = o->busiest_load,
-		[MEASURE_CHANGES] = o->circuit_changes,
-		[MEASURE_UNFINISHED] = e->workload->count - o->all.flows,
-	};
+	double value = measure_value(t, run, m);
 
-	if (!trial_ran(t, run) || (m <= MEASURE_P99 && !o->all.flows))
-		return NAN;
-	return values[m];
-}
-
-struct cell measure_cell(const struct experiment *e, const struct trial *t,
-			 unsigned int run, enum measure m)
-{
-	double value = measure_value(e, t, run, m);
-
-	if (isnan(value) || m <= MEASURE_MAKESPAN)
+	if (!trial_ran(t, run))
+		return cell_printf("refused");
+	if (isnan(value) && m == MEASURE_MAKESPAN)
+		return cell_printf("unfinished");
+	if (m <= MEASURE_ITERATION)
 		return seconds_cell(value);
 	if (m == MEASURE_THROUGHPUT)
 		return rate_cell(value);
@@ -92,29 +67,21 @@ struct cell measure_cell(const struct experiment *e, const struct trial *t,
 	return cell_printf("%.0f", value);
 }
 
-void describe_setup(FILE *out, const struct experiment *e)
+static struct cell margin_cell(const struct trial *t, unsigned int run,
+			       enum measure m)
 {
-	const struct workload *w = e->workload;
-	const struct setup *s = &e->main.setup;
+	const struct spread *s = &t->spreads[run][m];
 
-	fprintf(out,
-		"%u flow%s of %" PRIu64
-		" bytes in all, which start within %s.\n",
-		w->count, w->count == 1 ? "" : "s", w->bytes,
-		seconds_cell(w->flows[w->count - 1].start / s->load).s);
-	fprintf(out,
-		"%u hosts, with %u port%s of %s and a fixed network of %s; switch delay %s.\n",
-		w->hosts, s->degree, s->degree == 1 ? "" : "s",
-		rate_cell(s->port_rate).s, rate_cell(s->fixed_rate).s,
-		seconds_cell(s->switch_delay).s);
+	if (!(s->mean > 0))
+		return cell_printf("-");
+	return cell_printf("+/-%.1f%%", 100 * spread_margin(s) / s->mean);
 }
 
-void describe_bound(FILE *out, const struct experiment *e)
+static bool is_shown(const struct experiment *e, enum measure m)
 {
-	fprintf(out,
-		"No scheme delivers all bytes in less than %s, which is %s.\n",
-		seconds_cell(e->main.bound.makespan).s,
-		rate_cell(trial_most_throughput(e, &e->main)).s);
+	if (m == MEASURE_FIRST_ITERATION || m == MEASURE_ITERATION)
+		return experiment_iterates(e);
+	return m != MEASURE_UNFINISHED || isfinite(e->main.setup.until);
 }
 
 static void begin_table(FILE *out, const struct table_style *style,
@@ -125,7 +92,7 @@ static void begin_table(FILE *out, const struct table_style *style,
 	unsigned int count = 1;
 
 	for (unsigned int run = 0; run < experiment_runs(e); run++)
-		cells[count++] = cell_printf("%s", run_name(e, run));
+		cells[count++] = cell_printf("%s", run_label(e, run));
 	if (with_bound)
 		cells[count++] = cell_printf("bound");
 	style->begin(out, title);
@@ -140,10 +107,33 @@ static void write_measure(FILE *out, const struct table_style *style,
 	unsigned int count = 1;
 
 	for (unsigned int run = 0; run < experiment_runs(e); run++)
-		cells[count++] = measure_cell(e, t, run, m);
-	if (e->with_bound && m == MEASURE_THROUGHPUT && t != &e->main)
-		cells[count++] = rate_cell(trial_most_throughput(e, t));
+		cells[count++] = measure_cell(t, run, m);
+	if (t != &e->main && has_bound(e, m))
+		cells[count++] = m == MEASURE_THROUGHPUT ?
+					 rate_cell(bound_value(e, t, m)) :
+					 seconds_cell(bound_value(e, t, m));
 	style->row(out, cells, count, false);
+}
+
+static void write_margins(FILE *out, const struct table_style *style,
+			  const struct experiment *e)
+{
+	begin_table(out, style, e,
+		    cell_printf("95%% confidence intervals, from %u seeds",
+				e->seeds)
+			    .s,
+		    false);
+	for (enum measure m = 0; m <= MEASURE_THROUGHPUT; m++) {
+		struct cell cells[1 + TRIAL_MAX_RUNS] = {
+			cell_printf("%s", measure_name(m))
+		};
+
+		for (unsigned int run = 0; run < experiment_runs(e); run++)
+			cells[1 + run] = margin_cell(&e->main, run, m);
+		if (is_shown(e, m))
+			style->row(out, cells, 1 + experiment_runs(e), false);
+	}
+	style->end(out);
 }
 
 void write_results(FILE *out, const struct table_style *style,
@@ -151,10 +141,12 @@ void write_results(FILE *out, const struct table_style *style,
 {
 	begin_table(out, style, e, "Results", false);
 	for (enum measure m = 0; m < NR_MEASURES; m++)
-		if (m != MEASURE_UNFINISHED || isfinite(e->main.setup.until))
+		if (is_shown(e, m))
 			write_measure(out, style, e, &e->main, m,
 				      cell_printf("%s", measure_name(m)));
 	style->end(out);
+	if (e->seeds > 1)
+		write_margins(out, style, e);
 }
 
 static void write_size_table(FILE *out, const struct table_style *style,
@@ -197,7 +189,7 @@ static void write_sweep(FILE *out, const struct table_style *style,
 
 	begin_table(out, style, e,
 		    cell_printf("By %s: %s", axis_name(axis), measure_name(m)).s,
-		    e->with_bound && m == MEASURE_THROUGHPUT);
+		    has_bound(e, m));
 	for (const struct trial *t = s->trials; t < s->trials + s->count; t++)
 		write_measure(out, style, e, t, m,
 			      cell_printf("%g", trial_position(t, axis)));
@@ -210,6 +202,9 @@ void write_sweeps(FILE *out, const struct table_style *style,
 	for (enum sweep_axis axis = 0; axis < NR_AXES; axis++) {
 		if (!e->sweeps[axis].count)
 			continue;
+		write_sweep(out, style, e, axis, MEASURE_MAKESPAN);
+		if (experiment_iterates(e))
+			write_sweep(out, style, e, axis, MEASURE_ITERATION);
 		write_sweep(out, style, e, axis, MEASURE_MEAN);
 		write_sweep(out, style, e, axis, MEASURE_P99);
 		write_sweep(out, style, e, axis, MEASURE_THROUGHPUT);

@@ -17,35 +17,14 @@ struct table_style {
 	void (*end)(FILE *out);
 };
 
-enum measure {
-	MEASURE_MEAN,
-	MEASURE_P50,
-	MEASURE_P99,
-	MEASURE_MAKESPAN,
-	MEASURE_THROUGHPUT,
-	MEASURE_HOPS,
-	MEASURE_FIXED,
-	MEASURE_BUSIEST,
-	MEASURE_CHANGES,
-	MEASURE_UNFINISHED,
-	NR_MEASURES
-};
-
 struct cell cell_printf(const char *fmt, ...) __printf(1, 2);
 struct cell seconds_cell(double seconds);
 /* Of bytes a second. */
 struct cell rate_cell(double rate);
+struct cell bytes_cell(double bytes);
+struct cell measure_cell(const struct trial *t, unsigned int run,
+			 enum measure m);
 
-const char *measure_name(enum measure m);
-/* NAN if the run has none. */
-double measure_value(const struct experiment *e, const struct trial *t,
-		     unsigned int run, enum measure m);
-struct cell measure_cell(const struct experiment *e, const struct trial *t,
-			 unsigned int run, enum measure m);
-
-/* Sentences on the workload and the hardware, and on the upper bound. */
-void describe_setup(FILE *out, const struct experiment *e);
-void describe_bound(FILE *out, const struct experiment *e);
 void write_results(FILE *out, const struct table_style *style,
 		   const struct experiment *e);
 void write_sizes(FILE *out, const struct table_style *style,

@@ -18,6 +18,8 @@ void consultant_init(struct consultant *c, struct own_policy *own)
 
 void consultant_destroy(struct consultant *c)
 {
+	if (c->advisor && !advisor_finish(c->advisor))
+		c->own->killed = true;
 	advisor_release(c->advisor);
 	if (c->base)
 		event_base_free(c->base);
@@ -32,6 +34,7 @@ double consultant_plan(struct consultant *c, struct net *net, double now)
 	if (!c->own || *c->own->failure.text)
 		return next;
 	while ((news = advisor_run(c->advisor, net, &why)) != ADVISOR_NOTHING) {
+		c->own->answers += news == ADVISOR_TAKEN;
 		if (news == ADVISOR_WAITING)
 			event_base_loop(c->base, EVLOOP_ONCE);
 		else if (news == ADVISOR_TAKEN)
