@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 import unittest
 
-from test_command import MB, RENETCTL, Case, result
+from test_command import MB, RENETCTL, Case, flowsim, result
 
 
 def job(*rows):
@@ -53,6 +53,10 @@ class Job(Case):
         self.assertEqual((got["unfinished"], got["cut"], got["makespan"]), (0, True, 4))
         self.assertEqual(got["iterations"]["times"], [2])
         self.assertIsNone(result(STEPS, "--until 0.1")["iterations"]["steady"])
+
+    def test_computation_without_end_is_refused(self):
+        done = flowsim(job("a,,6e8,,,,", f"b,a,6e8,1,2,{MB},"), "")
+        self.assertIn("would last 1.2e+09 s", done.stderr)
 
     def test_every_scheme_keeps_the_order(self):
         chain = job(*(f"{i},{i - 1 if i else ''},0.125,{i % 7},{(i + 3) % 7},{MB},"

@@ -12,6 +12,7 @@
 #define BOTTOM 40
 #define TICKS 6
 #define LABEL_WIDTH 36
+#define ROUNDING 1e-6
 #define STRIPE_WIDTH 7
 /* Dots of equal values stand side by side, this far apart. */
 #define DOT_SHIFT 3.5
@@ -65,8 +66,8 @@ static struct scale make_scale(const struct chart *c,
 
 	find_range(&s, c);
 	if (axis->logarithmic) {
-		s.low = floor(log10(s.low));
-		s.high = fmax(ceil(log10(s.high)), s.low + 1);
+		s.low = floor(log10(s.low) + ROUNDING);
+		s.high = fmax(ceil(log10(s.high) - ROUNDING), s.low + 1);
 		s.step = ceil((s.high - s.low) / TICKS);
 	} else if (axis->snug) {
 		s.low -= (s.high - s.low) / 16 ?: 1;
@@ -82,7 +83,7 @@ static struct scale make_scale(const struct chart *c,
 
 static int tick_count(const struct scale *s)
 {
-	return 1 + (s->high - s->low) / s->step * (1 + 1e-9);
+	return 1 + (s->high - s->low) / s->step * (1 + ROUNDING);
 }
 
 static double tick_value(const struct scale *s, int tick)

@@ -67,11 +67,24 @@ static int check_length(const struct workload *w, const struct setup *s,
 	return 0;
 }
 
+/* Finding a job's critical path takes time, and few could be near a limit. */
+static bool needs_chain(const struct experiment *e, const struct setup *s)
+{
+	const struct job *job = e->workload->job;
+	double delays = 0;
+
+	if (!job)
+		return false;
+	for (uint32_t i = 0; i < job->count; i++)
+		delays += job->steps[i].delay / s->load + s->hop_latency;
+	return e->with_bound || s->own || delays > MAX_SECONDS;
+}
+
 static int prepare(const struct experiment *e, struct trial *t,
 		   struct error *err)
 {
 	const struct workload *w = e->workload;
-	double chain = w->job ? chain_time(w, &t->setup) : 0;
+	double chain = needs_chain(e, &t->setup) ? chain_time(w, &t->setup) : 0;
 	int ret = check_length(w, &t->setup, chain, err);
 
 	if (ret || !e->with_bound)

@@ -12,7 +12,7 @@
 #define SHOWN_ITERATIONS 12U
 
 static const char style[] =
-	".run0.line{stroke-width:3}.area{fill:currentColor}.whisker{fill:none;stroke:var(--ink)}.unseen{height:0}\n"
+	".line{stroke-width:2.5}.area{fill:currentColor}.whisker{fill:none;stroke:var(--ink)}.unseen{height:0}\n"
 	".legend{margin-left:-8px;font-size:12px}.legend i{margin:0 3px 0 8px}.legend span,td{white-space:nowrap}\n"
 	".answer{margin:10px 0;font-size:18px;color:var(--ink)}\n"
 	".caveat{padding:6px 12px;border-left:4px solid var(--changes);background:var(--card);color:var(--ink)}\n"

@@ -6,8 +6,8 @@
 #include <stdarg.h>
 #include <string.h>
 
-/* Figures closer than this read as equal, since factors have two decimals. */
-#define SAME 0.005
+/* Figures closer than this read as equal, since they have four digits. */
+#define SAME 1e-4
 
 struct notes {
 	FILE *out;
