@@ -12,6 +12,8 @@
 static const char status_text[] =
 	"{\"version\": \"a\\\"b\\\\c\\nd\", \"state\": \"joined\","
 	" \"table\": {\"links\": 3},"
+	" \"circuit_table\": {\"links\": [{\"neighbour\": \"::2\", \"device\": \"p\\\"0\", \"lane\": 1, \"health\":"
+	"   {\"fault\": \"lossy\", \"loss\": 0.025, \"rtt_us\": 140, \"real_rate\": null, \"mtu\": 1400}}]},"
 	" \"kernel\": [{\"name\": \"a-b\", \"value\": 9007199254740993,"
 	"               \"help\": \"One\\nline.\"}],"
 	" \"coordinator\": {\"requests\": 8, \"hops\": 20, \"fixed_network\": 2,"
@@ -21,7 +23,7 @@ static struct event_base *base;
 static struct metrics *metrics;
 static struct addr loopback;
 static uint16_t port;
-static char reply[8192];
+static char reply[16384];
 
 static json_t *status(void *arg)
 {
@@ -97,6 +99,21 @@ static void a_scrape_renders_the_status(void **state)
 	assert_contains(reply, "{version=\"a\\\"b\\\\c\\nd\",");
 }
 
+#define LINK "{port=\"p\\\"0\",neighbour=\"::2\",lane=\"1\""
+
+static void a_bad_link_is_told_with_its_port(void **state)
+{
+	read_reply(client(GET), "");
+	assert_contains(reply, "\nrenet_link_loss_ratio" LINK "} 0.025\n");
+	assert_contains(reply,
+			"\nrenet_link_round_trip_seconds" LINK "} 0.00014\n");
+	assert_contains(reply, "\nrenet_link_mtu_bytes" LINK "} 1400\n");
+	assert_contains(reply, "\nrenet_link_up" LINK "} 0\n");
+	assert_contains(reply,
+			"\nrenet_link_fault" LINK ",fault=\"lossy\"} 1\n");
+	assert_null(strstr(reply, "\nrenet_link_real_rate"));
+}
+
 static void other_requests_are_refused(void **state)
 {
 	char large[20000] = "GET /metrics HTTP/1.1\r\nX: ";
@@ -147,6 +164,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_scrape_renders_the_status),
+		cmocka_unit_test(a_bad_link_is_told_with_its_port),
 		cmocka_unit_test(other_requests_are_refused),
 		cmocka_unit_test(a_slow_client_meets_the_deadline),
 		cmocka_unit_test(idle_clients_are_shed_and_block_no_scrape),

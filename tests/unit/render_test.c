@@ -4,6 +4,7 @@
 #include "renetctl/cli/output.h"
 #include "renetctl/cli/render.h"
 #include "renetctl/commands/flows.h"
+#include "renetctl/commands/overview.h"
 #include "renetctl/top/top.h"
 #include "sample.h"
 
@@ -141,6 +142,68 @@ static void a_topology_has_every_node_and_link(void **state)
 	assert_null(strstr(render(render_topology_svg, "{}"), "nan"));
 }
 
+#define DOWN "down at ::2, whose port p1 has no carrier"
+
+static void only_the_circuit_that_is_down_is_named(void **state)
+{
+	static const char half[] =
+		"{'nodes': [{'key': '::1'}, {'key': '::2'}], 'links': [['::1', '::2']], 'circuits': ["
+		"{'from': '::1', 'to': '::2', 'lane': 0, 'up': true, 'state': 'up', 'rate': 500000,"
+		" 'load': 650000, 'health': {'goodput': 480000}},"
+		"{'from': '::1', 'to': '::2', 'lane': 1, 'state': 'down', 'rate': 500000, 'load': 9000,"
+		" 'trouble': '" DOWN "', 'down_at': ['::2']},"
+		"{'from': '::2', 'to': '::1', 'lane': 1, 'state': 'down', 'rate': 500000}],"
+		"'problems': [{'kind': 'port', 'text': 'a bad port'}]}";
+
+	assert_string_equal(
+		render(render_topology, half),
+		"::1 ::2  2 x 500kbit, load 480kbit there, 0bit back; lane 1 is " DOWN
+		"\n# a bad port\n");
+	assert_contains(render(render_topology_dot, half),
+			"back\\nlane 1 is down at ::2\"] [color=\"#c5281c\"];");
+	assert_contains(render(render_topology_svg, half),
+			"stroke=\"#c5281c\"/>");
+	assert_contains(
+		render(render_nodes,
+		       "[{'connected': true, 'settled': true, 'problems': [{'text': '" DOWN
+		       "'}]}]"),
+		"settled; " DOWN "\n");
+	assert_contains(
+		render(render_route,
+		       "{'ways': [{'neighbour': '::2', 'lane': 1, 'weight': 5, 'relays': 2, 'trouble': '" DOWN
+		       "'}]}"),
+		"way: ::2 lane 1, weight 5kbit, 2 relays, " DOWN "\n");
+}
+
+static void status_tells_of_gain_orders_and_problems(void **state)
+{
+	json_t *status = load(
+		"{'links': 'circuit', 'kernel': [{'name': 'link_sent_bytes', 'value': 1200000},"
+		"{'name': 'received_bytes', 'value': 4000}, {'name': 'received_link_bytes', 'value': 3000}]}");
+	json_t *network = load(
+		"{'delivery': {'rate': 1500000, 'fixed_rate': 500000, 'gain': 3, 'mean_gain': 1.5},"
+		"'problem_count': 3, 'problems': [{'text': '::9 is lost'}], 'orders': {"
+		"'pins': [{'a': '::1', 'b': '::2', 'circuits': 1, 'exclusive': true, 'ready': false,"
+		" 'ports': [{'a_device': 'p0', 'b_device': 'p1'}]}],"
+		"'drains': [{'host': '::3', 'port': '17', 'device': 'p2'}, {'host': '::4'}],"
+		"'reservations': [{'name': 'job\\u001b', 'by': '::1', 'hosts': 4, 'pairs': 6, 'weight': 2, 'ends_in': 30}]}}");
+
+	overview_merge(status, network);
+	assert_string_equal(
+		render_json(overview_print, status),
+		"  ports carried: 1.2 MB sent or relayed, 3 kB received (75% of all from members)\n"
+		"  network delivers: 1.5mbit, 33% of it on the fixed network\n"
+		"  estimated gain: 3.0 times the fixed network alone now, 1.5 since the coordinator started\n"
+		"  pin: ::1 and ::2, 1 circuit, exclusive, p0 to p1, not up yet\n"
+		"  drain: ::3, port p2\n"
+		"  drain: ::4, all ports\n"
+		"  reservation: job\\x1b by ::1, 6 pairs of 4 hosts, weight 2, ends in 30 s\n"
+		"  problem: ::9 is lost\n"
+		"  problems: 2 more; see \"renetctl nodes\"\n");
+	json_decref(status);
+	json_decref(network);
+}
+
 static void only_addresses_reach_a_picture(void **state)
 {
 	static const char marked[] =
@@ -194,8 +257,10 @@ static json_t *busy_frame(const char *earlier_network)
 		.time = 3000,
 		.counters = load("[{'name': 'busy', 'value': 5100},"
 				 "{'name': 'quiet', 'value': 5}]"),
-		.network = load("{'requests': 30, 'hops': 90,"
-				"'fixed_network': 6, 'link_changes': 12}"),
+		.network = load(
+			"{'requests': 30, 'hops': 90,"
+			"'fixed_network': 6, 'link_changes': 12,"
+			"'delivery': {'rate': 1500000, 'fixed_rate': 500000, 'gain': 3}}"),
 	};
 	json_t *pairs = json_object(), *frame;
 
@@ -225,9 +290,10 @@ static void top_shows_the_last_interval(void **state)
 
 	rows = 24;
 	text = render_json(print_frame, frame);
+	assert_contains(text, "10.0/s, 1.50 hops, 4.0 link changes/s");
 	assert_contains(
 		text,
-		"10.0/s, 1.50 hops, 25.0% on the fixed network, 4.0 link changes/s");
+		"1.5Mbit/s delivered, 33.3% on the fixed network, gain about 3.0");
 	assert_contains(text, "busy                         2.5k");
 	assert_null(strstr(text, "quiet"));
 	assert_contains(
@@ -262,6 +328,8 @@ int main(void)
 		cmocka_unit_test(a_route_says_where_it_leaves_the_links),
 		cmocka_unit_test(nodes_line_up),
 		cmocka_unit_test(a_topology_has_every_node_and_link),
+		cmocka_unit_test(only_the_circuit_that_is_down_is_named),
+		cmocka_unit_test(status_tells_of_gain_orders_and_problems),
 		cmocka_unit_test(only_addresses_reach_a_picture),
 		cmocka_unit_test(flows_name_their_ways_fastest_first),
 		cmocka_unit_test(top_shows_the_last_interval),

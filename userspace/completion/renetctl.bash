@@ -26,7 +26,7 @@ _renetctl_value() {
 	--policy:*) _renetctl_offer throughput weighted splay ;;
 	--format:*)
 		_renetctl_offer table jsonl tuples matrix mtx konect coflow hpcc opera \
-			htsim nfdump zeek vpc pcap pcapng
+			htsim nfdump zeek vpc pcap pcapng goal chakra
 		;;
 	*:FILE) _filedir ;;
 	*:DEVICE) _available_interfaces ;;
@@ -50,7 +50,7 @@ _renetctl_operand() {
 	drain | undrain) _available_interfaces ;;
 	tree | route | pin | unpin) _renetctl_members ;;
 	install | splay | remove) _renetctl_item ;;
-	sim | flowsim | reserve) _filedir ;;
+	sim | flowsim | steps | reserve) _filedir ;;
 	gen) _renetctl_offer "$(awk '/^  [a-z]/ { print $1 }' <<<"$2")" ;;
 	stats) _renetctl_offer "$(_renetctl_ask stats | awk '/^ / { print $1 }')" ;;
 	esac

@@ -13,9 +13,12 @@ bool meter_read(struct meter *m, struct arrivals total, bool slowly,
 {
 	bool valid = m->started && now - m->since <= LONGEST_SPAN &&
 		     total.by_links >= m->total.by_links &&
-		     total.by_fixed >= m->total.by_fixed;
+		     total.by_links + total.by_fixed >= m->total.by_fixed;
 	bool was_idle = m->idle;
 
+	/* It is the difference of two counters, which may dip as they are read. */
+	if (valid)
+		total.by_fixed = MAX(total.by_fixed, m->total.by_fixed);
 	*reading = (struct meter_reading){
 		now - m->since,
 		{ total.by_links - m->total.by_links,

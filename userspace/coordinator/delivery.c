@@ -237,7 +237,7 @@ static void close_window(struct delivery *d, const struct coordinator *c,
 	/* A new model counts from zero. */
 	s->link_changes = (double)(changes - MIN(d->link_changes, changes)) /
 			  d->last.seconds;
-	timeline_add(&d->timeline, s);
+	timeline_record(&d->timeline, s);
 }
 
 static void open_window(struct delivery *d, const struct coordinator *c,

@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The coordinator's view of the network, as JSON for renetctl. */
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/status.h"
-#include "coordinator/state.h"
+#include "core/idmap.h"
+#include "coordinator/condition.h"
+#include "coordinator/query.h"
 
 #define ANSWER_PART_SIZE (64U << 10)
-
-static json_t *node_key(const struct coordinator *c, uint32_t node)
-{
-	return json_string(key_text(c->family, net_key(c->net, node)).s);
-}
+/* A failed switch breaks every circuit. The first few say as much as all. */
+#define LISTED_PROBLEMS 100
 
 static void set_number(json_t *object, const char *name, uint64_t value)
 {
@@ -52,6 +52,48 @@ static json_t *summarise_counters(const struct coordinator *c)
 	return counters_of_coordinator(values);
 }
 
+static json_t *gain_json(double delivered, double fixed_alone)
+{
+	return fixed_alone > 0 ? json_real(delivered / fixed_alone) :
+				 json_null();
+}
+
+static uint64_t whole(double bytes)
+{
+	return (uint64_t)fmod(bytes, 0x1p63);
+}
+
+static void summarise_delivery(const struct coordinator *c, json_t *summary)
+{
+	const struct delivery_totals *all = delivery_totals(c->delivery);
+	const struct delivery_window *last = delivery_last(c->delivery);
+	const struct moment *s = &last->sample;
+
+	set_number(summary, "delivered_bytes", whole(all->delivered));
+	set_number(summary, "delivered_fixed_bytes", whole(all->by_fixed));
+	set_number(summary, "fixed_alone_bytes", whole(all->fixed_alone));
+	json_object_set_new(
+		summary, "delivery",
+		json_pack("{sI,sI,so,so,si}", "rate", llround(s->delivered),
+			  "fixed_rate", llround(s->by_fixed), "gain",
+			  gain_json(s->delivered, s->fixed_alone), "mean_gain",
+			  gain_json(all->delivered, all->fixed_alone),
+			  "unmetered", last->unmetered));
+}
+
+static void summarise_problems(struct coordinator *c, json_t *summary)
+{
+	json_t *problems = condition_problems(c);
+	size_t count = json_array_size(problems);
+
+	set_number(summary, "problem_count", count);
+	while (count > LISTED_PROBLEMS)
+		json_array_remove(problems, --count);
+	json_object_set_new(summary, "problems", problems);
+	json_object_set_new(summary, "lost",
+			    lost_json(&c->lost, c->family, c->ticked));
+}
+
 json_t *coordinator_summary(struct coordinator *c)
 {
 	const struct net_stats *stats = net_stats(c->net);
@@ -80,6 +122,8 @@ json_t *coordinator_summary(struct coordinator *c)
 				      h.dst_given_src, "src_given_dst",
 				      h.src_given_dst));
 	json_object_set_new(summary, "counters", summarise_counters(c));
+	summarise_delivery(c, summary);
+	summarise_problems(c, summary);
 	return summary;
 }
 
@@ -114,11 +158,12 @@ static json_t *describe_member(const struct coordinator *c,
 	struct node_info info = net_node(c->net, m->node);
 	json_t *object;
 
-	object = json_pack("{so,ss,ss,sb,sb,sb}", "key", node_key(c, m->node),
-			   "address", addr_text(m->address).s, "endpoint",
+	object = json_pack("{so,ss,ss,sb,sb,sb,s[]}", "key",
+			   node_key(c, m->node), "address",
+			   addr_text(m->address).s, "endpoint",
 			   addr_text(m->endpoint).s, "connected", !!m->peer,
 			   "settled", sync_settled(m) && census_settled(c),
-			   "large", info.large);
+			   "large", info.large, "problems");
 	set_number(object, "working_set", info.working_set);
 	set_number(object, "helps", info.helps);
 	set_number(object, "links", info.links);
@@ -126,56 +171,81 @@ static json_t *describe_member(const struct coordinator *c,
 	return object;
 }
 
-static json_t *answer_nodes(struct coordinator *c, json_t *query,
-			    struct error *err)
+/* Gives each of @nodes, which are by key, the problems that name it. */
+static void share_problems(const json_t *problems, const json_t *nodes)
 {
-	json_t *array = json_array();
+	json_t *problem, *host;
+	size_t i, j;
+
+	json_array_foreach(problems, i, problem)
+		json_array_foreach(json_object_get(problem, "hosts"), j, host)
+			json_array_append(
+				json_object_get(
+					json_object_get(
+						nodes, json_string_value(host)),
+					"problems"),
+				problem);
+}
+
+static json_t *list_members(struct coordinator *c, const json_t *problems)
+{
+	json_t *array = json_array(), *by_key = json_object();
 	uint32_t count, *nodes;
 
 	sync_collect(c);
 	nodes = sorted_nodes(c, &count);
-	for (uint32_t i = 0; i < count; i++)
-		json_array_append_new(array,
-				      describe_member(c, c->members[nodes[i]]));
+	for (uint32_t i = 0; i < count; i++) {
+		json_t *member = describe_member(c, c->members[nodes[i]]);
+
+		json_object_set(by_key,
+				key_text(c->family, net_key(c->net, nodes[i])).s,
+				member);
+		json_array_append_new(array, member);
+	}
+	share_problems(problems, by_key);
+	json_decref(by_key);
 	free(nodes);
 	return array;
 }
 
-/* The index of the first entry of @node's table that points to @neighbour. */
-static unsigned int first_use(const struct net *net, uint32_t node,
-			      uint32_t neighbour)
+static json_t *answer_nodes(struct coordinator *c, json_t *query,
+			    struct error *err)
 {
-	unsigned int count;
-	const struct renet_entry *entries = net_table(net, node, &count);
+	json_t *problems = condition_problems(c);
+	json_t *array = list_members(c, problems);
 
-	for (unsigned int i = 0; i < count; i++) {
-		if (entries[i].link == neighbour)
-			return i;
-	}
-	return UINT_MAX;
+	json_decref(problems);
+	return array;
 }
 
-/* A link that both ends use is listed by the end with the lower key. */
-static void list_links(const struct coordinator *c, uint32_t node,
-		       json_t *links)
+/* A link that both ends use is listed once, with the lower key first. */
+static json_t *list_links(const struct coordinator *c, const uint32_t *nodes,
+			  uint32_t count)
 {
-	unsigned int count;
-	const struct renet_entry *entries = net_table(c->net, node, &count);
+	struct idvec neighbours = { 0 };
+	json_t *links = json_array();
+	struct idmap seen;
 
-	for (unsigned int i = 0; i < count; i++) {
-		uint32_t far = entries[i].link;
-		bool lower;
+	idmap_init(&seen);
+	for (const uint32_t *node = nodes; node < nodes + count; node++) {
+		list_neighbours(c, *node, &neighbours);
+		for (uint32_t i = 0; i < neighbours.count; i++) {
+			uint32_t far = neighbours.at[i];
+			bool lower = node_cmp(node, &far, c->net) < 0;
 
-		if (far == RENET_FIXED || first_use(c->net, node, far) != i)
-			continue;
-		lower = node_cmp(&node, &far, c->net) < 0;
-		if (!lower && first_use(c->net, far, node) != UINT_MAX)
-			continue;
-		json_array_append_new(
-			links,
-			json_pack("[oo]", node_key(c, lower ? node : far),
-				  node_key(c, lower ? far : node)));
+			if (!idmap_insert(&seen, idmap_key(*node, far))->value++)
+				json_array_append_new(
+					links,
+					json_pack("[oo]",
+						  node_key(c,
+							   lower ? *node : far),
+						  node_key(c, lower ? far :
+								      *node)));
+		}
 	}
+	idmap_destroy(&seen);
+	free(neighbours.at);
+	return links;
 }
 
 /* Each circuit is there from both ends, with what that end sends. */
@@ -185,46 +255,28 @@ static void list_circuits(const struct coordinator *c, const struct member *m,
 	for (unsigned int i = 0; m->links && i < m->links->count; i++) {
 		const struct link_state *link = &m->links->at[i];
 		uint32_t far = net_find(c->net, link->neighbour);
+		struct circuit_ends ends;
 
-		if (far != NODE_NONE)
-			json_array_append_new(
-				circuits,
-				json_pack("{so,so,si,sb,sI,sI}", "from",
-					  node_key(c, m->node), "to",
-					  node_key(c, far), "lane", link->lane,
-					  "up", link->up, "rate",
-					  (json_int_t)planning_rate(
-						  m, c->members[far]) *
-						  1000,
-					  "load",
-					  (json_int_t)link->load * 1000));
+		if (far != NODE_NONE &&
+		    condition_find(c, m, c->members[far], link->lane, &ends))
+			json_array_append_new(circuits,
+					      condition_circuit_json(c, &ends));
 	}
 }
 
 static json_t *answer_topology(struct coordinator *c, json_t *query,
 			       struct error *err)
 {
-	json_t *links = json_array(), *circuits = json_array();
-	uint32_t count, *nodes;
-
-	nodes = sorted_nodes(c, &count);
-	for (uint32_t i = 0; i < count; i++) {
-		list_links(c, nodes[i], links);
-		list_circuits(c, c->members[nodes[i]], circuits);
-	}
-	free(nodes);
-	return json_pack("{so,so,so}", "nodes", answer_nodes(c, query, err),
-			 "links", links, "circuits", circuits);
-}
-
-static json_t *answer_traffic(struct coordinator *c, json_t *query,
-			      struct error *err)
-{
+	json_t *problems = condition_problems(c), *circuits = json_array();
+	json_t *members = list_members(c, problems), *links;
 	uint32_t count, *nodes = sorted_nodes(c, &count);
-	json_t *answer = traffic_describe(c, nodes, count);
 
+	links = list_links(c, nodes, count);
+	for (uint32_t i = 0; i < count; i++)
+		list_circuits(c, c->members[nodes[i]], circuits);
 	free(nodes);
-	return answer;
+	return json_pack("{so,so,so,so}", "nodes", members, "links", links,
+			 "circuits", circuits, "problems", problems);
 }
 
 static int find_node(const struct coordinator *c, json_t *query,
@@ -246,6 +298,32 @@ static int find_node(const struct coordinator *c, json_t *query,
 			"%s is not a member; \"renetctl nodes\" lists them",
 			addr_text(a).s);
 	return 0;
+}
+
+/* With "owner" it tells more of that host; with "after", of the time since. */
+static json_t *answer_traffic(struct coordinator *c, json_t *query,
+			      struct error *err)
+{
+	const char *after = json_string_value(json_object_get(query, "after"));
+	uint32_t count, *nodes, chosen;
+	struct error no_member;
+	uint64_t time = 0;
+	json_t *answer;
+
+	if (after && parse_number("\"after\"", after, 0, INT64_MAX, &time, err))
+		return NULL;
+	find_node(c, query, "owner", &chosen, &no_member);
+	nodes = sorted_nodes(c, &count);
+	answer = traffic_answer(c, nodes, count, chosen);
+	free(nodes);
+	summarise_delivery(c, answer);
+	summarise_problems(c, answer);
+	set_number(answer, "now", c->ticked);
+	if (after)
+		json_object_set_new(
+			answer, "timeline",
+			timeline_json(delivery_timeline(c->delivery), time));
+	return answer;
 }
 
 static json_t *answer_tree(struct coordinator *c, json_t *query,
@@ -272,6 +350,25 @@ static json_t *answer_tree(struct coordinator *c, json_t *query,
 			 net_node(c->net, owner).large, "positions", positions);
 }
 
+static json_t *describe_way(const struct coordinator *c, uint32_t src,
+			    const struct net_way *way)
+{
+	bool fixed = way->link == RENET_FIXED;
+	struct condition k = { .state = fixed ? "up" : "dark" };
+	struct circuit_ends ends;
+
+	if (!fixed && condition_find(c, c->members[src], c->members[way->link],
+				     way->lane, &ends))
+		k = condition_of(c, &ends);
+	else if (!c->members[src]->links)
+		k.state = "up";
+	return json_pack("{so?,si,sI,si,ss,ss?}", "neighbour",
+			 fixed ? NULL : node_key(c, way->link), "lane",
+			 way->lane, "weight", (json_int_t)way->weight, "relays",
+			 way->relays, "state", k.state, "trouble",
+			 *k.text ? k.text : NULL);
+}
+
 /* Those of the source's entry, if it has several. */
 static json_t *list_ways(const struct coordinator *c, uint32_t src,
 			 uint32_t dst)
@@ -284,14 +381,29 @@ static json_t *list_ways(const struct coordinator *c, uint32_t src,
 	if (entry >= 0)
 		way = net_ways(c->net, src, entry, &count);
 	for (; count--; way++)
-		json_array_append_new(ways,
-				      json_pack("{so?,si,sI}", "neighbour",
-						way->link == RENET_FIXED ?
-							NULL :
-							node_key(c, way->link),
-						"lane", way->lane, "weight",
-						(json_int_t)way->weight));
+		json_array_append_new(ways, describe_way(c, src, way));
 	return ways;
+}
+
+/* A pair may be on the fixed network because a port at either end is bad. */
+static void list_host_problems(struct coordinator *c, uint32_t src,
+			       uint32_t dst, json_t *list)
+{
+	json_t *ends[] = { node_key(c, src), node_key(c, dst) };
+	json_t *problems = condition_problems(c), *problem;
+	size_t i;
+
+	json_array_foreach(problems, i, problem) {
+		const json_t *hosts = json_object_get(problem, "hosts");
+		const json_t *host = json_array_get(hosts, 0);
+
+		if (json_array_size(hosts) == 1 &&
+		    (json_equal(host, ends[0]) || json_equal(host, ends[1])))
+			json_array_append(list, problem);
+	}
+	json_decref(problems);
+	json_decref(ends[0]);
+	json_decref(ends[1]);
 }
 
 static json_t *answer_route(struct coordinator *c, json_t *query,
@@ -299,7 +411,7 @@ static json_t *answer_route(struct coordinator *c, json_t *query,
 {
 	struct net_route route = { 0 };
 	uint32_t src, dst, *nodes;
-	json_t *path;
+	json_t *path, *problems;
 
 	if (find_node(c, query, "src", &src, err) ||
 	    find_node(c, query, "dst", &dst, err))
@@ -308,13 +420,18 @@ static json_t *answer_route(struct coordinator *c, json_t *query,
 	if (src != dst)
 		route = net_walk(c->net, src, dst, nodes, c->member_room);
 	path = json_pack("[o]", node_key(c, src));
-	for (uint32_t i = 0; i < MIN(route.hops, c->member_room); i++)
+	problems = json_array();
+	for (uint32_t i = 0; i < MIN(route.hops, c->member_room); i++) {
 		json_array_append_new(path, node_key(c, nodes[i]));
+		condition_list_pair(c, c->members[i ? nodes[i - 1] : src],
+				    c->members[nodes[i]], problems);
+	}
+	list_host_problems(c, src, dst, problems);
 	free(nodes);
-	return json_pack("{so,so,si,sb,so,so}", "src", node_key(c, src), "dst",
-			 node_key(c, dst), "hops", (int)route.hops,
+	return json_pack("{so,so,si,sb,so,so,so}", "src", node_key(c, src),
+			 "dst", node_key(c, dst), "hops", (int)route.hops,
 			 "fixed_network", route.fixed, "path", path, "ways",
-			 list_ways(c, src, dst));
+			 list_ways(c, src, dst), "problems", problems);
 }
 
 static const struct {

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <sys/param.h>
 
-void timeline_add(struct timeline *t, const struct moment *sample)
+void timeline_record(struct timeline *t, const struct moment *sample)
 {
 	t->at[t->count++ % TIMELINE_SAMPLES] = *sample;
 }

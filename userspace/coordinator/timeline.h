@@ -25,7 +25,7 @@ struct timeline {
 	struct moment at[TIMELINE_SAMPLES];
 };
 
-void timeline_add(struct timeline *t, const struct moment *sample);
+void timeline_record(struct timeline *t, const struct moment *sample);
 /* The samples later than @after, oldest first, each an array of its fields. */
 json_t *timeline_json(const struct timeline *t, uint64_t after);
 

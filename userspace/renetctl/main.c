@@ -35,6 +35,7 @@ static const struct {
 	{ "Traces, with no root and no module", &sim_command },
 	{ NULL, &flowsim_command },
 	{ NULL, &gen_command },
+	{ NULL, &steps_command },
 };
 
 static void print_help(void)

@@ -26,14 +26,16 @@ bool usage_arrivals(struct kernel *kernel, struct arrivals *total)
 {
 	struct error ignored;
 	json_t *counters;
+	uint64_t all;
 	bool found;
 
 	if (kernel_counters(kernel, &counters, &ignored))
 		return false;
 	found = find_counter(counters, "received_link_bytes",
 			     &total->by_links) &&
-		find_counter(counters, "received_fixed_bytes",
-			     &total->by_fixed);
+		find_counter(counters, "received_bytes", &all);
+	/* The two are not read at one instant. */
+	total->by_fixed = found ? all - MIN(total->by_links, all) : 0;
 	json_decref(counters);
 	return found;
 }

@@ -63,6 +63,7 @@ extern const struct command sim_command;
 extern const struct command splay_command;
 extern const struct command stats_command;
 extern const struct command status_command;
+extern const struct command steps_command;
 extern const struct command table_command;
 extern const struct command top_command;
 extern const struct command topology_command;

@@ -2,6 +2,7 @@
 #include "renetctl/cli/render.h"
 
 #include <errno.h>
+#include <string.h>
 
 #include "common/rate.h"
 #include "renetctl/cli/answer.h"
@@ -45,4 +46,29 @@ void render_way(FILE *out, const json_t *way)
 			member_int(way, "lane"));
 	fprintf(out, ", weight %s",
 		rate_text(1000 * member_real(way, "weight")).s);
+	if (member_int(way, "relays"))
+		fprintf(out, ", %lld relay%s", member_int(way, "relays"),
+			plural(member_int(way, "relays")));
+	if (json_is_string(json_object_get(way, "trouble")))
+		fprintf(out, ", %s%s%s", style(STYLE_BAD),
+			member_text(way, "trouble"), style(STYLE_PLAIN));
+}
+
+const char *circuit_state(const json_t *circuit)
+{
+	const char *state = member_text(circuit, "state");
+
+	if (*state && !state[strspn(state, "abcdefghijklmnopqrstuvwxyz")])
+		return state;
+	return member_true(circuit, "up") ? "up" : "down";
+}
+
+double link_delivered(const json_t *link)
+{
+	const json_t *health = json_object_get(link, "health");
+
+	if (!member_true(link, "up"))
+		return 0;
+	return health ? member_real(health, "goodput") :
+			member_real(link, "load");
 }

@@ -19,6 +19,11 @@ void render_topology(FILE *out, const json_t *topology);
 void render_topology_dot(FILE *out, const json_t *topology);
 void render_topology_svg(FILE *out, const json_t *topology);
 
+/* One word in plain letters, such as "up", whatever release has answered. */
+const char *circuit_state(const json_t *circuit);
+/* In bit/s. Where the neighbour is too old to confirm it, what was sent. */
+double link_delivered(const json_t *link);
+
 /* Asks @query, which it releases, and prints the answer as JSON or with @fn. */
 int render_answer(struct cli *cli, json_t *query, render_fn fn,
 		  struct error *err);

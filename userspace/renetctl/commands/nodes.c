@@ -19,12 +19,19 @@ static int column_width(const json_t *nodes, const char *key,
 
 static void print_state(FILE *out, const json_t *node)
 {
+	const json_t *problem;
+	size_t i;
+
 	if (!member_true(node, "connected"))
 		fprintf(out, "%sdisconnected", style(STYLE_BAD));
 	else if (!member_true(node, "settled"))
 		fprintf(out, "%schanging", style(STYLE_WARN));
 	else
 		fprintf(out, "%ssettled", style(STYLE_GOOD));
+	json_array_foreach(json_object_get(node, "problems"), i, problem)
+		if (strcmp(member_text(problem, "kind"), "disconnected") != 0)
+			fprintf(out, "%s; %s", style(STYLE_BAD),
+				member_text(problem, "text"));
 	fprintf(out, "%s\n", style(STYLE_PLAIN));
 }
 
@@ -60,6 +67,7 @@ const struct command nodes_command = {
 	.name = "nodes",
 	.summary = "its members",
 	.help = "List the members: small or large, the size of the working set, the\n"
-		"pairs that each helps, and its links and entries.",
+		"pairs that each helps, its links and entries, and what is wrong with its\n"
+		"circuits or ports.",
 	.run = run_nodes,
 };

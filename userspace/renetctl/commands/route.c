@@ -8,7 +8,7 @@
 void render_route(FILE *out, const json_t *route)
 {
 	long long hops = member_int(route, "hops");
-	const json_t *key, *way;
+	const json_t *key, *way, *problem;
 	size_t i;
 
 	json_array_foreach(json_object_get(route, "path"), i, key)
@@ -23,6 +23,9 @@ void render_route(FILE *out, const json_t *route)
 		render_way(out, way);
 		fputc('\n', out);
 	}
+	json_array_foreach(json_object_get(route, "problems"), i, problem)
+		fprintf(out, "  problem: %s%s%s\n", style(STYLE_BAD),
+			member_text(problem, "text"), style(STYLE_PLAIN));
 }
 
 static int run_route(struct cli *cli, struct error *err)
@@ -44,7 +47,8 @@ const struct command route_command = {
 	.summary = "the way of a packet through it",
 	.operands = "SRC DST",
 	.help = "Show the hosts that a packet from SRC to DST would pass, by the\n"
-		"coordinator's tables. Asking does not change them.",
+		"coordinator's tables, and any circuit on the way that is down or faulty.\n"
+		"Asking does not change the tables.",
 	.min_operands = 2,
 	.max_operands = 2,
 	.run = run_route,

@@ -9,6 +9,7 @@
 #include "renetctl/cli/ask.h"
 #include "renetctl/cli/device.h"
 #include "renetctl/cli/output.h"
+#include "renetctl/commands/overview.h"
 
 const char *show_state_name(enum renet_state state)
 {
@@ -171,6 +172,7 @@ void show_renetd(const json_t *status)
 	if (json_is_string(json_object_get(status, "last_error")))
 		output_field("last error", "%s",
 			     member_text(status, "last_error"));
+	overview_print(stdout, status);
 }
 
 /* Anyone may see the module's state, so renetd's is a bonus. */
@@ -181,6 +183,8 @@ static void show_network(struct cli *cli)
 	int ret =
 		ask(cli, ask_query("status"), ASK_LOCAL_TIMEOUT, &status, &why);
 
+	if (!ret)
+		overview_add(cli, status);
 	if (cli->json) {
 		object = show_json(&cli->status);
 		json_object_set_new(object, "renetd", status ?: json_null());

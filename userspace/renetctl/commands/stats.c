@@ -13,11 +13,12 @@ static json_t *network_figures(const json_t *network)
 	json_t *array = json_array();
 
 	for (const struct series *s = network_series; s->key; s++)
-		json_array_append_new(array,
-				      json_pack("{s:s, s:I, s:s}", "name",
-						s->key, "value",
-						member_int(network, s->key),
-						"help", s->help));
+		if (json_object_get(network, s->key))
+			json_array_append_new(
+				array,
+				json_pack("{s:s, s:I, s:s}", "name", s->key,
+					  "value", member_int(network, s->key),
+					  "help", s->help));
 	return array;
 }
 

@@ -6,6 +6,7 @@
 #include "renetctl/cli/answer.h"
 #include "renetctl/cli/ask.h"
 #include "renetctl/cli/output.h"
+#include "renetctl/commands/overview.h"
 #include "renetctl/commands/show.h"
 
 static int check_renetd(struct cli *cli, struct error *err)
@@ -19,6 +20,7 @@ static int check_renetd(struct cli *cli, struct error *err)
 		ret = ask(cli, ask_query("status"), (int)timeout, &status, err);
 	if (ret)
 		return ret;
+	overview_add(cli, status);
 	if (cli->json)
 		output_json(json_incref(status));
 	else
@@ -52,9 +54,11 @@ static const struct flag flags[] = {
 const struct command status_command = {
 	.name = "status",
 	.summary = "renetd's state alone; fails unless it answers",
-	.help = "Show the state of this host's renetd. This fails unless renetd answers,\n"
-		"or if it has the coordinator's address and cannot coordinate. It does not\n"
-		"fail for want of a coordinator elsewhere, so it serves as a health check.",
+	.help = "Show the state of this host's renetd, what its ports have carried and gained,\n"
+		"any pins, drains and reservations, and what is wrong in the network.\n\n"
+		"This fails unless renetd answers, or if it has the coordinator's address and\n"
+		"cannot coordinate. It does not fail for want of a coordinator elsewhere, so\n"
+		"it serves as a health check.",
 	.flags = flags,
 	.run = run_status,
 };

@@ -1,86 +1,91 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <string.h>
 
 #include "common/rate.h"
 #include "renetctl/cli/answer.h"
 #include "renetctl/cli/ask.h"
 #include "renetctl/cli/output.h"
 #include "renetctl/cli/render.h"
+#include "renetctl/commands/pairs.h"
 
-struct pair_name {
-	char s[2 * sizeof(struct addr_text)];
-};
-
-static struct pair_name pair_name(struct addr_text from, struct addr_text to)
+static void print_use(FILE *out, const struct link_use *use)
 {
-	struct pair_name name;
-
-	snprintf(name.s, sizeof(name.s), "%s %s", from.s, to.s);
-	return name;
+	fprintf(out, "%u x %s, load %s there, %s back", use->lanes,
+		rate_text(use->rate).s, rate_text(use->load[0]).s,
+		rate_text(use->load[1]).s);
 }
 
-static struct addr_text link_end(const json_t *link, size_t end)
+static void print_link(FILE *out, const json_t *index, const json_t *link)
 {
-	return value_address(json_array_get(link, end));
-}
+	struct link_use use = pairs_use(index, link);
 
-/* The circuits of each "FROM TO", summed. */
-static json_t *sum_circuits(const json_t *topology)
-{
-	json_t *sums = json_object();
-	const json_t *c;
-	size_t i;
-
-	json_array_foreach(json_object_get(topology, "circuits"), i, c) {
-		struct pair_name name = pair_name(member_address(c, "from"),
-						  member_address(c, "to"));
-		const json_t *sum = json_object_get(sums, name.s);
-
-		json_object_set_new(sums, name.s,
-				    json_pack("{s:I, s:f, s:f}", "lanes",
-					      member_int(sum, "lanes") + 1,
-					      "rate", member_real(c, "rate"),
-					      "load",
-					      member_real(sum, "load") +
-						      member_real(c, "load")));
+	fprintf(out, "%s %s", link_end(link, 0).s, link_end(link, 1).s);
+	if (use.lanes) {
+		fputs("  ", out);
+		print_use(out, &use);
 	}
-	return sums;
+	for (unsigned int i = 0; i < use.trouble_count; i++) {
+		const json_t *circuit = use.troubles[i];
+
+		fprintf(out, "; %slane %lld is %s%s", style(STYLE_BAD),
+			member_int(circuit, "lane"),
+			json_string_value(json_object_get(circuit, "trouble")) ?:
+				circuit_state(circuit),
+			style(STYLE_PLAIN));
+	}
+	fputc('\n', out);
 }
 
-/* Prints nothing for a link whose hosts have told nothing. */
-static void print_use(FILE *out, const json_t *sums, const json_t *link,
-		      const char *before, const char *after)
-{
-	const json_t *there = json_object_get(
-		sums, pair_name(link_end(link, 0), link_end(link, 1)).s);
-	const json_t *back = json_object_get(
-		sums, pair_name(link_end(link, 1), link_end(link, 0)).s);
-
-	if (there)
-		fprintf(out, "%s%lld x %s, load %s there, %s back%s", before,
-			member_int(there, "lanes"),
-			rate_text(member_real(there, "rate")).s,
-			rate_text(member_real(there, "load")).s,
-			rate_text(member_real(back, "load")).s, after);
-}
-
+/* A bad port soon has no link, and so no line of its own. */
 void render_topology(FILE *out, const json_t *topology)
 {
-	json_t *sums = sum_circuits(topology);
-	const json_t *link;
+	json_t *index = pairs_index(topology);
+	const json_t *item;
 	size_t i;
 
-	json_array_foreach(json_object_get(topology, "links"), i, link) {
-		fprintf(out, "%s %s", link_end(link, 0).s, link_end(link, 1).s);
-		print_use(out, sums, link, "  ", "");
-		fputc('\n', out);
+	json_array_foreach(json_object_get(topology, "links"), i, item)
+		print_link(out, index, item);
+	json_array_foreach(json_object_get(topology, "problems"), i, item)
+		if (!strcmp(member_text(item, "kind"), "port"))
+			fprintf(out, "# %s%s%s\n", style(STYLE_BAD),
+				member_text(item, "text"), style(STYLE_PLAIN));
+	json_decref(index);
+}
+
+static void print_edge(FILE *out, const json_t *index, const json_t *link)
+{
+	struct link_use use = pairs_use(index, link);
+	const json_t *host;
+	size_t j;
+
+	fprintf(out, "\t\"%s\" -- \"%s\"", link_end(link, 0).s,
+		link_end(link, 1).s);
+	if (use.lanes) {
+		fputs(" [label=\"", out);
+		print_use(out, &use);
+		for (unsigned int i = 0; i < use.trouble_count; i++) {
+			const json_t *circuit = use.troubles[i];
+
+			fprintf(out, "\\nlane %lld is %s",
+				member_int(circuit, "lane"),
+				circuit_state(circuit));
+			json_array_foreach(json_object_get(circuit, "down_at"),
+					   j, host)
+				fprintf(out, " %s %s", j ? "and" : "at",
+					value_address(host).s);
+		}
+		fputs("\"]", out);
 	}
-	json_decref(sums);
+	if (use.trouble_count)
+		fprintf(out, " [color=\"%s\"%s]", COLOUR_TROUBLE,
+			use.trouble_count == use.lanes ? ", style=dashed" : "");
+	fputs(";\n", out);
 }
 
 void render_topology_dot(FILE *out, const json_t *topology)
 {
-	json_t *sums = sum_circuits(topology);
+	json_t *index = pairs_index(topology);
 	const json_t *item;
 	size_t i;
 
@@ -98,13 +103,9 @@ void render_topology_dot(FILE *out, const json_t *topology)
 			fputs(" [style=\"rounded,dashed\"]", out);
 		fputs(";\n", out);
 	}
-	json_array_foreach(json_object_get(topology, "links"), i, item) {
-		fprintf(out, "\t\"%s\" -- \"%s\"", link_end(item, 0).s,
-			link_end(item, 1).s);
-		print_use(out, sums, item, " [label=\"", "\"]");
-		fputs(";\n", out);
-	}
-	json_decref(sums);
+	json_array_foreach(json_object_get(topology, "links"), i, item)
+		print_edge(out, index, item);
+	json_decref(index);
 	fputs("}\n", out);
 }
 
@@ -132,7 +133,8 @@ static const struct flag flags[] = {
 const struct command topology_command = {
 	.name = "topology",
 	.summary = "its links, as a list, a graph or a picture",
-	.help = "Print the links of the network as it is now, one pair of nodes a line.",
+	.help = "Print the links of the network as it is now, one pair of nodes a line.\n"
+		"Circuits come with what they deliver, and with what is wrong with them.",
 	.flags = flags,
 	.run = run_topology,
 };

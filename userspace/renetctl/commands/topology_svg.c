@@ -6,6 +6,7 @@
 #include "renetctl/cli/answer.h"
 #include "renetctl/cli/output.h"
 #include "renetctl/cli/render.h"
+#include "renetctl/commands/pairs.h"
 
 #define RADIUS 300.0
 #define MAX_LABELLED 160
@@ -19,6 +20,7 @@ struct picture {
 	const json_t *nodes;
 	const json_t *links;
 	json_t *index; /* of each node, by key */
+	json_t *circuits; /* from pairs_index() */
 	size_t count;
 	double half; /* of the width */
 };
@@ -57,6 +59,8 @@ static bool find_end(const struct picture *p, const json_t *link, size_t end,
 /* A short link bows inward less than a long one, which keeps them apart. */
 static void draw_link(const struct picture *p, const json_t *link)
 {
+	struct link_use use = pairs_use(p->circuits, link);
+	const char *colour = COLOUR_SMALL_LINK;
 	struct point from, to;
 	double pull;
 	size_t a, b;
@@ -66,12 +70,17 @@ static void draw_link(const struct picture *p, const json_t *link)
 	from = place(p, a);
 	to = place(p, b);
 	pull = 0.45 - 0.15 * hypot(from.x - to.x, from.y - to.y) / RADIUS;
+	if (use.trouble_count)
+		colour = COLOUR_TROUBLE;
+	else if (is_large(p, a) || is_large(p, b))
+		colour = COLOUR_LARGE_LINK;
 	fprintf(p->out,
-		"<path d=\"M%.1f %.1fQ%.1f %.1f %.1f %.1f\" stroke=\"%s\"/>\n",
+		"<path d=\"M%.1f %.1fQ%.1f %.1f %.1f %.1f\" stroke=\"%s\"%s/>\n",
 		from.x, from.y, (from.x + to.x) * pull, (from.y + to.y) * pull,
-		to.x, to.y,
-		is_large(p, a) || is_large(p, b) ? COLOUR_LARGE_LINK :
-						   COLOUR_SMALL_LINK);
+		to.x, to.y, colour,
+		use.lanes && use.trouble_count == use.lanes ?
+			" stroke-dasharray=\"4\"" :
+			"");
 }
 
 static void draw_label(const struct picture *p, size_t i, const char *key)
@@ -135,7 +144,7 @@ static void draw_frame(const struct picture *p)
 		"<rect x=\"%.0f\" y=\"%.0f\" width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n",
 		-p->half, -p->half);
 	fprintf(p->out,
-		"<text y=\"%.0f\" text-anchor=\"middle\">%zu node%s, %lld link%s. Orange: large nodes and their links. Dashed: disconnected.</text>\n",
+		"<text y=\"%.0f\" text-anchor=\"middle\">%zu node%s, %lld link%s. Orange: large. Red: a circuit is not up. Dashed: cut off.</text>\n",
 		p->half + 16, p->count, plural((long long)p->count), links,
 		plural(links));
 }
@@ -144,7 +153,8 @@ void render_topology_svg(FILE *out, const json_t *topology)
 {
 	struct picture p = { .out = out,
 			     .nodes = json_object_get(topology, "nodes"),
-			     .links = json_object_get(topology, "links") };
+			     .links = json_object_get(topology, "links"),
+			     .circuits = pairs_index(topology) };
 	const json_t *item;
 	size_t i;
 
@@ -160,4 +170,5 @@ void render_topology_svg(FILE *out, const json_t *topology)
 		draw_node(&p, i, item);
 	fputs("</svg>\n", out);
 	json_decref(p.index);
+	json_decref(p.circuits);
 }

@@ -8,6 +8,8 @@
 #include "renetctl/top/top.h"
 
 #define MAX_PAIRS 65536
+/* Totals grow in steps of a second, so over less they give a rough rate. */
+#define SMOOTH_SECONDS 10
 
 static void add(json_t *object, const char *key, long long amount)
 {
@@ -99,6 +101,28 @@ static json_t *counter_rates(const json_t *before, const json_t *now,
 	return rates;
 }
 
+static json_t *delivery_rates(const json_t *before, const json_t *now,
+			      double seconds)
+{
+	const json_t *last = json_object_get(now, "delivery");
+	double rate = member_real(last, "rate"),
+	       gain = member_real(last, "gain");
+	double fixed = member_real(last, "fixed_rate");
+
+	if (!last)
+		return json_null();
+	if (seconds >= SMOOTH_SECONDS) {
+		double bytes = growth(before, now, "delivered_bytes");
+
+		rate = 8 * bytes / seconds;
+		fixed = 8 * growth(before, now, "delivered_fixed_bytes") /
+			seconds;
+		gain = ratio(bytes, growth(before, now, "fixed_alone_bytes"));
+	}
+	return json_pack("{s:f, s:f, s:o}", "rate", rate, "fixed_rate", fixed,
+			 "gain", gain ? json_real(gain) : json_null());
+}
+
 static json_t *network_rates(const json_t *before, const json_t *now,
 			     double seconds)
 {
@@ -108,17 +132,18 @@ static json_t *network_rates(const json_t *before, const json_t *now,
 		return json_null();
 	before = before ?: now;
 	requests = growth(before, now, "requests");
-	return json_pack("{s:I, s:I, s:I, s:I, s:f, s:f, s:f, s:f, s:O?}",
-			 "members", member_int(now, "members"), "connected",
-			 member_int(now, "connected"), "pairs",
-			 member_int(now, "pairs"), "links",
-			 member_int(now, "links"), "requests",
-			 ratio(requests, seconds), "link_changes",
-			 ratio(growth(before, now, "link_changes"), seconds),
-			 "hops", ratio(growth(before, now, "hops"), requests),
-			 "fixed_network",
-			 ratio(growth(before, now, "fixed_network"), requests),
-			 "entropy", json_object_get(now, "entropy"));
+	return json_pack(
+		"{s:I, s:I, s:I, s:I, s:f, s:f, s:f, s:f, s:O?, s:o, s:O?}",
+		"members", member_int(now, "members"), "connected",
+		member_int(now, "connected"), "pairs", member_int(now, "pairs"),
+		"links", member_int(now, "links"), "requests",
+		ratio(requests, seconds), "link_changes",
+		ratio(growth(before, now, "link_changes"), seconds), "hops",
+		ratio(growth(before, now, "hops"), requests), "fixed_network",
+		ratio(growth(before, now, "fixed_network"), requests),
+		"entropy", json_object_get(now, "entropy"), "delivery",
+		delivery_rates(before, now, seconds), "problem_count",
+		json_object_get(now, "problem_count"));
 }
 
 json_t *top_frame(const struct top_sample *before, const struct top_sample *now,

@@ -12,6 +12,7 @@
 
 #include "common/clock.h"
 #include "renetctl/cli/output.h"
+#include "renetctl/saved/saved.h"
 
 #define PAIRS_SHOWN 100
 #define PLAIN_ROWS 40
@@ -104,7 +105,7 @@ static int take_table(struct cli *cli, json_t **json, struct error *err)
 	int ret = kernel_dump(cli->kernel, &table, err);
 
 	if (!ret)
-		*json = kernel_table_json(cli->family, &table);
+		*json = saved_json(cli->family, &table);
 	kernel_table_release(&table);
 	return ret;
 }
@@ -252,8 +253,8 @@ static const struct flag flags[] = {
 const struct command top_command = {
 	.name = "top",
 	.summary = "a live view of it",
-	.help = "Show route length, link changes, this host's packet rates and the\n"
-		"busiest pairs, each over the last interval. q quits.",
+	.help = "Show what the network delivers, this host's packet rates and circuits, and\n"
+		"what the busiest pairs send, each over the last interval. q quits.",
 	.flags = flags,
 	.run = run_top,
 };

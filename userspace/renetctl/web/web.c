@@ -73,7 +73,7 @@ static bool host_is_loopback(struct evhttp_request *request)
 
 static json_t *make_query(const char *name, const struct evhttp_uri *uri)
 {
-	static const char *const fields[] = { "owner", "src", "dst" };
+	static const char *const fields[] = { "owner", "src", "dst", "after" };
 	json_t *query = ask_query(name);
 	struct evkeyvalq given;
 

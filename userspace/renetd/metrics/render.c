@@ -29,6 +29,33 @@ static const struct series link_series[] = {
 	{ 0 }
 };
 
+/* Of a link's "health". Its value times @scale is in the metric's unit. */
+static const struct {
+	struct series series;
+	double scale;
+} health_series[] = {
+	{ { "goodput", "link_delivered_bits_per_second",
+	    "What the neighbour has lately been receiving of it." },
+	  1 },
+	{ { "delivered", "link_delivered_bytes_total",
+	    "Bytes of the packets that the neighbour has received." },
+	  1 },
+	{ { "loss", "link_loss_ratio",
+	    "The share of its packets that are lost." },
+	  1 },
+	{ { "rtt_us", "link_round_trip_seconds",
+	    "Its shortest recent round trip." },
+	  1e-6 },
+	{ { "real_rate", "link_real_rate_bits_per_second",
+	    "What it carried when it was last full." },
+	  1 },
+	{ { "mtu", "link_mtu_bytes", "The largest packet that comes through." },
+	  1 },
+};
+
+/* A mesh has ways to every member, which would be as many series a host. */
+#define MOST_WAYS 512
+
 /* Each is divided by the number of requests. */
 static const struct series mean_series[] = {
 	{ "hops", "network_route_length",
@@ -170,28 +197,139 @@ static void put_links(struct evbuffer *out, const json_t *links)
 	}
 }
 
-static void put_ways(struct evbuffer *out, const json_t *entries)
+/* Leaves the braces open. */
+static void begin_link(struct evbuffer *out, const char *name,
+		       const json_t *link)
+{
+	evbuffer_add_printf(out, "renet_%s{", name);
+	put_label(out, "port", text_of(link, "device"));
+	put_label(out, "neighbour", text_of(link, "neighbour"));
+	evbuffer_add_printf(out, "lane=\"%lld\"",
+			    json_integer_value(json_object_get(link, "lane")));
+}
+
+static void put_health(struct evbuffer *out, const json_t *links)
+{
+	const json_t *link;
+	size_t i;
+
+	for (size_t k = 0; k < ARRAY_SIZE(health_series); k++) {
+		const struct series *s = &health_series[k].series;
+
+		put_header(out, s->name, s->help);
+		json_array_foreach(links, i, link) {
+			const json_t *value =
+				json_object_get(json_object_get(link, "health"),
+						s->key);
+
+			if (!json_is_number(value))
+				continue;
+			begin_link(out, s->name, link);
+			evbuffer_add_printf(out, "} %.15g\n",
+					    json_number_value(value) *
+						    health_series[k].scale);
+		}
+	}
+}
+
+static void put_states(struct evbuffer *out, const json_t *links)
+{
+	const json_t *link;
+	size_t i;
+
+	put_header(out, "link_up", "1 while the link answers probes.");
+	json_array_foreach(links, i, link) {
+		begin_link(out, "link_up", link);
+		evbuffer_add_printf(out, "} %d\n",
+				    json_is_true(json_object_get(link, "up")));
+	}
+	put_header(out, "link_fault",
+		   "1 for a link that traffic is kept off, with the reason.");
+	json_array_foreach(links, i, link) {
+		const char *fault =
+			text_of(json_object_get(link, "health"), "fault");
+
+		if (!*fault)
+			continue;
+		begin_link(out, "link_fault", link);
+		evbuffer_add_printf(out, ",fault=\"%s\"} 1\n", fault);
+	}
+}
+
+static void put_entry_ways(struct evbuffer *out, const json_t *entry)
 {
 	static const char *const labels[] = { "kind", "owner", "first",
 					      "last" };
-	const json_t *entry, *way;
-	size_t i, j;
+	const json_t *way;
+	size_t i;
+
+	json_array_foreach(json_object_get(entry, "ways"), i, way) {
+		evbuffer_add_printf(out, "renet_way_weight{");
+		for (size_t k = 0; k < ARRAY_SIZE(labels); k++)
+			put_label(out, labels[k], text_of(entry, labels[k]));
+		put_lane(out, way, "weight");
+	}
+}
+
+static void put_ways(struct evbuffer *out, const json_t *entries)
+{
+	const json_t *entry;
+	size_t i, count = 0;
 
 	put_header(out, "way_weight", "The weight of one of an entry's ways.");
-	json_array_foreach(entries, i, entry) {
-		json_array_foreach(json_object_get(entry, "ways"), j, way) {
-			evbuffer_add_printf(out, "renet_way_weight{");
-			for (size_t k = 0; k < ARRAY_SIZE(labels); k++)
-				put_label(out, labels[k],
-					  text_of(entry, labels[k]));
-			put_lane(out, way, "weight");
-		}
-	}
+	json_array_foreach(entries, i, entry)
+		count += json_array_size(json_object_get(entry, "ways"));
+	json_array_foreach(entries, i, entry)
+		if (count <= MOST_WAYS ||
+		    strcmp(text_of(entry, "kind"), "any") != 0)
+			put_entry_ways(out, entry);
 }
 
 static double number_of(const json_t *object, const char *key)
 {
 	return json_number_value(json_object_get(object, key));
+}
+
+static void put_delivery(struct evbuffer *out, const json_t *delivery)
+{
+	if (number_of(delivery, "gain"))
+		put_real(
+			out, "network_gain",
+			"What was delivered in the last second, over an estimate for the fixed network alone.",
+			number_of(delivery, "gain"));
+}
+
+static void put_bad_ports(struct evbuffer *out, const json_t *ports)
+{
+	const json_t *port;
+	size_t i;
+
+	put_header(out, "network_bad_port",
+		   "1 for a port that circuits are kept off, with the reason.");
+	json_array_foreach(ports, i, port) {
+		evbuffer_add_printf(out, "renet_network_bad_port{");
+		put_label(out, "host", text_of(port, "host"));
+		put_label(out, "port", text_of(port, "device"));
+		put_label(out, "label", text_of(port, "port"));
+		evbuffer_add_printf(out, "fault=\"%s\"} 1\n",
+				    text_of(port, "fault"));
+	}
+}
+
+static void put_orders(struct evbuffer *out, const json_t *orders)
+{
+	static const struct series kinds[] = {
+		{ "pins", "network_pins", "Pairs of hosts that are pinned." },
+		{ "drains", "network_drains",
+		  "Ports and hosts that are drained." },
+		{ "reservations", "network_reservations",
+		  "Reservations in force." },
+	};
+
+	for (size_t i = 0; orders && i < ARRAY_SIZE(kinds); i++)
+		put_real(out, kinds[i].name, kinds[i].help,
+			 (double)json_array_size(
+				 json_object_get(orders, kinds[i].key)));
 }
 
 static void put_network(struct evbuffer *out, const json_t *network)
@@ -202,6 +340,9 @@ static void put_network(struct evbuffer *out, const json_t *network)
 	for (const struct series *s = mean_series; s->key && requests > 0; s++)
 		put_real(out, s->name, s->help,
 			 number_of(network, s->key) / requests);
+	put_delivery(out, json_object_get(network, "delivery"));
+	put_bad_ports(out, json_object_get(network, "bad_ports"));
+	put_orders(out, json_object_get(network, "orders"));
 	put_entropy(out, json_object_get(network, "entropy"));
 	put_counters(out, "coordinator", json_object_get(network, "counters"));
 }
@@ -222,6 +363,8 @@ void metrics_render(struct evbuffer *out, const json_t *status)
 	put_counters(out, "agent", json_object_get(status, "counters"));
 	if (json_is_object(table)) {
 		put_links(out, json_object_get(table, "links"));
+		put_health(out, json_object_get(table, "links"));
+		put_states(out, json_object_get(table, "links"));
 		put_ways(out, json_object_get(table, "entries"));
 	}
 	if (json_is_object(network))
