@@ -28,10 +28,19 @@ double balancer_price(const struct balancer *b, const uint32_t *links,
 void balancer_offer(const struct balancer *b, struct choice *choice,
 		    const struct path *path)
 {
-	double cost =
-		choice->bytes * balancer_price(b, path->links, path->length) +
-		path->wait;
+	const struct fabric *f = b->fabric;
+	double cost = path->wait + path->hops * f->setup->hop_latency;
 
+	if (f->setup->relay_limited) {
+		struct path whole = *path;
+
+		path_add_relays(&whole, f);
+		cost += choice->bytes *
+			balancer_price(b, whole.links, whole.length);
+	} else {
+		cost += choice->bytes *
+			balancer_price(b, path->links, path->length);
+	}
 	if (cost < choice->cost) {
 		choice->cost = cost;
 		choice->path = *path;
@@ -80,7 +89,7 @@ void balancer_review(struct balancer *b, uint32_t flow)
 	}
 	choice.cost =
 		WORTH_MOVING * choice.bytes * balancer_price(b, links, length) +
-		way->wait;
+		way->wait + way->hops * b->fabric->setup->hop_latency;
 	choose(b, &choice);
 	for (uint32_t i = 0; i < length; i++)
 		all[links[i]].flows++;
