@@ -71,10 +71,6 @@ static int take_flows(struct workload *w, const struct trace *t,
 	struct request r;
 	int ret = 0;
 
-	if (w->hosts < t->nodes)
-		return error_set(err, EINVAL,
-				 "--hosts is %u, but the trace has %u",
-				 w->hosts, t->nodes);
 	w->job = t->job;
 	cursor = trace_cursor_alloc(t);
 	while (!ret && trace_next(cursor, &r))
@@ -85,25 +81,36 @@ static int take_flows(struct workload *w, const struct trace *t,
 	return ret;
 }
 
-static int run_all(const struct cli *cli, struct experiment *e,
-		   struct error *err)
+static int find_hosts(const struct cli *cli, struct experiment *e,
+		      struct host_names *names, unsigned int hosts,
+		      struct error *err)
 {
-	struct own_policy *own = &e->own;
-	struct host_names hosts;
-	int ret;
+	if (flowsim_read_circuits(cli_flag(cli, "circuits"), names, e, err))
+		return -EINVAL;
+	if (hosts && hosts < names->count)
+		return error_set(err, EINVAL,
+				 "--hosts is %u, but the trace %s %u", hosts,
+				 names->count > e->trace->nodes ?
+					 "and the circuits have" :
+					 "has",
+				 names->count);
+	host_names_fill(names, hosts);
+	e->own.names = names->names;
+	return flowsim_read_reservation(cli_flag(cli, "reserve"), cli->argv[0],
+					names, e, err);
+}
 
-	host_names_init(&hosts, e->trace, e->workload->hosts);
-	own->names = hosts.names;
-	ret = flowsim_read_circuits(cli_flag(cli, "circuits"), &hosts, e, err) ?:
-		      flowsim_read_reservation(cli_flag(cli, "reserve"), cli->argv[0], &hosts, e, err) ?:
-		      experiment_run(e, err);
+static int run_all(struct experiment *e, struct error *err)
+{
+	const struct own_policy *own = &e->own;
+	int ret = experiment_run(e, err);
+
 	if (own->killed)
 		warnx("warning: killed the policy command, which did not exit when its input ended");
 	if (own->refusals)
 		warnx("warning: refused %" PRIu64
 		      " of the policy command's answers; the first: %s",
 		      own->refusals, own->first_refusal.text);
-	host_names_destroy(&hosts);
 	return ret;
 }
 
@@ -129,6 +136,7 @@ static int run_experiment(struct cli *cli, struct experiment *e,
 	const char *completions = cli_flag(cli, "completions");
 	const char *report = cli_flag(cli, "report");
 	unsigned int hosts = 0;
+	struct host_names names;
 	struct workload w;
 	struct trace *t;
 	int ret;
@@ -141,16 +149,20 @@ static int run_experiment(struct cli *cli, struct experiment *e,
 	if (!t)
 		return -EINVAL;
 	warn_of_refusals(e);
-	workload_init(&w, hosts ?: t->nodes);
 	e->trace = t;
+	host_names_init(&names, t);
+	ret = find_hosts(cli, e, &names, hosts, err);
+	workload_init(&w, names.count);
 	e->workload = &w;
-	ret = take_flows(&w, t, err)				 ?:
-		      run_all(cli, e, err)			 ?:
+	ret = ret						 ?:
+		      take_flows(&w, t, err)			 ?:
+		      run_all(e, err)				 ?:
 		      write_output(report, write_report, e, err) ?:
 		      write_output(completions, write_completions, e, err);
 	if (!ret)
 		print_results(cli, e, t);
 	workload_destroy(&w);
+	host_names_destroy(&names);
 	trace_release(t);
 	return ret;
 }

@@ -15,10 +15,11 @@ struct host_names {
 int flowsim_read_flags(const struct cli *cli, struct experiment *e,
 		       struct error *err);
 
-void host_names_init(struct host_names *h, const struct trace *t,
-		     uint32_t hosts);
+void host_names_init(struct host_names *h, const struct trace *t);
+/* Adds hosts without flows, until there are so many. */
+void host_names_fill(struct host_names *h, uint32_t hosts);
 void host_names_destroy(struct host_names *h);
-/* Both do nothing without a @path. */
+/* Both do nothing without a @path. The first may add hosts. */
 int flowsim_read_circuits(const char *path, struct host_names *h,
 			  struct experiment *e, struct error *err);
 int flowsim_read_reservation(const char *path, const char *workload_path,

@@ -1,30 +1,45 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The files of "renetctl flowsim" that name the workload's hosts. */
+#include <err.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "renetctl/offline/flowsim.h"
+#include "trace/ids.h"
 
-/* As in the trace, if that is fit for JSON and no other host's name. */
-void host_names_init(struct host_names *h, const struct trace *t,
-		     uint32_t hosts)
+/* Takes @name if it is fit for JSON and no other host's, or else makes one up. */
+static uint32_t add_host(struct host_names *h, char *name)
 {
-	*h = (struct host_names){ hosts, xcalloc(hosts, sizeof(*h->names)),
-				  json_object() };
-	for (uint32_t i = 0; i < hosts; i++) {
-		char **name = &h->names[i];
+	uint32_t host = h->count++;
 
-		*name = i < t->nodes ? trace_node_name(t, i) : NULL;
-		for (uint32_t n = i;
-		     !*name || json_object_get(h->numbers, *name) ||
-		     json_object_set_new(h->numbers, *name, json_integer(i));
-		     n += hosts) {
-			free(*name);
-			if (asprintf(name, "host-%u", n) < 0)
-				xcheck(NULL);
-		}
+	for (uint32_t n = host;
+	     !name || json_object_get(h->numbers, name) ||
+	     json_object_set_new(h->numbers, name, json_integer(host));
+	     n += WORKLOAD_MAX_HOSTS) {
+		free(name);
+		if (asprintf(&name, "host-%u", n) < 0)
+			xcheck(NULL);
 	}
+	h->names[host] = name;
+	return host;
+}
+
+void host_names_init(struct host_names *h, const struct trace *t)
+{
+	*h = (struct host_names){
+		.names = xcalloc(MAX(t->nodes, WORKLOAD_MAX_HOSTS),
+				 sizeof(*h->names)),
+		.numbers = json_object(),
+	};
+	while (h->count < t->nodes)
+		add_host(h, trace_node_name(t, h->count));
+}
+
+void host_names_fill(struct host_names *h, uint32_t hosts)
+{
+	while (h->count < hosts)
+		add_host(h, NULL);
 }
 
 void host_names_destroy(struct host_names *h)
@@ -35,26 +50,25 @@ void host_names_destroy(struct host_names *h)
 	json_decref(h->numbers);
 }
 
-static int find_host(const struct host_names *h, const char *name,
-		     struct error *err)
-{
-	json_t *number = json_object_get(h->numbers, name);
-
-	if (!number)
-		return error_set(
-			err, ENOENT,
-			"the workload has no host \"%.100s\"; its first is \"%.100s\"",
-			name, h->names[0]);
-	return json_integer_value(number);
-}
-
-static int find_key(void *names, const char *name, struct renet_key *key,
+/* A name that the trace lacks is that of a host which only relays. */
+static int find_key(void *names, const char *text, struct renet_key *key,
 		    struct error *err)
 {
-	int host = find_host(names, name, err);
+	struct id id = id_parse((struct field){ text, strlen(text) });
+	struct host_names *h = names;
+	char *name = id_name(&id);
+	json_t *known = json_object_get(h->numbers, name);
+	int ret = 0;
 
-	*key = (struct renet_key){ 0, host + 1 };
-	return MIN(host, 0);
+	if (known)
+		*key = (struct renet_key){ 0, json_integer_value(known) + 1 };
+	else if (h->count < WORKLOAD_MAX_HOSTS)
+		*key = (struct renet_key){ 0, add_host(h, xstrdup(name)) + 1 };
+	else
+		ret = error_set(err, E2BIG, "at most %d hosts can be simulated",
+				WORKLOAD_MAX_HOSTS);
+	free(name);
+	return ret;
 }
 
 int flowsim_read_circuits(const char *path, struct host_names *h,
@@ -67,7 +81,13 @@ int flowsim_read_circuits(const char *path, struct host_names *h,
 		return 0;
 	if (degrees->count)
 		ports = MIN(ports, degrees->trials[0].setup.degree);
-	return cables_read(&e->cables, path, ports, find_key, h, err);
+	if (cables_read(&e->cables, path, ports, find_key, h, err))
+		return -EINVAL;
+	if (h->count > e->trace->nodes)
+		warnx("warning: %s names hosts that have no flow and will only relay: %u, such as \"%s\"",
+		      path, h->count - e->trace->nodes,
+		      h->names[e->trace->nodes]);
+	return 0;
 }
 
 static int match_hosts(const char *path, const struct trace *t,
@@ -76,14 +96,17 @@ static int match_hosts(const char *path, const struct trace *t,
 {
 	for (uint32_t node = 0; node < t->nodes; node++) {
 		char *name = trace_node_name(t, node);
-		struct error why;
-		int host = find_host(h, name, &why);
+		json_t *known = json_object_get(h->numbers, name);
 
+		if (!known)
+			error_set(
+				err, ENOENT,
+				"%s: the workload has no host \"%.100s\"; its first is \"%.100s\"",
+				path, name, h->names[0]);
 		free(name);
-		if (host < 0)
-			return error_set(err, ENOENT, "%s: %.300s", path,
-					 why.text);
-		hosts[node] = host;
+		if (!known)
+			return -ENOENT;
+		hosts[node] = json_integer_value(known);
 	}
 	return 0;
 }
