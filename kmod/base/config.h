@@ -24,6 +24,8 @@ struct renet_config {
 	u32 probe_interval;
 	u32 report_interval;
 	u32 report_rate;
+	bool relay_limited;
+	u32 relay_rate; /* kbit/s */
 	struct renet_tunnel_config tunnel;
 
 	struct renet_addr address;
@@ -53,15 +55,22 @@ renet_config_key(const struct renet_config *config, struct renet_key addr)
 	return renet_key_and(addr, config->key_mask);
 }
 
-static inline bool renet_config_has_port(const struct renet_config *config,
-					 u32 ifindex)
+/* Which of the ports the device is, or -1. */
+static inline int renet_config_port(const struct renet_config *config,
+				    u32 ifindex)
 {
-	unsigned int i;
+	int i;
 
 	for (i = 0; i < config->port_count; i++)
 		if (config->ports[i] == ifindex)
-			return true;
-	return false;
+			return i;
+	return -1;
+}
+
+static inline bool renet_config_has_port(const struct renet_config *config,
+					 u32 ifindex)
+{
+	return renet_config_port(config, ifindex) >= 0;
 }
 
 #endif

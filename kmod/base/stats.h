@@ -16,6 +16,10 @@ enum renet_counter {
 	RENET_SOURCE_OTHER_ROUTE,
 	RENET_SOURCE_STALLED,
 	RENET_SOURCE_FIXED_WAY,
+	RENET_SOURCE_LATE_ACK,
+	RENET_SOURCE_STATEFUL,
+	RENET_SOURCE_UNTESTED,
+	RENET_SOURCE_PACED,
 	RENET_RELAY_LINK,
 	RENET_RELAY_NO_ENTRY,
 	RENET_RELAY_NO_CHILD,
@@ -31,6 +35,7 @@ enum renet_counter {
 
 	/* What may then happen on the way out. */
 	RENET_TUNNEL_RESEGMENTED,
+	RENET_PORT_RESEGMENTED,
 	RENET_FRAGMENTED,
 	RENET_DROP_NO_ROUTE,
 	RENET_DROP_TOO_BIG,
@@ -50,6 +55,10 @@ enum renet_counter {
 	RENET_BATCHES,
 	RENET_BATCHES_REFUSED,
 	RENET_LEASE_EXPIRIES,
+
+	RENET_LINK_SENT_BYTES,
+	RENET_RECEIVED_BYTES,
+	RENET_RECEIVED_LINK_BYTES,
 
 	RENET_COUNTER_COUNT
 };
@@ -71,13 +80,14 @@ u64 renet_stats_read(struct renet_stats __percpu *stats,
 		     enum renet_counter counter);
 
 /* The caller has bottom halves disabled. */
-static inline void renet_stats_inc(struct renet_stats __percpu *stats,
-				   enum renet_counter counter)
+static inline void renet_stats_add(struct renet_stats __percpu *stats,
+				   enum renet_counter counter,
+				   unsigned long amount)
 {
 	struct renet_stats *local = this_cpu_ptr(stats);
 
 	u64_stats_update_begin(&local->syncp);
-	u64_stats_inc(&local->values[counter]);
+	u64_stats_add(&local->values[counter], amount);
 	u64_stats_update_end(&local->syncp);
 }
 

@@ -6,9 +6,13 @@
 #include "control/lease.h"
 #include "control/life.h"
 #include "control/tunnel_device.h"
+#include "path/circuit.h"
+#include "path/flow.h"
 #include "path/hooks.h"
+#include "path/peer.h"
 #include "path/probe.h"
 #include "path/report.h"
+#include "path/stall.h"
 
 static void network_publish(struct net *net, u8 family,
 			    struct renet_network *network)
@@ -50,7 +54,9 @@ static void network_free(struct renet_network *network)
 	renet_table_put(rcu_dereference_protected(network->table, true));
 	renet_members_release(
 		rcu_dereference_protected(network->members, true));
-	kfree(network->flows);
+	renet_circuits_free(network->circuits);
+	kvfree(network->peers);
+	kvfree(network->flows);
 	kfree(network->stalls);
 	free_percpu(network->reports);
 	free_percpu(network->routes);
@@ -73,13 +79,15 @@ static struct renet_network *network_alloc(struct net *net,
 	spin_lock_init(&network->fixed.lock);
 	network->stalls = kzalloc(sizeof(*network->stalls), GFP_KERNEL_ACCOUNT);
 	network->flows = renet_flows_alloc();
+	network->peers = renet_peers_alloc();
+	network->circuits = renet_circuits_alloc();
 	network->stats = renet_stats_alloc();
 	network->reports = renet_report_cache_alloc();
 	network->routes =
 		alloc_percpu_gfp(struct renet_route_cache, GFP_KERNEL_ACCOUNT);
 	if (!rcu_access_pointer(network->table) || !network->stats ||
 	    !network->reports || !network->routes || !network->stalls ||
-	    !network->flows) {
+	    !network->flows || !network->peers || !network->circuits) {
 		network_free(network);
 		return NULL;
 	}

@@ -26,6 +26,9 @@ int renet_netlink_batch(const struct renet_request *req);
 int renet_netlink_dump(struct sk_buff *skb, struct netlink_callback *cb);
 int renet_netlink_dump_done(struct netlink_callback *cb);
 
+/* flows.c */
+int renet_netlink_flows(struct sk_buff *skb, struct netlink_callback *cb);
+
 /* watch.c */
 int renet_netlink_counters(const struct renet_request *req);
 extern const struct renet_report_sink renet_netlink_sink;

@@ -42,6 +42,7 @@ const struct nla_policy renet_configure_policy[RENET_A_MAX + 1] = {
 	[RENET_A_TUNNEL] = NLA_POLICY_NESTED(tunnel_policy),
 	[RENET_A_MEMBERS_ONLY] = { .type = NLA_FLAG },
 	[RENET_A_FIXED_DEVICE] = NLA_POLICY_MIN(NLA_U32, 1),
+	[RENET_A_RELAY_RATE] = { .type = NLA_U32 },
 };
 
 static u32 u32_or(const struct nlattr *attr, u32 otherwise)
@@ -123,6 +124,8 @@ static void parse_numbers(struct nlattr **attrs, struct renet_config *config)
 	config->probe_misses =
 		u8_or(attrs[RENET_A_PROBE_MISSES], RENET_DEFAULT_PROBE_MISSES);
 	config->lease = u32_or(attrs[RENET_A_LEASE], 0);
+	config->relay_limited = attrs[RENET_A_RELAY_RATE];
+	config->relay_rate = u32_or(attrs[RENET_A_RELAY_RATE], 0);
 	config->drain = nla_get_flag(attrs[RENET_A_DRAIN]);
 	config->members_only = nla_get_flag(attrs[RENET_A_MEMBERS_ONLY]);
 	if (attrs[RENET_A_CONTROL_PORT])
@@ -322,6 +325,8 @@ static int put_config(struct sk_buff *skb, const struct renet_config *config)
 	    nla_put_u32(skb, RENET_A_PROBE_INTERVAL, config->probe_interval) ||
 	    nla_put_u8(skb, RENET_A_PROBE_MISSES, config->probe_misses) ||
 	    nla_put_u32(skb, RENET_A_LEASE, config->lease) ||
+	    (config->relay_limited &&
+	     nla_put_u32(skb, RENET_A_RELAY_RATE, config->relay_rate)) ||
 	    (config->drain && nla_put_flag(skb, RENET_A_DRAIN)) ||
 	    (config->members_only && nla_put_flag(skb, RENET_A_MEMBERS_ONLY)) ||
 	    (config->control_port &&

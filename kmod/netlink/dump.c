@@ -55,6 +55,34 @@ static int put_use(struct sk_buff *skb, const struct renet_link *link)
 	       (wake && nla_put_u32(skb, RENET_A_LINK_WAKE, wake - 1));
 }
 
+static int put_known(struct sk_buff *skb, int type, u32 value)
+{
+	return value && nla_put_u32(skb, type, value);
+}
+
+/* The link may outlive its network, and so the lock. A torn read is one dump's. */
+static int put_health(struct sk_buff *skb, const struct renet_link *link)
+{
+	const struct renet_health *health = &link->health;
+	u8 fault = READ_ONCE(health->verdict.fault);
+
+	if (fault && nla_put_u8(skb, RENET_A_LINK_FAULT, fault))
+		return -EMSGSIZE;
+	if (!READ_ONCE(health->measured))
+		return 0;
+	return nla_put_u32(skb, RENET_A_LINK_LOSS, READ_ONCE(health->loss)) ||
+	       put_known(skb, RENET_A_LINK_RTT, READ_ONCE(health->rtt)) ||
+	       put_known(skb, RENET_A_LINK_REAL_RATE,
+			 READ_ONCE(health->real_rate)) ||
+	       put_known(skb, RENET_A_LINK_MTU,
+			 READ_ONCE(health->mtu) ?: READ_ONCE(health->passed)) ||
+	       nla_put_u32(skb, RENET_A_LINK_GOODPUT,
+			   READ_ONCE(health->goodput)) ||
+	       nla_put_u64_64bit(skb, RENET_A_LINK_DELIVERED,
+				 data_race(health->delivered),
+				 RENET_A_LINK_PAD);
+}
+
 static int put_link(struct sk_buff *skb, const struct renet_dump *dump,
 		    const struct renet_link *link)
 {
@@ -74,7 +102,7 @@ static int put_link(struct sk_buff *skb, const struct renet_dump *dump,
 		nla_put_u8(skb, RENET_A_LINK_LANE, spec->name.lane)) ||
 	       (spec->rate &&
 		nla_put_u32(skb, RENET_A_LINK_RATE, spec->rate)) ||
-	       put_use(skb, link);
+	       put_use(skb, link) || put_health(skb, link);
 }
 
 static int put_neighbour(struct sk_buff *skb, int type,
@@ -96,7 +124,8 @@ static int put_way(struct sk_buff *skb, const struct renet_dump *dump,
 	    (way->link != RENET_FIXED &&
 	     nla_put_u8(skb, RENET_A_WAY_LANE,
 			dump->table->links[way->link]->spec.name.lane)) ||
-	    nla_put_u32(skb, RENET_A_WAY_WEIGHT, way->weight))
+	    nla_put_u32(skb, RENET_A_WAY_WEIGHT, way->weight) ||
+	    (way->relays && nla_put_u8(skb, RENET_A_WAY_RELAYS, way->relays)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;

@@ -86,6 +86,12 @@ static const struct genl_ops renet_ops[] = {
 	RENET_OP(COUNTERS, family_policy),
 	RENET_OP(RENEW, family_policy),
 	RENET_OP(MEMBERS, renet_members_policy),
+	{
+		.cmd = RENET_CMD_FLOWS,
+		.dumpit = renet_netlink_flows,
+		.policy = family_policy,
+		.maxattr = RENET_A_MAX,
+	},
 };
 
 static const struct genl_multicast_group renet_groups[] = {

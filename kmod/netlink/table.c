@@ -15,6 +15,7 @@ static const struct nla_policy way_policy[RENET_A_WAY_MAX + 1] = {
 	[RENET_A_WAY_NEIGHBOUR] = RENET_POLICY_ADDR,
 	[RENET_A_WAY_LANE] = { .type = NLA_U8 },
 	[RENET_A_WAY_WEIGHT] = NLA_POLICY_MIN(NLA_U32, 1),
+	[RENET_A_WAY_RELAYS] = { .type = NLA_U8 },
 };
 
 static const struct nla_policy entry_policy[RENET_A_ENTRY_MAX + 1] = {
@@ -173,6 +174,8 @@ static int parse_way(const struct renet_request *req, const struct nlattr *nest,
 	if (!attrs[RENET_A_WAY_WEIGHT])
 		return renet_refuse(req->extack, nest, "a way needs a weight");
 	way->weight = nla_get_u32(attrs[RENET_A_WAY_WEIGHT]);
+	if (attrs[RENET_A_WAY_RELAYS])
+		way->relays = nla_get_u8(attrs[RENET_A_WAY_RELAYS]);
 	way->fixed = !attrs[RENET_A_WAY_NEIGHBOUR];
 	if (way->fixed)
 		return 0;

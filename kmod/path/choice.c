@@ -2,86 +2,106 @@
 #include <linux/jhash.h>
 #include <net/ip.h>
 
-#include "base/hash.h"
 #include "path/choice.h"
+#include "path/circuit.h"
+#include "path/place.h"
 
-/* An entry's ways as they are for one packet. */
-struct renet_outlook {
-	u32 up;
-	u32 relayed;
-	u32 ids[RENET_MAX_WAYS];
-};
+/* What flows can expect of a way, given what its first link has shown. */
+static u32 real_weight(const struct renet_link *link, u32 weight)
+{
+	const struct renet_verdict *verdict = &link->health.verdict;
+	u32 rate = READ_ONCE(verdict->rate);
+
+	if (likely(!rate))
+		return weight;
+	return clamp_t(u64,
+		       (u64)weight * READ_ONCE(verdict->share) /
+			       RENET_WHOLE_SHARE,
+		       1, rate);
+}
+
+static bool leads_straight(const struct renet_packet *pkt,
+			   const struct renet_link *link)
+{
+	return renet_key_eq(renet_link_neighbour(link), renet_packet_dst(pkt));
+}
+
+bool renet_link_will_do(const struct renet_packet *pkt,
+			const struct renet_link *link)
+{
+	return renet_link_is_usable(link, pkt->config) &&
+	       (likely(!READ_ONCE(link->health.verdict.far_spent)) ||
+		leads_straight(pkt, link));
+}
 
 static void look_at(struct renet_outlook *outlook,
 		    const struct renet_packet *pkt,
 		    const struct renet_table *table,
 		    const struct renet_ways *ways)
 {
+	u32 up = 0, relayed = 0, distant = 0, queued = 0;
 	unsigned int i;
 
-	outlook->up = 0;
-	outlook->relayed = 0;
 	for (i = 0; i < ways->count; i++) {
 		const struct renet_link *link;
 
+		outlook->at[i] = ways->at[i];
 		if (!(ways->links & BIT(i))) {
-			outlook->up |= BIT(i);
+			up |= BIT(i);
 			outlook->ids[i] = RENET_FLOW_FIXED;
 			continue;
 		}
 		link = renet_link_at(table, ways->at[i].link);
 		outlook->ids[i] = renet_link_id(link);
-		if (renet_link_is_up(link, pkt->config))
-			outlook->up |= BIT(i);
-		if (!renet_key_eq(renet_link_neighbour(link),
-				  renet_packet_dst(pkt)))
-			outlook->relayed |= BIT(i);
+		outlook->at[i].weight = real_weight(link, ways->at[i].weight);
+		up |= renet_link_will_do(pkt, link) << i;
+		relayed |= !leads_straight(pkt, link) << i;
+		distant |= READ_ONCE(link->health.verdict.distant) << i;
+		queued |= READ_ONCE(link->health.verdict.full) << i;
 	}
+	outlook->count = ways->count;
+	outlook->up = up;
+	outlook->relayed = relayed;
+	outlook->distant = distant;
+	outlook->queued =
+		READ_ONCE(pkt->network->circuits->fixed_full) ? 0 : queued;
 }
 
-static unsigned int place(struct renet_flows *flows, struct renet_flow *flow,
-			  const struct renet_ways *ways,
-			  const struct renet_outlook *outlook)
+static unsigned int choose(const struct renet_packet *pkt,
+			   const struct renet_flow_note *note, bool due,
+			   const struct renet_outlook *outlook)
 {
-	u32 others[RENET_MAX_WAYS] = {};
-	unsigned int i, on = RENET_NO_WAY;
+	u32 near = outlook->up & ~outlook->distant ?: outlook->up;
+	unsigned int i;
 
-	renet_for_each_way(i, outlook->up)
-		if (outlook->ids[i] == READ_ONCE(flow->way))
-			on = i;
-	if (!renet_flow_is_due(flow) && on != RENET_NO_WAY)
-		return on;
-
-	spin_lock(&flows->lock);
-	renet_flows_on(flows, flow, outlook->ids, others, ways->count);
-	on = renet_way_for_bulk(ways->at, outlook->up, outlook->relayed, others,
-				on);
-	renet_flow_took(flow, outlook->ids[on]);
-	spin_unlock(&flows->lock);
-	return on;
+	if (note->flow) {
+		renet_for_each_way(i, outlook->up)
+			if (!due &&
+			    outlook->ids[i] == READ_ONCE(note->flow->way))
+				return i;
+		return renet_place(pkt->network->flows, note, outlook);
+	}
+	if (note->bulk)
+		return renet_way_by_hash(outlook->at, near, note->hash);
+	return renet_way_for_light(outlook->at, near & ~outlook->queued ?: near,
+				   outlook->relayed, note->hash);
 }
 
-bool renet_choose_at_source(const struct renet_packet *pkt,
-			    const struct renet_table *table,
-			    const struct renet_ways *ways,
-			    const struct renet_flow_note *note,
-			    const struct renet_link **link,
-			    struct renet_hop *hop)
+static noinline bool
+choose_anew(const struct renet_packet *pkt, const struct renet_table *table,
+	    const struct renet_ways *ways, const struct renet_flow_note *note,
+	    bool due, const struct renet_link **link, struct renet_hop *hop)
 {
 	struct renet_outlook outlook;
 	unsigned int way;
 
 	look_at(&outlook, pkt, table, ways);
+	if (note->whole)
+		outlook.up &= ~outlook.relayed;
 	for (; outlook.up; outlook.up &= ~BIT(way)) {
+		way = choose(pkt, note, due, &outlook);
 		if (note->flow)
-			way = place(pkt->network->flows, note->flow, ways,
-				    &outlook);
-		else if (note->bulk)
-			way = renet_way_by_hash(ways->at, outlook.up,
-						note->hash);
-		else
-			way = renet_way_for_light(ways->at, outlook.up,
-						  outlook.relayed, note->hash);
+			note->record->place = way;
 		*link = NULL;
 		if (!(ways->links & BIT(way)))
 			return false;
@@ -91,6 +111,33 @@ bool renet_choose_at_source(const struct renet_packet *pkt,
 	}
 	*link = renet_link_at(table, ways->at[__ffs(ways->links)].link);
 	return false;
+}
+
+bool renet_choose_at_source(const struct renet_packet *pkt,
+			    const struct renet_table *table,
+			    const struct renet_ways *ways,
+			    const struct renet_flow_note *note,
+			    const struct renet_link **link,
+			    struct renet_hop *hop)
+{
+	unsigned int way = note->flow ? note->record->place : RENET_NO_WAY;
+	bool due = note->flow && renet_flow_is_due(note);
+
+	/* Between its looks, a flow's packets cost no more than a plain entry's. */
+	if (way < ways->count && !due) {
+		u32 id = READ_ONCE(note->flow->way);
+
+		*link = NULL;
+		if (ways->links & BIT(way))
+			*link = renet_link_at(table, ways->at[way].link);
+		else if (id == RENET_FLOW_FIXED)
+			return false;
+		if (*link && renet_link_id(*link) == id &&
+		    renet_link_will_do(pkt, *link) &&
+		    renet_link_hop(*link, pkt->network, pkt->config, hop))
+			return true;
+	}
+	return choose_anew(pkt, table, ways, note, due, link, hop);
 }
 
 /* A fragment and its siblings hash alike, as do packets with IPv6 options. */
@@ -127,21 +174,45 @@ static u32 relay_hash(const struct renet_packet *pkt)
 			    pkt->config->self.lo, 0);
 }
 
+/* A slow or long link is taken only if the entry offers nothing else. */
+static noinline bool beats_fixed(const struct renet_link *link,
+				 const struct renet_ways *ways)
+{
+	u32 fixed = ~ways->links & (BIT(ways->count) - 1);
+	u32 rate = READ_ONCE(link->health.verdict.rate);
+
+	return !fixed || (!READ_ONCE(link->health.verdict.distant) &&
+			  (!rate || rate >= ways->at[__ffs(fixed)].weight));
+}
+
+static bool relay_may_take(const struct renet_packet *pkt,
+			   const struct renet_ways *ways,
+			   const struct renet_link *link)
+{
+	return renet_link_will_do(pkt, link) &&
+	       !renet_key_eq(renet_link_neighbour(link),
+			     renet_packet_src(pkt)) &&
+	       (likely(!READ_ONCE(link->health.verdict.fault)) ||
+		beats_fixed(link, ways));
+}
+
 bool renet_choose_at_relay(const struct renet_packet *pkt,
 			   const struct renet_table *table,
 			   const struct renet_ways *ways,
 			   const struct renet_link **link,
 			   struct renet_hop *hop)
 {
-	u32 hash = relay_hash(pkt);
-	u32 left = ways->links;
+	u32 left = ways->nearest;
+	bool several = left & (left - 1);
+	u32 hash = several ? relay_hash(pkt) : 0;
 
 	do {
 		unsigned int way;
 
-		way = renet_way_by_hash(ways->at, left, hash);
+		way = several ? renet_way_by_hash(ways->at, left, hash) :
+				__ffs(left);
 		*link = renet_link_at(table, ways->at[way].link);
-		if (likely(renet_link_is_up(*link, pkt->config) &&
+		if (likely(relay_may_take(pkt, ways, *link) &&
 			   renet_link_hop(*link, pkt->network, pkt->config,
 					  hop)))
 			return true;

@@ -7,9 +7,12 @@
 #ifndef RENET_CHOICE_H
 #define RENET_CHOICE_H
 
+#include "path/flow.h"
 #include "path/link.h"
-#include "path/packet.h"
 
+/* Whether it is usable, and its neighbour is the destination or will relay. */
+bool renet_link_will_do(const struct renet_packet *pkt,
+			const struct renet_link *link);
 bool renet_choose_at_source(const struct renet_packet *pkt,
 			    const struct renet_table *table,
 			    const struct renet_ways *ways,

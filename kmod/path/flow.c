@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <net/mptcp.h>
 #include <net/tcp.h>
 
 #include "base/hash.h"
@@ -12,6 +13,10 @@
 /* With no socket to ask, a flow is bulk for a while after a large packet. */
 #define LARGE 1000
 #define AFTER_LARGE (HZ / 5)
+/* A rate is taken over this long, and counts for as long again after that. */
+#define RATE_SPAN (HZ / 4)
+/* MPTCP's queue includes what is in flight, so a request or two is no backlog. */
+#define BUNDLE_SEGMENTS 4
 
 static bool is_ahead(u32 time, u32 now)
 {
@@ -25,32 +30,24 @@ static u32 pair_hash(struct renet_key dst)
 
 struct renet_flows *renet_flows_alloc(void)
 {
-	struct renet_flows *flows = kzalloc(sizeof(*flows), GFP_KERNEL_ACCOUNT);
+	struct renet_flows *flows =
+		kvzalloc(sizeof(*flows), GFP_KERNEL_ACCOUNT);
 
 	if (flows)
 		spin_lock_init(&flows->lock);
 	return flows;
 }
 
-static const struct tcp_sock *tcp_socket(const struct sk_buff *skb)
-{
-	const struct sock *sk = skb->sk;
-
-	return sk && sk_fullsock(sk) && sk->sk_type == SOCK_STREAM &&
-			       sk->sk_protocol == IPPROTO_TCP ?
-		       (const struct tcp_sock *)sk :
-		       NULL;
-}
-
 /* The flow's slot, or else a free one if it is bulk. */
 static struct renet_flow *find_slot(struct renet_flows *flows,
-				    const struct renet_flow_note *note,
-				    struct renet_key dst, u32 now)
+				    const struct renet_flow_note *note, u32 now,
+				    bool *found)
 {
 	u32 at = hash_32(note->hash, RENET_FLOW_SET_BITS);
 	struct renet_flow *set = &flows->slots[at * RENET_FLOW_SET_SIZE];
 	struct renet_flow *flow, *vacant = NULL;
 
+	*found = true;
 	for (flow = set; flow < set + RENET_FLOW_SET_SIZE; flow++) {
 		if (!is_ahead(READ_ONCE(flow->kept), now))
 			vacant = flow;
@@ -59,42 +56,125 @@ static struct renet_flow *find_slot(struct renet_flows *flows,
 		else if (!vacant && !is_ahead(READ_ONCE(flow->bulk), now))
 			vacant = flow;
 	}
-	if (!note->bulk || !vacant)
-		return NULL;
-	WRITE_ONCE(vacant->hash, note->hash);
-	WRITE_ONCE(vacant->pair, pair_hash(dst));
-	WRITE_ONCE(vacant->way, RENET_FLOW_NEW);
-	WRITE_ONCE(vacant->settled, now);
-	return vacant;
+	*found = false;
+	return note->bulk ? vacant : NULL;
 }
 
-void renet_flows_note(struct renet_flows *flows, struct sk_buff *skb,
-		      struct renet_key dst, struct renet_flow_note *note)
+static noinline void begin(const struct renet_packet *pkt,
+			   const struct renet_flow_note *note,
+			   const struct renet_ports *ports, u32 bundle, u32 now)
 {
-	const struct tcp_sock *tp = tcp_socket(skb);
+	struct renet_flow *flow = note->flow;
+
+	WRITE_ONCE(flow->hash, note->hash);
+	WRITE_ONCE(flow->pair, pair_hash(renet_packet_dst(pkt)));
+	WRITE_ONCE(flow->way, RENET_FLOW_NEW);
+	WRITE_ONCE(flow->rate, 0);
+	WRITE_ONCE(flow->bundle, bundle);
+	WRITE_ONCE(flow->steady, false);
+	*note->record = (struct renet_flow_record){
+		.since = now,
+		.settled = now,
+		.trial.way = RENET_FLOW_NEW,
+		.src = pkt->saddr,
+		.dst = pkt->daddr,
+		.ports = { ports->source, ports->dest },
+		.protocol = ports->protocol,
+	};
+}
+
+static bool has_more(const struct tcp_sock *tp, const struct sk_buff *skb)
+{
+	return READ_ONCE(tp->write_seq) - READ_ONCE(tp->snd_nxt) > skb->len;
+}
+
+/* A subflow is given little at a time. The rest waits in the socket above it. */
+static const struct sock *connection_of(const struct sock *sk)
+{
+	const struct socket *socket;
+
+	if (!sk_is_mptcp(sk))
+		return NULL;
+	socket = READ_ONCE(sk->sk_socket);
+	return socket ? READ_ONCE(socket->sk) : NULL;
+}
+
+static bool is_held_back(const struct tcp_sock *tp, const struct sk_buff *skb)
+{
+	const struct sock *sk = (const struct sock *)tp;
+
+	return READ_ONCE(sk->sk_pacing_rate) >=
+		       READ_ONCE(sk->sk_max_pacing_rate) ||
+	       READ_ONCE(tp->snd_nxt) - READ_ONCE(tp->snd_una) + skb->len +
+			       READ_ONCE(tp->mss_cache) >
+		       READ_ONCE(tp->snd_wnd);
+}
+
+static void meter(const struct renet_flow_note *note, const struct sk_buff *skb,
+		  u32 now)
+{
+	struct renet_flow_record *record = note->record;
+	u32 span = now - record->since;
+
+	if (unlikely(span >= RATE_SPAN)) {
+		WRITE_ONCE(note->flow->rate,
+			   min_t(u64,
+				 div_u64(record->bytes * BITS_PER_BYTE,
+					 jiffies_to_msecs(span)),
+				 U32_MAX));
+		WRITE_ONCE(note->flow->steady, !note->tcp || record->held_back);
+		record->since = now;
+		record->bytes = 0;
+		record->held_back = false;
+	}
+	record->bytes += skb->len;
+	if (!note->tcp)
+		return;
+	if (!has_more(note->tcp, skb))
+		record->trial.way = RENET_FLOW_NEW;
+	else if (is_held_back(note->tcp, skb))
+		record->held_back = true;
+}
+
+void renet_flows_note(const struct renet_packet *pkt,
+		      struct renet_flow_note *note)
+{
+	struct renet_ports ports = renet_packet_ports(pkt);
+	struct renet_flows *flows = pkt->network->flows;
+	const struct sk_buff *skb = pkt->skb;
+	const struct sock *above = NULL;
 	struct renet_flow *flow;
 	u32 now = jiffies;
+	bool found;
 
-	if (tp) {
-		struct renet_key ports = { 0,
-					   (__force u32)skb->sk->sk_portpair };
-
-		/* The socket's own hash changes at each timeout. */
-		note->hash = renet_pair_hash(dst, ports) >> 32;
-		note->bulk = READ_ONCE(tp->write_seq) - READ_ONCE(tp->snd_nxt) >
-			     skb->len;
+	if (ports.protocol == IPPROTO_TCP) {
+		note->tcp = renet_skb_tcp_socket(skb);
+	} else if (unlikely(renet_packet_is_ordered_tunnel(pkt, &ports))) {
+		note->whole = ports.source;
+		ports.source = 0;
+	}
+	if (note->tcp) {
+		above = connection_of(skb->sk);
+		note->bulk = has_more(note->tcp, skb) ||
+			     (above &&
+			      READ_ONCE(above->sk_wmem_queued) >
+				      BUNDLE_SEGMENTS * note->tcp->mss_cache);
 	} else {
-		note->hash = hash_32(skb_get_hash(skb), 32);
 		note->bulk = skb->len >= LARGE;
 	}
-	flow = find_slot(flows, note, dst, now);
-	note->flow = flow;
+	note->hash = renet_packet_flow_hash(pkt, &ports);
+	flow = find_slot(flows, note, now, &found);
 	if (!flow)
 		return;
+	note->flow = flow;
+	note->record = &flows->records[flow - flows->slots];
+	if (!found)
+		begin(pkt, note, &ports, above ? hash32_ptr(above) : 0, now);
+	meter(note, skb, now);
 	WRITE_ONCE(flow->kept, now + KEPT);
 	if (note->bulk)
-		WRITE_ONCE(flow->bulk, now + (tp ? KEPT : AFTER_LARGE));
-	else if (tp && is_ahead(READ_ONCE(flow->bulk), now + DRY))
+		WRITE_ONCE(flow->bulk, now + (note->tcp ? KEPT : AFTER_LARGE));
+	else if (note->tcp && is_ahead(READ_ONCE(flow->bulk), now + DRY))
 		WRITE_ONCE(flow->bulk, now + DRY);
 }
 
@@ -109,30 +189,62 @@ u32 renet_flows_to(const struct renet_flows *flows, struct renet_key dst)
 	return count;
 }
 
-void renet_flows_on(const struct renet_flows *flows,
-		    const struct renet_flow *flow, const u32 *ids, u32 *others,
-		    unsigned int count)
+bool renet_flow_is_sending(const struct renet_flow *flow)
 {
+	return READ_ONCE(flow->kept) - (u32)jiffies - (KEPT - 2 * RATE_SPAN) <=
+	       2 * RATE_SPAN;
+}
+
+bool renet_flow_fills(const struct renet_flow *flow)
+{
+	return is_ahead(READ_ONCE(flow->bulk), jiffies) &&
+	       !READ_ONCE(flow->steady);
+}
+
+static u32 add_rates(u32 a, u32 b)
+{
+	return min_t(u64, (u64)a + b, U32_MAX);
+}
+
+static void join(struct renet_crowd *crowd, const struct renet_flow *other,
+		 u32 bundle)
+{
+	u32 rate = READ_ONCE(other->rate);
+
+	if (renet_flow_fills(other)) {
+		crowd->fillers++;
+		crowd->siblings += bundle && READ_ONCE(other->bundle) == bundle;
+		crowd->filled = add_rates(crowd->filled, rate);
+	} else if (renet_flow_is_sending(other)) {
+		crowd->steady = add_rates(crowd->steady, rate);
+	}
+}
+
+void renet_flows_on(const struct renet_flows *flows,
+		    const struct renet_flow *flow, const u32 *ids,
+		    struct renet_crowd *crowds, unsigned int count)
+{
+	u32 now = jiffies, bundle = READ_ONCE(flow->bundle);
 	unsigned int i, way;
-	u32 now = jiffies;
 
 	for (i = 0; i < ARRAY_SIZE(flows->slots); i++) {
 		const struct renet_flow *other = &flows->slots[i];
 
-		if (other == flow || !is_ahead(READ_ONCE(other->bulk), now))
+		if (other == flow || !is_ahead(READ_ONCE(other->kept), now))
 			continue;
 		for (way = 0; way < count; way++)
-			others[way] += READ_ONCE(other->way) == ids[way];
+			if (READ_ONCE(other->way) == ids[way])
+				join(&crowds[way], other, bundle);
 	}
 }
 
-bool renet_flow_is_due(struct renet_flow *flow)
+bool renet_flow_is_due(const struct renet_flow_note *note)
 {
 	u32 now = jiffies;
 
-	if (is_ahead(READ_ONCE(flow->settled), now) ||
-	    !is_ahead(READ_ONCE(flow->bulk), now))
+	if (is_ahead(note->record->settled, now) ||
+	    !is_ahead(READ_ONCE(note->flow->bulk), now))
 		return false;
-	WRITE_ONCE(flow->settled, now + SETTLED);
+	note->record->settled = now + SETTLED;
 	return true;
 }

@@ -19,6 +19,7 @@ struct renet_hop {
 	struct renet_header *header; /* only of a RENET_HOP_LINK */
 	u32 mtu; /* what packets are cut to, where that is allowed */
 	u32 limit; /* the largest packet that gets across uncut */
+	u32 widest; /* what a link's devices claim, whatever probes found */
 	enum renet_hop_type type;
 };
 

@@ -28,6 +28,8 @@ struct renet_target *renet_link_alloc(const struct renet_link_spec *spec)
 	link->target.release = link_release;
 	refcount_set(&link->target.refs, 1);
 	link->far_mtu = U32_MAX;
+	link->mtu = U32_MAX;
+	renet_health_init(&link->health, spec->rate);
 	link->born = jiffies;
 	link->nonce = cpu_to_be64(get_random_u64());
 	return &link->target;
@@ -44,14 +46,25 @@ u64 renet_link_bytes(const struct renet_link *link)
 	return sum;
 }
 
-void renet_link_measure(struct renet_link *link, u32 interval)
+u64 renet_link_packets(const struct renet_link *link)
 {
-	u64 bytes = renet_link_bytes(link);
-	u64 rate = div_u64((bytes - link->bytes) * BITS_PER_BYTE, interval);
+	u64 sum = 0;
+	int cpu;
 
-	link->bytes = bytes;
+	for_each_possible_cpu(cpu)
+		sum += u64_stats_read(&per_cpu_ptr(link->cpu, cpu)->packets);
+	return sum;
+}
+
+u64 renet_link_measure(struct renet_link *link, u32 interval)
+{
+	u64 bytes = renet_link_bytes(link) - link->bytes;
+	u64 rate = div_u64(bytes * BITS_PER_BYTE, interval);
+
+	link->bytes += bytes;
 	WRITE_ONCE(link->load,
 		   min_t(u64, (3ULL * link->load + rate) / 4, U32_MAX));
+	return bytes;
 }
 
 /* Asked as the Geneve device will ask. */
@@ -154,8 +167,9 @@ bool renet_link_hop(const struct renet_link *link,
 	hop->via = route.via;
 	hop->type = RENET_HOP_LINK;
 	hop->header = &cache->header;
-	hop->mtu = min3(READ_ONCE(hop->dev->mtu), route.mtu,
-			READ_ONCE(link->far_mtu));
+	hop->widest = min3(READ_ONCE(hop->dev->mtu), route.mtu,
+			   READ_ONCE(link->far_mtu));
+	hop->mtu = min(hop->widest, READ_ONCE(link->mtu));
 	hop->limit = hop->mtu;
 	return true;
 }

@@ -11,12 +11,14 @@
 #include "base/stats.h"
 #include "host/fixed.h"
 #include "host/route.h"
-#include "path/flow.h"
-#include "path/stall.h"
 #include "table/members.h"
 #include "table/table.h"
 
+struct renet_circuits;
+struct renet_flows;
+struct renet_peers;
 struct renet_report_cache;
+struct renet_stalls;
 
 /* What a namespace holds for one address family, while it is configured. */
 struct renet_network {
@@ -33,6 +35,8 @@ struct renet_network {
 	struct renet_fixed fixed;
 	struct renet_stalls *stalls;
 	struct renet_flows *flows;
+	struct renet_peers *peers;
+	struct renet_circuits *circuits;
 
 	struct delayed_work report_work ____cacheline_aligned_in_smp;
 	struct delayed_work probe_work;
@@ -79,7 +83,7 @@ renet_network_table(const struct renet_network *network)
 static inline void renet_count(const struct renet_network *network,
 			       enum renet_counter counter)
 {
-	renet_stats_inc(network->stats, counter);
+	renet_stats_add(network->stats, counter, 1);
 }
 
 static inline void renet_count_bh(const struct renet_network *network,

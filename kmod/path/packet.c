@@ -50,6 +50,80 @@ transport_header(const struct renet_packet *pkt, u8 *protocol,
 	return skb_header_pointer(pkt->skb, offset, sizeof(*buffer), buffer);
 }
 
+struct renet_ports renet_packet_ports(const struct renet_packet *pkt)
+{
+	const union transport_start *l4;
+	struct renet_ports ports = {};
+	union transport_start buffer;
+
+	l4 = transport_header(pkt, &ports.protocol, &buffer);
+	if (l4 &&
+	    (ports.protocol == IPPROTO_TCP || ports.protocol == IPPROTO_UDP)) {
+		ports.source = l4->ports[0];
+		ports.dest = l4->ports[1];
+	}
+	return ports;
+}
+
+const struct tcphdr *renet_packet_tcp(const struct renet_packet *pkt,
+				      struct tcphdr *buffer)
+{
+	u8 protocol;
+	int offset = transport_offset(pkt, &protocol);
+
+	if (offset < 0 || protocol != IPPROTO_TCP)
+		return NULL;
+	return skb_header_pointer(pkt->skb, offset, sizeof(*buffer), buffer);
+}
+
+u32 renet_packet_payload(const struct renet_packet *pkt)
+{
+	const struct tcphdr *tcp;
+	struct tcphdr buffer;
+	u8 protocol;
+	int headers = transport_offset(pkt, &protocol);
+
+	if (headers < 0) {
+		headers = renet_ip_header_len(pkt->family);
+	} else if (protocol == IPPROTO_UDP) {
+		headers += sizeof(struct udphdr);
+	} else if (protocol == IPPROTO_TCP) {
+		tcp = skb_header_pointer(pkt->skb, headers, sizeof(buffer),
+					 &buffer);
+		headers += tcp ? tcp->doff * 4 : 0;
+	}
+	return pkt->skb->len - min_t(u32, pkt->skb->len, headers);
+}
+
+/* Whether an Ethernet frame with TCP in it follows a UDP tunnel's own header. */
+static bool carries_bare_tcp(const struct sk_buff *skb)
+{
+	const struct ipv6hdr *ip6h;
+	struct ipv6hdr buffer;
+
+	if (skb->inner_protocol_type != ENCAP_TYPE_ETHER ||
+	    skb->inner_protocol != htons(ETH_P_TEB) ||
+	    (skb_shinfo(skb)->gso_type & (SKB_GSO_GRE | SKB_GSO_GRE_CSUM)))
+		return false;
+	ip6h = skb_header_pointer(skb, skb_inner_network_offset(skb),
+				  sizeof(buffer), &buffer);
+	if (ip6h && ip6h->version == 4)
+		return ((const struct iphdr *)ip6h)->protocol == IPPROTO_TCP;
+	return ip6h && ip6h->version == 6 && ip6h->nexthdr == IPPROTO_TCP;
+}
+
+/*
+ * VXLAN and its like take their source port from the flow inside, even if that
+ * has since been given a sequence number, as by ESP. Only TCP is sure to have none.
+ */
+bool renet_packet_is_ordered_tunnel(const struct renet_packet *pkt,
+				    const struct renet_ports *ports)
+{
+	if (ports->protocol != IPPROTO_UDP)
+		return ports->protocol != IPPROTO_TCP;
+	return pkt->skb->inner_protocol && !carries_bare_tcp(pkt->skb);
+}
+
 static bool icmp_type_is_error(u8 type)
 {
 	return type == ICMP_DEST_UNREACH || type == ICMP_REDIRECT ||
@@ -108,22 +182,31 @@ bool renet_packet_needs_ttl(const struct renet_packet *pkt)
 	       (u16)(ntohs(l4->ports[1]) - TRACEROUTE_PORT) >= TRACEROUTE_PORTS;
 }
 
+/*
+ * Since Linux 6.13 a reply that TCP makes on the side carries the socket that it
+ * is about, which then has no timer for it.
+ */
+static bool has_timers(const struct sk_buff *skb)
+{
+	const struct sock *sk = skb->sk;
+
+	if (!sk || sk->sk_state == TCP_TIME_WAIT || sk->sk_state == TCP_LISTEN)
+		return false;
+	if (!sk_fullsock(sk))
+		return true;
+	return sk->sk_type == SOCK_RAW ? !sk->sk_kern_sock :
+					 skb->destructor != sock_edemux;
+}
+
 /* Resets, SYN cookies and the acknowledgements of TIME_WAIT. */
 bool renet_packet_is_stateless_tcp(const struct renet_packet *pkt)
 {
-	const struct sock *sk = pkt->skb->sk;
 	const struct tcphdr *tcp;
 	struct tcphdr buffer;
-	u8 protocol;
-	int offset;
 
-	if (pkt->skb->skb_iif || (sk && !(sk_fullsock(sk) && sk->sk_kern_sock &&
-					  sk->sk_type == SOCK_RAW)))
+	if (pkt->skb->skb_iif || has_timers(pkt->skb))
 		return false;
-	offset = transport_offset(pkt, &protocol);
-	if (offset < 0 || protocol != IPPROTO_TCP)
-		return false;
-	tcp = skb_header_pointer(pkt->skb, offset, sizeof(buffer), &buffer);
+	tcp = renet_packet_tcp(pkt, &buffer);
 	return tcp && (tcp->rst || tcp->ack);
 }
 

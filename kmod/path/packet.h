@@ -7,6 +7,7 @@
 
 #include <net/ip.h>
 
+#include "base/hash.h"
 #include "path/network.h"
 
 /* The packet's data begins at its IP header. */
@@ -102,6 +103,47 @@ static inline int renet_packet_device_to(const struct renet_packet *pkt,
 {
 	return renet_route_device(pkt->network->routes, pkt->network->net,
 				  &pkt->config->address, addr);
+}
+
+/* A packet's outer protocol, and its ports if that is TCP or UDP. */
+struct renet_ports {
+	__be16 source;
+	__be16 dest;
+	u8 protocol;
+};
+
+struct renet_ports renet_packet_ports(const struct renet_packet *pkt);
+/* Its TCP header, if it has one. */
+const struct tcphdr *renet_packet_tcp(const struct renet_packet *pkt,
+				      struct tcphdr *buffer);
+/* Its length less the headers of IP, and of TCP or UDP. */
+u32 renet_packet_payload(const struct renet_packet *pkt);
+/* Whether it may be a tunnel's that numbers its packets, and must not be split. */
+bool renet_packet_is_ordered_tunnel(const struct renet_packet *pkt,
+				    const struct renet_ports *ports);
+
+static inline u32 renet_packet_flow_hash(const struct renet_packet *pkt,
+					 const struct renet_ports *ports)
+{
+	struct renet_key rest = {
+		renet_key_hash(pkt->saddr),
+		(u64)ports->protocol << 32 | (__force u32)ports->source << 16 |
+			(__force u32)ports->dest,
+	};
+
+	return renet_pair_hash(pkt->daddr, rest) >> 32;
+}
+
+/* In a tunnel's packet, that of the connection inside. */
+static inline const struct tcp_sock *
+renet_skb_tcp_socket(const struct sk_buff *skb)
+{
+	const struct sock *sk = skb->sk;
+
+	return sk && sk_fullsock(sk) && sk->sk_type == SOCK_STREAM &&
+			       sk->sk_protocol == IPPROTO_TCP ?
+		       (const struct tcp_sock *)sk :
+		       NULL;
 }
 
 enum renet_class {

@@ -4,135 +4,143 @@
  * has this host's address at both ends, so no host takes it for its own, and
  * like neighbour discovery it counts only if no router has touched its TTL.
  */
-#include <linux/pkt_sched.h>
-#include <net/dsfield.h>
-#include <net/ip6_checksum.h>
 #include <net/udp.h>
 
-#include "path/link.h"
+#include "path/circuit.h"
+#include "path/datagram.h"
 #include "path/probe.h"
 #include "path/trace.h"
 #include "path/tunnel.h"
 #include "path/xmit.h"
 
 #define PROBE_TTL 255
-#define PROBE_DSFIELD 0xc0 /* network control */
 
 struct probe_datagram {
 	struct udphdr udp;
 	struct renet_probe probe;
+	struct renet_tally tally; /* sent only if it is valid */
 };
 
-static void push_header_v4(struct sk_buff *skb, __be32 addr)
-{
-	struct iphdr *iph;
+#define BARE_SIZE offsetof(struct probe_datagram, tally)
 
-	udp_set_csum(true, skb, addr, addr, skb->len);
-	iph = skb_push(skb, sizeof(*iph));
-	*iph = (struct iphdr){
-		.version = 4,
-		.ihl = sizeof(*iph) / 4,
-		.tos = PROBE_DSFIELD,
-		.tot_len = htons(skb->len),
-		.frag_off = htons(IP_DF),
-		.ttl = PROBE_TTL,
-		.protocol = IPPROTO_UDP,
-	};
-	iph->saddr = addr;
-	iph->daddr = addr;
-	ip_send_check(iph);
-	skb->protocol = htons(ETH_P_IP);
+static bool has_tally(const struct probe_datagram *datagram)
+{
+	return datagram->tally.flags & RENET_TALLY_VALID;
 }
 
-static void push_header_v6(struct sk_buff *skb, const struct in6_addr *addr)
+/* Gives @pkt, whose addresses are set, a packet of at least @size bytes. */
+static bool probe_build(struct renet_packet *pkt,
+			struct probe_datagram *datagram, u32 size,
+			struct net_device *dev)
 {
-	struct udphdr *udp = udp_hdr(skb);
-	unsigned int len = skb->len;
-	struct ipv6hdr *ip6h;
+	u32 header = renet_ip_header_len(pkt->family);
+	u32 used = has_tally(datagram) ?
+			   offsetofend(struct probe_datagram, tally) :
+			   BARE_SIZE;
+	u32 len = max(size, header + used) - header;
 
-	udp->check = udp_v6_check(len, addr, addr, csum_partial(udp, len, 0)) ?:
-			     CSUM_MANGLED_0;
-	ip6h = skb_push(skb, sizeof(*ip6h));
-	ip6_flow_hdr(ip6h, PROBE_DSFIELD, 0);
-	ip6h->payload_len = htons(len);
-	ip6h->nexthdr = IPPROTO_UDP;
-	ip6h->hop_limit = PROBE_TTL;
-	ip6h->saddr = *addr;
-	ip6h->daddr = *addr;
-	skb->protocol = htons(ETH_P_IPV6);
+	datagram->udp = (struct udphdr){ .source = htons(RENET_PROBE_PORT),
+					 .dest = htons(RENET_PROBE_PORT),
+					 .len = htons(len) };
+	pkt->skb = renet_datagram_alloc(len, dev->needed_tailroom);
+	if (!pkt->skb)
+		return false;
+	memcpy(pkt->skb->data, datagram, used);
+	renet_datagram_finish(pkt, IPPROTO_UDP, PROBE_TTL);
+	pkt->skb->dev = dev;
+	return true;
 }
 
-static struct sk_buff *probe_alloc(const struct renet_probe *probe,
-				   const struct renet_addr *addr,
-				   struct net_device *dev)
-{
-	unsigned int headroom = LL_RESERVED_SPACE(dev) + sizeof(struct ipv6hdr);
-	struct probe_datagram datagram = {
-		.udp.source = htons(RENET_PROBE_PORT),
-		.udp.dest = htons(RENET_PROBE_PORT),
-		.udp.len = htons(sizeof(datagram)),
-		.probe = *probe,
-	};
-	struct sk_buff *skb;
-
-	skb = alloc_skb(headroom + sizeof(datagram) + dev->needed_tailroom,
-			GFP_ATOMIC | __GFP_NOWARN);
-	if (!skb)
-		return NULL;
-	skb_reserve(skb, headroom);
-	skb_reset_transport_header(skb);
-	skb_put_data(skb, &datagram, sizeof(datagram));
-	if (addr->family == AF_INET)
-		push_header_v4(skb, addr->v4);
-	else
-		push_header_v6(skb, &addr->v6);
-	skb_reset_network_header(skb);
-	skb->priority = TC_PRIO_CONTROL;
-	skb->dev = dev;
-	return skb;
-}
-
-static void probe_send(struct renet_network *network,
-		       const struct renet_config *config,
-		       const struct renet_link *link)
-{
-	const struct renet_probe probe = {
-		.magic = htonl(RENET_PROBE_MAGIC),
-		.type = RENET_PROBE_REQUEST,
-		.lane = link->target.spec.name.lane,
-		.nonce = link->nonce,
-		.neighbour = renet_key_to_addr(renet_link_neighbour(link),
-					       network->family)
-				     .v6,
-	};
-	struct renet_packet pkt = {
-		.network = network,
-		.config = config,
-		.family = network->family,
-	};
+/* A link, and what it takes to send probes on it. */
+struct prober {
+	struct renet_packet pkt;
+	struct renet_link *link;
 	struct renet_hop hop;
+	bool circuit;
+};
 
-	if (!renet_link_hop(link, network, config, &hop))
-		return;
-	pkt.skb = probe_alloc(&probe, &config->address, hop.dev);
-	if (!pkt.skb)
-		return;
-	renet_count(network, RENET_PROBES_SENT);
+static bool prober_init(struct prober *prober, struct renet_network *network,
+			const struct renet_config *config,
+			struct renet_link *link)
+{
+	struct renet_key self = renet_key_from_addr(&config->address);
+
+	prober->pkt = (struct renet_packet){ .network = network,
+					     .config = config,
+					     .saddr = self,
+					     .daddr = self,
+					     .family = network->family };
+	prober->link = link;
+	prober->circuit = renet_link_is_circuit(link, config);
+	if (!renet_link_hop(link, network, config, &prober->hop))
+		return false;
 	/* Whatever MTU the last reflection claimed, ask again. */
-	hop.mtu = U32_MAX;
-	renet_xmit(&pkt, &hop);
+	prober->hop.mtu = U32_MAX;
+	return true;
+}
+
+static void probe_send(struct prober *prober, enum renet_probe_type type,
+		       u32 size)
+{
+	const struct renet_link *link = prober->link;
+	struct renet_packet *pkt = &prober->pkt;
+	struct probe_datagram datagram = {
+		.probe.magic = htonl(RENET_PROBE_MAGIC),
+		.probe.type = type,
+		.probe.lane = link->target.spec.name.lane,
+		.probe.nonce = link->nonce,
+		.probe.neighbour = renet_key_to_addr(renet_link_neighbour(link),
+						     pkt->family)
+					   .v6,
+	};
+
+	if (prober->circuit && type == RENET_PROBE_REQUEST)
+		datagram.tally = renet_circuit_ask(link, size);
+	if (!probe_build(pkt, &datagram, size, prober->hop.dev))
+		return;
+	if (type == RENET_PROBE_FILLER)
+		renet_link_count(link, 1, 0);
+	else
+		renet_count(pkt->network, RENET_PROBES_SENT);
+	renet_xmit(pkt, &prober->hop);
 }
 
 /*
  * Silence is counted in probes, not in time, so a host that was stalled does
  * not blame its neighbours.
  */
-static void probe_age(struct renet_network *network, struct renet_link *link)
+static void probe_age(struct renet_network *network,
+		      const struct renet_config *config,
+		      struct renet_link *link)
 {
-	if (atomic_dec_if_positive(&link->credit) == 0) {
-		renet_count(network, RENET_LINK_DOWNS);
-		trace_renet_link(network, link, false);
-	}
+	if (atomic_dec_if_positive(&link->credit) != 0)
+		return;
+	renet_count(network, RENET_LINK_DOWNS);
+	trace_renet_link(network, link, false);
+	if (renet_link_is_circuit(link, config))
+		renet_circuit_turned(network, link, false);
+}
+
+/* The probe goes first, so that the rest cannot delay it. */
+static void probe_link(struct renet_network *network,
+		       const struct renet_config *config,
+		       struct renet_link *link)
+{
+	struct renet_orders orders = {};
+	struct prober prober;
+
+	renet_stats_add(network->stats, RENET_LINK_SENT_BYTES,
+			renet_link_measure(link, config->probe_interval));
+	probe_age(network, config, link);
+	if (!prober_init(&prober, network, config, link))
+		return;
+	if (prober.circuit)
+		orders = renet_circuit_tick(network, config, link, &prober.hop);
+	probe_send(&prober, RENET_PROBE_REQUEST, 0);
+	if (orders.size)
+		probe_send(&prober, RENET_PROBE_REQUEST, orders.size);
+	for (; orders.fillers; orders.fillers--)
+		probe_send(&prober, RENET_PROBE_FILLER, 0);
 }
 
 void renet_probe_work(struct work_struct *work)
@@ -150,11 +158,10 @@ void renet_probe_work(struct work_struct *work)
 		schedule_delayed_work(&network->probe_work,
 				      msecs_to_jiffies(config->probe_interval));
 		for (i = 0; i < table->link_count; i++) {
-			renet_link_measure(renet_link_at(table, i),
-					   config->probe_interval);
 			local_bh_disable();
-			probe_age(network, renet_link_at(table, i));
-			probe_send(network, config, renet_link_at(table, i));
+			if (!i && config->port_count)
+				renet_circuits_tick(network, config);
+			probe_link(network, config, renet_link_at(table, i));
 			local_bh_enable();
 		}
 	}
@@ -176,13 +183,17 @@ void renet_probe_new_links(struct renet_network *network)
 		return;
 	for (i = 0; i < table->link_count; i++) {
 		struct renet_link *link = renet_link_at(table, i);
+		struct prober prober;
 
 		if (link->probed)
 			continue;
 		link->probed = true;
 		local_bh_disable();
 		rcu_read_lock();
-		probe_send(network, config, link);
+		if (renet_link_is_circuit(link, config))
+			renet_circuit_begin(network, config, link);
+		if (prober_init(&prober, network, config, link))
+			probe_send(&prober, RENET_PROBE_REQUEST, 0);
 		rcu_read_unlock();
 		local_bh_enable();
 	}
@@ -200,13 +211,15 @@ static struct renet_key probe_neighbour(const struct renet_packet *pkt,
 }
 
 static enum renet_counter probe_returned(const struct renet_packet *pkt,
-					 const struct renet_probe *probe)
+					 const struct probe_datagram *datagram)
 {
+	const struct renet_probe *probe = &datagram->probe;
 	struct renet_link_name name = { probe_neighbour(pkt, probe),
 					probe->lane };
 	struct renet_network *network = pkt->network;
 	struct renet_target *target;
 	struct renet_link *link;
+	bool circuit;
 
 	target = renet_table_link(rcu_dereference(network->table), &name);
 	if (!target)
@@ -214,6 +227,10 @@ static enum renet_counter probe_returned(const struct renet_packet *pkt,
 	link = renet_link_of(target);
 	if (link->nonce != probe->nonce)
 		return RENET_PROBES_IGNORED;
+	WRITE_ONCE(link->declined, probe->type == RENET_PROBE_DECLINED);
+	if (probe->type == RENET_PROBE_DECLINED)
+		return RENET_PROBES_IGNORED;
+	circuit = renet_link_is_circuit(link, pkt->config);
 	WRITE_ONCE(link->far_mtu, max_t(u32, ntohs(probe->mtu), IPV4_MIN_MTU));
 	WRITE_ONCE(link->far_sender, renet_packet_sender(pkt));
 	if (!atomic_xchg(&link->credit, pkt->config->probe_misses + 1)) {
@@ -222,18 +239,23 @@ static enum renet_counter probe_returned(const struct renet_packet *pkt,
 				   jiffies_to_msecs(jiffies - link->born) + 1);
 		renet_count(network, RENET_LINK_UPS);
 		trace_renet_link(network, link, true);
+		if (circuit)
+			renet_circuit_turned(network, link, true);
 	}
+	if (circuit && has_tally(datagram))
+		renet_circuit_hear(network, link, &datagram->tally);
 	return RENET_PROBES_RETURNED;
 }
 
-static struct sk_buff *reflection_alloc(const struct renet_packet *pkt,
-					struct renet_probe *probe, u32 mtu)
+/* Makes @reflection, a copy of the probe's packet, that of its answer. */
+static bool reflection_build(struct renet_packet *reflection,
+			     struct probe_datagram *datagram,
+			     enum renet_probe_type type, u32 mtu)
 {
-	struct renet_addr addr = renet_key_to_addr(pkt->saddr, pkt->family);
-
-	probe->type = RENET_PROBE_REFLECTION;
-	probe->mtu = htons(min_t(u32, mtu, U16_MAX));
-	return probe_alloc(probe, &addr, pkt->skb->dev);
+	datagram->probe.type = type;
+	datagram->probe.mtu = htons(min_t(u32, mtu, U16_MAX));
+	reflection->origin = NULL;
+	return probe_build(reflection, datagram, 0, reflection->skb->dev);
 }
 
 /* The operator may know that the way is narrower than the device; or 0. */
@@ -253,7 +275,7 @@ static u32 route_mtu(const struct renet_packet *pkt,
 }
 
 static enum renet_counter reflect_by_tunnel(const struct renet_packet *pkt,
-					    struct renet_probe *probe)
+					    struct probe_datagram *datagram)
 {
 	struct renet_packet reflection = *pkt;
 	struct renet_hop hop;
@@ -263,9 +285,8 @@ static enum renet_counter reflect_by_tunnel(const struct renet_packet *pkt,
 	if (!mtu ||
 	    !renet_tunnel_hop(pkt->network, pkt->config, pkt->origin, &hop))
 		return RENET_PROBES_IGNORED;
-	reflection.origin = NULL;
-	reflection.skb = reflection_alloc(pkt, probe, mtu);
-	if (!reflection.skb)
+	if (!reflection_build(&reflection, datagram, RENET_PROBE_REFLECTION,
+			      mtu))
 		return RENET_DROP_NO_MEMORY;
 	renet_xmit(&reflection, &hop);
 	return RENET_PROBES_REFLECTED;
@@ -273,39 +294,73 @@ static enum renet_counter reflect_by_tunnel(const struct renet_packet *pkt,
 
 /* Back to the frame's sender: this host may have no link, or route, to it. */
 static enum renet_counter reflect_by_device(const struct renet_packet *pkt,
-					    struct renet_probe *probe)
+					    struct probe_datagram *datagram)
 {
 	struct net_device *dev = pkt->skb->dev;
 	struct renet_addr prober = renet_key_to_addr(pkt->saddr, pkt->family);
-	struct sk_buff *skb;
+	struct renet_packet reflection = *pkt;
 	u32 mtu;
 
 	/* What LRO has merged cannot be cut up again, so invite nothing. */
 	if (renet_device_has_lro(dev))
 		return RENET_PROBES_LRO;
 	mtu = route_mtu(pkt, &pkt->config->address, &prober, dev->ifindex);
-	skb = reflection_alloc(pkt, probe, mtu ?: READ_ONCE(dev->mtu));
-	if (!skb)
+	if (!reflection_build(&reflection, datagram, RENET_PROBE_REFLECTION,
+			      mtu ?: READ_ONCE(dev->mtu)))
 		return RENET_DROP_NO_MEMORY;
-	renet_xmit_back(pkt, skb);
+	renet_xmit_back(pkt, reflection.skb);
 	return RENET_PROBES_REFLECTED;
 }
 
-static enum renet_counter probe_handle(const struct renet_packet *pkt,
-				       struct renet_probe *probe, bool invited)
+/* So that the neighbour does not take the silence that follows for a fault. */
+static void decline(const struct renet_packet *pkt,
+		    struct probe_datagram *datagram)
+{
+	struct renet_packet reflection = *pkt;
+
+	if (reflection_build(&reflection, datagram, RENET_PROBE_DECLINED, 0))
+		renet_xmit_back(pkt, reflection.skb);
+}
+
+static enum renet_counter probe_answer(const struct renet_packet *pkt,
+				       struct probe_datagram *datagram,
+				       int port)
+{
+	if (port < 0)
+		datagram->tally.flags = 0;
+	if (READ_ONCE(pkt->network->state) != RENET_STATE_ACTIVE) {
+		if (has_tally(datagram))
+			decline(pkt, datagram);
+		return RENET_PROBES_IGNORED;
+	}
+	if (has_tally(datagram))
+		renet_circuit_tell(pkt, port, &datagram->tally);
+	return pkt->origin ? reflect_by_tunnel(pkt, datagram) :
+			     reflect_by_device(pkt, datagram);
+}
+
+static void probe_handle(const struct renet_packet *pkt,
+			 struct probe_datagram *datagram, bool invited)
 {
 	const struct renet_config *config = pkt->config;
+	int port = renet_config_port(config, pkt->skb->dev->ifindex);
+	enum renet_counter outcome = RENET_PROBES_IGNORED;
+	u8 type = datagram->probe.type;
 
 	if (pkt->ttl != PROBE_TTL || !config->tunnel.ifindex != !pkt->origin)
-		return RENET_PROBES_IGNORED;
-	if (probe->type == RENET_PROBE_REFLECTION)
-		return probe_returned(pkt, probe);
-	if (probe->type != RENET_PROBE_REQUEST || !invited ||
-	    !renet_key_eq(probe_neighbour(pkt, probe), config->self) ||
-	    READ_ONCE(pkt->network->state) != RENET_STATE_ACTIVE)
-		return RENET_PROBES_IGNORED;
-	return pkt->origin ? reflect_by_tunnel(pkt, probe) :
-			     reflect_by_device(pkt, probe);
+		goto count;
+	if (type == RENET_PROBE_FILLER && port >= 0) {
+		renet_circuit_arrived(pkt, port, 0);
+		return;
+	}
+	if (type == RENET_PROBE_REFLECTION || type == RENET_PROBE_DECLINED)
+		outcome = probe_returned(pkt, datagram);
+	else if (type == RENET_PROBE_REQUEST && invited &&
+		 renet_key_eq(probe_neighbour(pkt, &datagram->probe),
+			      config->self))
+		outcome = probe_answer(pkt, datagram, port);
+count:
+	renet_count(pkt->network, outcome);
 }
 
 static bool probe_parse(const struct renet_packet *pkt,
@@ -322,7 +377,10 @@ static bool probe_parse(const struct renet_packet *pkt,
 	} else if (ipv6_hdr(skb)->nexthdr != IPPROTO_UDP) {
 		return false;
 	}
-	return !skb_copy_bits(skb, offset, datagram, sizeof(*datagram)) &&
+	if (skb_copy_bits(skb, offset + BARE_SIZE, &datagram->tally,
+			  sizeof(datagram->tally)))
+		datagram->tally.flags = 0;
+	return !skb_copy_bits(skb, offset, datagram, BARE_SIZE) &&
 	       datagram->udp.dest == htons(RENET_PROBE_PORT) &&
 	       datagram->probe.magic == htonl(RENET_PROBE_MAGIC);
 }
@@ -333,7 +391,7 @@ bool renet_probe_receive(const struct renet_packet *pkt, bool invited)
 
 	if (!probe_parse(pkt, &datagram))
 		return false;
-	renet_count(pkt->network, probe_handle(pkt, &datagram.probe, invited));
+	probe_handle(pkt, &datagram, invited);
 	consume_skb(pkt->skb);
 	return true;
 }

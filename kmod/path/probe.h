@@ -10,9 +10,11 @@
 enum renet_probe_type {
 	RENET_PROBE_REQUEST = 1,
 	RENET_PROBE_REFLECTION,
+	RENET_PROBE_FILLER, /* only counted, so that loss shows */
+	RENET_PROBE_DECLINED, /* in place of a reflection, while draining */
 };
 
-/* The UDP payload. Later versions may add to its end. */
+/* The UDP payload. On a circuit, a struct renet_tally follows. */
 struct renet_probe {
 	__be32 magic;
 	u8 type;

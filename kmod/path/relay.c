@@ -4,16 +4,13 @@
 #include <net/xfrm.h>
 
 #include "path/choice.h"
+#include "path/circuit.h"
 #include "path/hooks.h"
+#include "path/peer.h"
 #include "path/probe.h"
 #include "path/report.h"
 #include "path/tunnel.h"
 #include "path/xmit.h"
-
-static bool came_by_port(const struct renet_packet *pkt)
-{
-	return renet_config_has_port(pkt->config, pkt->skb->dev->ifindex);
-}
 
 /* Addresses the frame to @dev, keeping the sender's address if it can. */
 static int reframe(struct sk_buff *skb, const struct net_device *dev)
@@ -54,15 +51,32 @@ static bool receive_as_fixed(const struct renet_packet *pkt)
 		return true;
 	}
 	skb_dst_drop(skb);
+	/* The port's receive queue may be one that this device lacks. */
+	skb_set_queue_mapping(skb, 0);
 	skb->dev = dev;
 	netif_receive_skb(skb);
 	return true;
 }
 
+static void count_payload(const struct renet_packet *pkt,
+			  enum renet_counter counter)
+{
+	if (renet_packet_standing(pkt) != RENET_STRANGER &&
+	    renet_packet_class(pkt) == RENET_CLASS_DATA)
+		renet_stats_add(pkt->network->stats, counter,
+				renet_packet_payload(pkt));
+}
+
 static unsigned int deliver(const struct renet_packet *pkt, bool by_link)
 {
-	if (by_link && receive_as_fixed(pkt))
+	if (by_link) {
+		count_payload(pkt, RENET_RECEIVED_LINK_BYTES);
+		if (receive_as_fixed(pkt))
+			return NF_STOLEN;
+	} else if (renet_peer_receive(pkt)) {
 		return NF_STOLEN;
+	}
+	count_payload(pkt, RENET_RECEIVED_BYTES);
 	renet_outcome(pkt, NULL, RENET_DELIVERED);
 	return NF_ACCEPT;
 }
@@ -144,7 +158,7 @@ static enum renet_counter relay_decide(const struct renet_packet *pkt,
 		up = renet_choose_at_relay(pkt, table, ways, link, hop);
 	} else {
 		*link = renet_link_at(table, number);
-		up = renet_link_is_up(*link, pkt->config) &&
+		up = renet_link_will_do(pkt, *link) &&
 		     renet_link_hop(*link, pkt->network, pkt->config, hop);
 	}
 	if (unlikely(!up))
@@ -153,7 +167,7 @@ static enum renet_counter relay_decide(const struct renet_packet *pkt,
 			       RENET_RELAY_LINK_DOWN;
 	if (unlikely(!renet_xmit_can_cross(pkt, hop)))
 		return RENET_RELAY_TOO_BIG;
-	renet_link_count(*link, pkt->skb);
+	renet_link_count(*link, renet_skb_packets(pkt->skb), pkt->skb->len);
 	return RENET_RELAY_LINK;
 }
 
@@ -184,6 +198,7 @@ static void relay(struct renet_packet *pkt, bool steer)
 		kfree_skb(pkt->skb);
 		return;
 	}
+	renet_circuit_relayed(pkt);
 	relay_scrub(pkt->skb);
 	if (!pkt->origin)
 		skb_dst_drop(pkt->skb);
@@ -254,7 +269,8 @@ static bool came_by_fixed(const struct renet_packet *pkt)
  */
 static __always_inline unsigned int receive(struct renet_packet *pkt)
 {
-	bool by_link = pkt->origin || came_by_port(pkt);
+	int port = renet_config_port(pkt->config, pkt->skb->dev->ifindex);
+	bool by_link = pkt->origin || port >= 0;
 	bool invited = by_link || came_by_fixed(pkt);
 	enum renet_class class;
 	bool members;
@@ -265,6 +281,8 @@ static __always_inline unsigned int receive(struct renet_packet *pkt)
 		/* BFD's echo, for the stack to send back. */
 		invited = by_link;
 	}
+	if (port >= 0)
+		renet_circuit_arrived(pkt, port, pkt->skb->len);
 	if (renet_packet_to_self(pkt))
 		return deliver(pkt, by_link);
 	members = renet_packet_standing(pkt) != RENET_STRANGER;

@@ -4,6 +4,7 @@
  * up their packets until the interval is over. A work item sends the counts of
  * pairs that went quiet meanwhile.
  */
+#include "path/flow.h"
 #include "path/report.h"
 
 #define SET_BITS 6
@@ -15,7 +16,7 @@ struct renet_report_slot {
 };
 
 struct renet_report_cache {
-	spinlock_t lock; /* against the work item alone */
+	spinlock_t lock; /* other CPUs take it once a report interval */
 	bool pending; /* some slot may have counts */
 	unsigned long refilled;
 	u64 credit; /* a report costs HZ */
@@ -90,6 +91,48 @@ static unsigned long slot_age(const struct renet_report_slot *slot)
 	return slot->reported ? jiffies - slot->reported : ULONG_MAX;
 }
 
+static bool slot_holds(const struct renet_report_slot *slot,
+		       const struct renet_demand *demand)
+{
+	return renet_key_eq(slot->demand.dst, demand->dst) &&
+	       renet_key_eq(slot->demand.src, demand->src) &&
+	       slot->demand.miss == demand->miss && slot->reported;
+}
+
+static struct renet_report_slot *set_of(struct renet_report_cache *cache,
+					const struct renet_demand *demand)
+{
+	u32 at = renet_pair_hash(demand->src, demand->dst) >> (64 - SET_BITS);
+
+	return &cache->slots[at * WAYS];
+}
+
+/* The first CPU that is due reports for all. A busy one is left for next time. */
+static void gather(struct renet_network *network,
+		   const struct renet_report_cache *own,
+		   struct renet_demand *demand)
+{
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		struct renet_report_cache *cache =
+			per_cpu_ptr(network->reports, cpu);
+		struct renet_report_slot *set = set_of(cache, demand), *slot;
+
+		if (cache == own || !READ_ONCE(cache->pending) ||
+		    !spin_trylock(&cache->lock))
+			continue;
+		for (slot = set; slot < set + WAYS; slot++) {
+			if (!slot_holds(slot, demand))
+				continue;
+			demand->packets += slot->demand.packets;
+			demand->bytes += slot->demand.bytes;
+			slot_restart(slot);
+		}
+		spin_unlock(&cache->lock);
+	}
+}
+
 /* Held back by the rate limit, the counts stay and go with a later report. */
 static void slot_flush(struct renet_network *network,
 		       const struct renet_config *config,
@@ -99,18 +142,11 @@ static void slot_flush(struct renet_network *network,
 	if (!slot->demand.packets ||
 	    slot_age(slot) < msecs_to_jiffies(config->report_interval))
 		return;
+	gather(network, cache, &slot->demand);
 	if (try_send(network, config, cache, &slot->demand))
 		slot_restart(slot);
 	else
 		slot->reported = jiffies ?: 1;
-}
-
-static bool slot_holds(const struct renet_report_slot *slot,
-		       const struct renet_demand *demand)
-{
-	return renet_key_eq(slot->demand.dst, demand->dst) &&
-	       renet_key_eq(slot->demand.src, demand->src) &&
-	       slot->demand.miss == demand->miss && slot->reported;
 }
 
 static void schedule_flush(struct renet_network *network,
@@ -129,7 +165,7 @@ static void add_to_slot(const struct renet_packet *pkt,
 	slot->demand.bytes += demand->bytes;
 	slot_flush(pkt->network, pkt->config, cache, slot);
 	if (slot->demand.packets && !cache->pending) {
-		cache->pending = true;
+		WRITE_ONCE(cache->pending, true);
 		schedule_flush(pkt->network, pkt->config);
 	}
 }
@@ -138,8 +174,7 @@ static void add_to_set(const struct renet_packet *pkt,
 		       struct renet_report_cache *cache,
 		       const struct renet_demand *demand)
 {
-	u32 at = renet_pair_hash(demand->src, demand->dst) >> (64 - SET_BITS);
-	struct renet_report_slot *set = &cache->slots[at * WAYS], *oldest = set;
+	struct renet_report_slot *set = set_of(cache, demand), *oldest = set;
 	unsigned int i;
 
 	for (i = 0; i < WAYS; i++) {
@@ -188,11 +223,11 @@ static void flush_cache(struct renet_network *network,
 
 	if (!cache->pending)
 		return;
-	cache->pending = false;
+	WRITE_ONCE(cache->pending, false);
 	for (i = 0; config->report_rate && i < ARRAY_SIZE(cache->slots); i++) {
 		slot_flush(network, config, cache, &cache->slots[i]);
 		if (cache->slots[i].demand.packets)
-			cache->pending = true;
+			WRITE_ONCE(cache->pending, true);
 	}
 	if (cache->pending)
 		schedule_flush(network, config);

@@ -5,7 +5,9 @@
 
 #include "path/choice.h"
 #include "path/hooks.h"
+#include "path/peer.h"
 #include "path/report.h"
+#include "path/stall.h"
 #include "path/tunnel.h"
 #include "path/xmit.h"
 
@@ -67,6 +69,57 @@ static bool is_exempt(const struct renet_packet *pkt,
 	       renet_packet_is_stateless_tcp(pkt);
 }
 
+static bool has_gateway(const struct renet_packet *pkt)
+{
+	const struct dst_entry *dst = skb_dst(pkt->skb);
+
+	if (pkt->family == AF_INET)
+		return skb_rtable(pkt->skb)->rt_uses_gateway;
+	return container_of(dst, struct rt6_info, dst)->rt6i_flags &
+	       RTF_GATEWAY;
+}
+
+/*
+ * Routers often keep state, so a pair behind one waits for its test. Bridges
+ * seldom do, and matter only where ports lead around them.
+ */
+static enum renet_counter check_fixed_path(const struct renet_packet *pkt)
+{
+	bool routed = has_gateway(pkt);
+	enum renet_peer_state state;
+
+	if (!pkt->config->probe_interval ||
+	    !(routed || pkt->config->port_count))
+		return RENET_SOURCE_LINK;
+	state = renet_peer_state(pkt);
+	if (unlikely(state == RENET_PEER_STATEFUL))
+		return RENET_SOURCE_STATEFUL;
+	return routed && state == RENET_PEER_UNTESTED ? RENET_SOURCE_UNTESTED :
+							RENET_SOURCE_LINK;
+}
+
+/*
+ * After one packet through fq, TCP leaves its pacing to the queue for good, and
+ * must be told to take it back. Other protocols have no pacing of their own.
+ */
+static bool keep_pacing(const struct renet_packet *pkt,
+			const struct renet_hop *hop)
+{
+	struct sock *sk = pkt->skb->sk;
+
+	if (!sk || !sk_fullsock(sk) ||
+	    !renet_config_has_port(pkt->config, hop->dev->ifindex))
+		return true;
+	if (!renet_skb_tcp_socket(pkt->skb))
+		return (READ_ONCE(sk->sk_max_pacing_rate) == ~0UL &&
+			!sock_flag(sk, SOCK_TXTIME)) ||
+		       renet_queue_paces(hop->dev);
+	if (unlikely(READ_ONCE(sk->sk_pacing_status) == SK_PACING_FQ) &&
+	    !renet_queue_paces(hop->dev))
+		cmpxchg(&sk->sk_pacing_status, SK_PACING_FQ, SK_PACING_NEEDED);
+	return true;
+}
+
 static enum renet_counter source_decide(const struct renet_packet *pkt,
 					const struct renet_table *table,
 					const struct renet_flow_note *note,
@@ -74,6 +127,7 @@ static enum renet_counter source_decide(const struct renet_packet *pkt,
 					const struct renet_link **link)
 {
 	const struct renet_ways *ways;
+	enum renet_counter outcome;
 	u32 number;
 
 	if (renet_packet_standing(pkt) != RENET_MEMBER)
@@ -85,20 +139,25 @@ static enum renet_counter source_decide(const struct renet_packet *pkt,
 				    renet_packet_dst(pkt));
 	if (number == RENET_NO_ENTRY || number == RENET_FIXED)
 		return RENET_SOURCE_NO_ENTRY;
+	outcome = check_fixed_path(pkt);
+	if (outcome != RENET_SOURCE_LINK)
+		return outcome;
 	ways = renet_table_ways(table, number);
 	if (!ways) {
 		*link = renet_link_at(table, number);
-		if (!renet_link_is_up(*link, pkt->config) ||
+		if (!renet_link_will_do(pkt, *link) ||
 		    !renet_link_hop(*link, pkt->network, pkt->config, hop))
 			return RENET_SOURCE_LINK_DOWN;
 	} else if (!renet_choose_at_source(pkt, table, ways, note, link, hop)) {
 		return *link ? RENET_SOURCE_LINK_DOWN : RENET_SOURCE_FIXED_WAY;
 	}
-	if (renet_stall_check(pkt->network->stalls, pkt->skb, pkt->daddr))
-		return RENET_SOURCE_STALLED;
+	outcome =
+		renet_stall_check(pkt, READ_ONCE((*link)->health.verdict.full));
+	if (outcome != RENET_SOURCE_LINK)
+		return outcome;
 	if (!renet_xmit_can_cross(pkt, hop))
 		return RENET_SOURCE_TOO_BIG;
-	return RENET_SOURCE_LINK;
+	return keep_pacing(pkt, hop) ? RENET_SOURCE_LINK : RENET_SOURCE_PACED;
 }
 
 /* For a packet that may be steered. */
@@ -111,16 +170,15 @@ static enum renet_counter source_route(const struct renet_packet *pkt,
 	enum renet_counter outcome;
 
 	if (pkt->config->port_count || table->way_count)
-		renet_flows_note(pkt->network->flows, pkt->skb,
-				 renet_packet_dst(pkt), &note);
-	renet_report(pkt, false);
+		renet_flows_note(pkt, &note);
 	outcome = source_decide(pkt, table, &note, hop, link);
-	if (outcome != RENET_SOURCE_LINK) {
+	/* A pair that is left alone has no use for a circuit. */
+	if (outcome != RENET_SOURCE_STATEFUL)
+		renet_report(pkt, false);
+	if (outcome == RENET_SOURCE_LINK)
+		renet_flow_took(note.flow, renet_link_id(*link));
+	else if (outcome != RENET_SOURCE_LATE_ACK)
 		renet_flow_took(note.flow, RENET_FLOW_FIXED);
-		return outcome;
-	}
-	renet_flow_took(note.flow, renet_link_id(*link));
-	renet_link_count(*link, pkt->skb);
 	return outcome;
 }
 
@@ -196,6 +254,7 @@ static unsigned int stolen(int err)
  * cgroup's egress filter runs later still. Both must see a stolen packet.
  */
 static unsigned int source_steal(struct renet_packet *pkt,
+				 const struct renet_link *link,
 				 struct renet_hop *hop,
 				 const struct nf_hook_state *state)
 {
@@ -213,6 +272,7 @@ static unsigned int source_steal(struct renet_packet *pkt,
 		if (ret)
 			return stolen(ret);
 	}
+	renet_link_count(link, renet_skb_packets(pkt->skb), pkt->skb->len);
 	return stolen(renet_xmit(pkt, hop));
 }
 
@@ -231,7 +291,7 @@ static unsigned int source_steer(struct renet_packet *pkt,
 		outcome = source_route(pkt, &hop, &link);
 	renet_outcome(pkt, link, outcome);
 	if (outcome == RENET_SOURCE_LINK)
-		return source_steal(pkt, &hop, state);
+		return source_steal(pkt, link, &hop, state);
 	if (outcome == RENET_SOURCE_TOO_BIG)
 		renet_xmit_report_too_big(pkt, &hop);
 	return NF_ACCEPT;

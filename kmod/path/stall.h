@@ -7,9 +7,7 @@
 #ifndef RENET_STALL_H
 #define RENET_STALL_H
 
-#include <linux/skbuff.h>
-
-#include "decide.h"
+#include "path/packet.h"
 
 #define RENET_STALL_BITS 9
 
@@ -20,10 +18,14 @@ struct renet_stalls {
 		u16 tag; /* of the connection; 0 stands for all in the slot */
 		u16 seconds; /* how long it was last set for; 0 if never */
 	} slots[1 << RENET_STALL_BITS];
+	u32 repeats[1 << RENET_STALL_BITS]; /* when the peer last repeated itself */
 };
 
-/* Whether @skb, which this host sends to @dst, must take the fixed network. */
-bool renet_stall_check(struct renet_stalls *stalls, const struct sk_buff *skb,
-		       struct renet_key dst);
+/*
+ * RENET_SOURCE_LINK, or why a packet of this host must take the fixed network.
+ * @congested says that its link is known to deliver, but is full.
+ */
+enum renet_counter renet_stall_check(const struct renet_packet *pkt,
+				     bool congested);
 
 #endif

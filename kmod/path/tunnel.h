@@ -17,8 +17,6 @@ bool renet_tunnel_hop(const struct renet_network *network,
 /* Readies a packet for dev_queue_xmit(). */
 int renet_tunnel_prepare(const struct renet_packet *pkt,
 			 const struct renet_hop *hop);
-bool renet_tunnel_can_resegment(const struct renet_packet *pkt, u32 mtu);
-int renet_tunnel_resegment(const struct renet_packet *pkt, u32 mtu);
 
 /* What the Geneve option of a received packet says; false if it is refused. */
 bool renet_tunnel_read(const struct renet_packet *pkt,

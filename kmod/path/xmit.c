@@ -3,6 +3,7 @@
 #include <net/route.h>
 #include <net/sock.h>
 
+#include "path/segment.h"
 #include "path/tunnel.h"
 #include "path/xmit.h"
 
@@ -23,6 +24,18 @@ static DEFINE_PER_CPU(struct hlist_head, fragmenting);
 static bool hop_is_tunnel(const struct renet_hop *hop)
 {
 	return hop->type == RENET_HOP_TUNNEL || hop->type == RENET_HOP_RETURN;
+}
+
+/*
+ * Whether a too-big error for this hop would do harm, by lowering the path MTU
+ * of the fixed network, which is wider. A tunnel's endpoints may even be the
+ * packet's own addresses, so that each error would shrink the tunnel too.
+ */
+static bool hides_its_mtu(const struct renet_packet *pkt,
+			  const struct renet_hop *hop)
+{
+	return hop_is_tunnel(hop) ||
+	       renet_config_has_port(pkt->config, hop->dev->ifindex);
 }
 
 static int count_result(const struct renet_network *network, int ret)
@@ -196,10 +209,14 @@ static noinline int xmit_oversize(struct renet_packet *pkt,
 {
 	u32 mtu = max(hop->mtu, renet_min_mtu(pkt->family));
 
-	if (hop_is_tunnel(hop) && renet_tunnel_can_resegment(pkt, hop->mtu))
-		return renet_tunnel_resegment(pkt, hop->mtu) ?
-			       drop_no_memory(pkt) :
-			       xmit_whole(pkt, hop);
+	if (hides_its_mtu(pkt, hop) && renet_can_resegment(pkt, hop->mtu)) {
+		if (renet_resegment(pkt, hop->mtu))
+			return drop_no_memory(pkt);
+		renet_count(pkt->network, hop_is_tunnel(hop) ?
+						  RENET_TUNNEL_RESEGMENTED :
+						  RENET_PORT_RESEGMENTED);
+		return xmit_whole(pkt, hop);
+	}
 	/* It is within the hop's limit. */
 	if (renet_packet_fits(pkt, mtu) || !renet_packet_may_fragment(pkt, mtu))
 		return xmit_whole(pkt, hop);
@@ -218,18 +235,13 @@ bool __renet_xmit_can_cross(const struct renet_packet *pkt,
 			    const struct renet_hop *hop)
 {
 	return renet_packet_may_fragment(pkt, hop->mtu) ||
-	       (hop_is_tunnel(hop) &&
-		renet_tunnel_can_resegment(pkt, hop->mtu));
+	       (hides_its_mtu(pkt, hop) && renet_can_resegment(pkt, hop->mtu));
 }
 
 void renet_xmit_report_too_big(const struct renet_packet *pkt,
 			       const struct renet_hop *hop)
 {
-	/*
-	 * A tunnel's endpoints may be the packet's own addresses. The path MTU
-	 * that the error sets would then shrink the tunnel too, again and again.
-	 */
-	if (!hop_is_tunnel(hop))
+	if (!hides_its_mtu(pkt, hop))
 		renet_packet_send_too_big(pkt, hop->limit);
 }
 

@@ -81,13 +81,14 @@ static bool keeps(const struct renet_batch *batch,
 }
 
 static struct renet_named_way name_way(const struct renet_table *table,
-				       u32 link, u32 weight)
+				       struct renet_way held)
 {
-	struct renet_named_way way = { .fixed = link == RENET_FIXED,
-				       .weight = weight };
+	struct renet_named_way way = { .fixed = held.link == RENET_FIXED,
+				       .relays = held.relays,
+				       .weight = held.weight };
 
 	if (!way.fixed)
-		way.name = table->links[link]->spec.name;
+		way.name = table->links[held.link]->spec.name;
 	return way;
 }
 
@@ -99,11 +100,11 @@ static unsigned int name_ways(struct renet_named_way *to,
 	unsigned int i;
 
 	if (!ways) {
-		*to = name_way(table, link, 0);
+		*to = name_way(table, (struct renet_way){ .link = link });
 		return 1;
 	}
 	for (i = 0; i < ways->count; i++)
-		to[i] = name_way(table, ways->at[i].link, ways->at[i].weight);
+		to[i] = name_way(table, ways->at[i]);
 	return ways->count;
 }
 
@@ -249,9 +250,11 @@ static void fill_ways(struct renet_ways *ways, struct renet_table *table,
 	for (i = 0; i < row->way_count; i++) {
 		at[i].link = link_number(draft, &row->ways[i]);
 		at[i].weight = row->ways[i].weight;
+		at[i].relays = row->ways[i].relays;
 		ways->links |= !row->ways[i].fixed << i;
 	}
 	ways->at = at;
+	ways->nearest = renet_ways_nearest(at, ways->links);
 	ways->count = row->way_count;
 	table->way_count += row->way_count;
 }

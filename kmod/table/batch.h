@@ -8,6 +8,7 @@
 struct renet_named_way {
 	struct renet_link_name name;
 	bool fixed;
+	u8 relays;
 	u32 weight; /* 0 in the only way of a plain entry */
 };
 

@@ -12,6 +12,7 @@
 struct renet_ways {
 	const struct renet_way *at;
 	u16 links; /* the set of those that are links; never empty */
+	u16 nearest; /* those of them that a relay takes */
 	u8 count;
 };
 

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Entries with several ways: which flow takes which, and when it moves. */
+#include "path/flow.h"
 #include "rig.h"
 
 #define BULK 1200
 #define LIGHT 100
-#define LANE(host, number, kbit)   \
-	{                          \
-		host, number, kbit \
+#define LANE(host, number, kbit)      \
+	{                             \
+		host, number, kbit, 0 \
 	}
 #define WAYS(...) ((const struct way_row[]){ __VA_ARGS__, {} })
 
@@ -14,6 +15,7 @@ struct way_row {
 	u32 via;
 	u8 lane;
 	u32 weight;
+	u8 relays;
 };
 
 /* For every source, toward TARGET. */
@@ -33,6 +35,7 @@ static void install(struct rig *rig, const struct way_row *rows)
 		ways[i].name.lane = rows[i].lane;
 		ways[i].fixed = rows[i].via == FIXED;
 		ways[i].weight = rows[i].weight;
+		ways[i].relays = rows[i].relays;
 		if (!ways[i].fixed)
 			links[batch->link_count++].name = ways[i].name;
 	}
@@ -74,7 +77,8 @@ static void let_flows_look(struct rig *rig)
 	for (i = 0; i < ARRAY_SIZE(rig->network->flows->slots); i++, flow++) {
 		if (!flow->hash)
 			continue;
-		flow->settled = jiffies;
+		rig->network->flows->records[i].settled = jiffies;
+		rig->network->flows->records[i].since = jiffies;
 		flow->kept = jiffies + 2 * HZ;
 		flow->bulk = flow->kept;
 	}
@@ -203,6 +207,64 @@ static void later_batch_keeps_the_ways(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, carried(rig, TARGET, 1, BULK), 1);
 }
 
+static void relay_takes_only_the_nearest_ways(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	install(rig, WAYS({ NEXT, 0, 100, 1 }, { NEXT, 1, 900, 2 },
+			  { SOURCE, 0, 900, 1 }));
+	relay_flows(rig, 50);
+	KUNIT_EXPECT_EQ(test, carried(rig, NEXT, 0, LIGHT), 50);
+}
+
+static void neighbour_that_has_relayed_enough_is_spared(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	install(rig, WAYS(LANE(NEXT, 0, 4000), LANE(FIXED, 0, 500)));
+	link_to(rig, NEXT, 0)->health.verdict.far_spent = true;
+	send_bulk(rig, 1);
+	relay_flows(rig, 1);
+	RIG_EXPECT_SENT(rig, 0, 2);
+
+	install(rig, WAYS(LANE(TARGET, 0, 4000), LANE(FIXED, 0, 500)));
+	link_to(rig, TARGET, 0)->health.verdict.far_spent = true;
+	send_bulk(rig, 1);
+	RIG_EXPECT_SENT(rig, 1, 0);
+}
+
+static void slow_link_counts_by_its_real_rate(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	install(rig, WAYS(LANE(TARGET, 0, 4000), LANE(FIXED, 0, 1000)));
+	link_to(rig, TARGET, 0)->health.verdict.rate = 400;
+	link_to(rig, TARGET, 0)->health.verdict.fault = RENET_FAULT_SLOW;
+	send_bulk(rig, 1);
+	send_flows(rig, 4, LIGHT);
+	relay_flows(rig, 4);
+	RIG_EXPECT_SENT(rig, 0, 9);
+}
+
+static void thin_flows_count_by_their_rate(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+	struct renet_flow *flow = rig->network->flows->slots;
+	unsigned int i;
+
+	install(rig, WAYS(LANE(TARGET, 0, 1), LANE(FIXED, 0, 2000)));
+	send_bulk(rig, 5);
+	for (i = 0; i < RENET_FLOW_SLOTS; i++, flow++) {
+		flow->steady = true;
+		flow->rate = 60;
+	}
+	install(rig, WAYS(LANE(TARGET, 0, 500), LANE(FIXED, 0, 2000)));
+	rig_forget(rig);
+	let_flows_look(rig);
+	rig_send(rig, PACKET(rig, .src = SELF, .len = BULK, .flow = 9), TARGET);
+	RIG_EXPECT_SENT(rig, 0, 1);
+}
+
 static struct kunit_case ways_cases[] = {
 	RIG_CASE(few_flows_fill_every_way),
 	RIG_CASE(one_flow_gets_the_fastest_way),
@@ -211,6 +273,10 @@ static struct kunit_case ways_cases[] = {
 	RIG_CASE(relay_hashes_onto_links_by_weight),
 	RIG_CASE(way_that_is_down_hands_on_its_share),
 	RIG_CASE(later_batch_keeps_the_ways),
+	RIG_CASE(relay_takes_only_the_nearest_ways),
+	RIG_CASE(neighbour_that_has_relayed_enough_is_spared),
+	RIG_CASE(slow_link_counts_by_its_real_rate),
+	RIG_CASE(thin_flows_count_by_their_rate),
 	{}
 };
 

@@ -283,7 +283,9 @@ smaller_mtu_later() {
 	done
 	measure sizes --df on --size 1395 --last-size 1405 "$THERE" "$BACK"
 	expect silent == 0 wrong == 0 corrupt == 0
-	is_tunnel || expect mtu == 1300
+	# Only on the fixed network itself does a link set the path MTU.
+	[[ $MODE != direct ]] || expect mtu == 1300
+	[[ $MODE != circuit ]] || expect too_big == 0
 	measure udp --df off --size 6000 --count 5 "$THERE" "$BACK"
 	expect_no_loss
 	is_tunnel || expect hops_min == 3

@@ -40,6 +40,7 @@ static const struct attribute settings[] = {
 	A(PORT, DEVICE, 0, OPTIONAL),
 	N(MEMBERS_ONLY, 0, 0, OPTIONAL),
 	N(FIXED_DEVICE, 4, 1, OPTIONAL),
+	N(RELAY_RATE, 4, 1000, OPTIONAL),
 	{ 0 },
 };
 
@@ -67,15 +68,16 @@ static const struct attribute install[] = {
 	A(LINK_NEXTHOP, ADDRESS, 8, OPTIONAL),
 	N(LINK_LANE, 1, 0, OPTIONAL),
 	N(LINK_RATE, 4, 1000, OPTIONAL),
-	A(ENTRY, NEST, 9, OPTIONAL),
+	A(ENTRY, NEST, 10, OPTIONAL),
 	N(ENTRY_KIND, 1, RENET_KIND_UP, REQUIRED),
 	A(ENTRY_OWNER, KEY, 6, REQUIRED),
 	A(ENTRY_FIRST, KEY, 10, REQUIRED),
 	A(ENTRY_LAST, KEY, 20, OPTIONAL),
 	A(ENTRY_NEIGHBOUR, KEY, 9, OPTIONAL),
-	A(ENTRY_WAY, NEST, 3, OPTIONAL),
+	A(ENTRY_WAY, NEST, 4, OPTIONAL),
 	A(WAY_NEIGHBOUR, KEY, 9, OPTIONAL),
 	N(WAY_LANE, 1, 0, OPTIONAL),
+	N(WAY_RELAYS, 1, 2, OPTIONAL),
 	N(WAY_WEIGHT, 4, 500, REQUIRED),
 	{ 0 },
 };
@@ -141,6 +143,7 @@ const struct sample samples[] = {
 	{ "remove a tree", RENET_CMD_REMOVE, remove_tree, false },
 	{ "reset", RENET_CMD_RESET, reset, false },
 	{ "dump", RENET_CMD_DUMP, bare, false },
+	{ "flows", RENET_CMD_FLOWS, bare, false },
 	{ "counters", RENET_CMD_COUNTERS, bare, false },
 	{ "renew", RENET_CMD_RENEW, bare, false },
 	{ "members", RENET_CMD_MEMBERS, members, false },
@@ -243,8 +246,10 @@ struct nl_msg *sample_build(const struct sample *s, struct damage damage)
 	const struct attribute *a;
 
 	genlmsg_put(msg, 0, 1, module->id, 0,
-		    s->cmd == RENET_CMD_DUMP ? NLM_F_DUMP : 0, s->cmd,
-		    RENET_FAMILY_VERSION);
+		    s->cmd == RENET_CMD_DUMP || s->cmd == RENET_CMD_FLOWS ?
+			    NLM_F_DUMP :
+			    0,
+		    s->cmd, RENET_FAMILY_VERSION);
 	for (a = s->attributes; a->name; a++) {
 		if (a->form == FORM_NEST) {
 			put_nest(msg, a, damage);

@@ -62,6 +62,22 @@ definitions:
         doc: It relays but reflects no probe, so its neighbours stop.
       - name: expired
         doc: The lease ran out and the table is empty.
+  - name: fault
+    type: enum
+    doc: Why a host keeps traffic off a link, wholly or in part.
+    entries:
+      - name: none
+        doc: The link is sound.
+      - name: lossy
+        doc: It loses packets that no queue accounts for.
+      - name: slow
+        doc: It carries less than half of its declared rate.
+      - name: long
+        doc: Its round trip is far longer than the fixed network's.
+      - name: narrow
+        doc: Frames that its devices accept do not come through.
+      - name: unsteady
+        doc: It has failed of late, and is held down for a while.
 
 attribute-sets:
   - name: renet
@@ -184,6 +200,13 @@ attribute-sets:
         nested-attributes: run
       - name: run-count
         type: u32
+      - name: relay-rate
+        type: u32
+        doc: The most to relay for others, in kbit/s. Default is no limit.
+      - name: flow
+        type: nest
+        multi-attr: true
+        nested-attributes: flow
   - name: tunnel
     enum-name: renet-tunnel-attr
     attributes:
@@ -235,6 +258,27 @@ attribute-sets:
         doc: In dumps, the milliseconds until the link first came up.
       - name: pad
         type: pad
+      - name: loss
+        type: u32
+        doc: In dumps, the packets lost of a million.
+      - name: rtt
+        type: u32
+        doc: In dumps, the shortest recent round trip in microseconds.
+      - name: real-rate
+        type: u32
+        doc: In dumps, the kbit/s that it carried when it was full.
+      - name: mtu
+        type: u32
+        doc: In dumps, the largest packet that comes through.
+      - name: fault
+        type: u8
+        enum: fault
+      - name: delivered
+        type: u64
+        doc: In dumps, the bytes that the neighbour got.
+      - name: goodput
+        type: u32
+        doc: In dumps, their recent rate in kbit/s.
   - name: entry
     enum-name: renet-entry-attr
     attributes:
@@ -275,6 +319,37 @@ attribute-sets:
         doc: What the way's flows can expect to share, in kbit/s.
         checks:
           min: 1
+      - name: relays
+        type: u8
+        doc: The hosts that relay on the way there. Default 0.
+  - name: flow
+    enum-name: renet-flow-attr
+    attributes:
+      - name: src
+        type: binary
+        checks: *address
+      - name: dst
+        type: binary
+        checks: *address
+      - name: protocol
+        type: u8
+      - name: src-port
+        type: u16
+        doc: 0 in a protocol that has none.
+      - name: dst-port
+        type: u16
+      - name: neighbour
+        type: binary
+        doc: The key of its first link. Absent means the fixed network.
+        checks: *address
+      - name: lane
+        type: u8
+      - name: rate
+        type: u32
+        doc: What it has sent of late, in kbit/s.
+      - name: fills
+        type: flag
+        doc: It takes what its way can give.
   - name: run
     enum-name: renet-run-attr
     attributes:
@@ -338,7 +413,7 @@ operations:
           attributes: [family, prefix, prefix-len, address, key-len, max-links,
                        max-entries, escape-ttl, report-interval, report-rate,
                        probe-interval, probe-misses, lease, drain, control-port,
-                       port, tunnel, members-only, fixed-device]
+                       port, tunnel, members-only, fixed-device, relay-rate]
     - name: unconfigure
       doc: Forget the network at once.
       attribute-set: renet
@@ -357,7 +432,7 @@ operations:
                        probe-interval, probe-misses, lease, drain, control-port,
                        port, tunnel, state, generation, epoch, entry-count,
                        link-count, link-up-count, members-only, fixed-device,
-                       run-count]
+                       run-count, relay-rate]
     - name: install
       doc: Add entries, each replacing its equal.
       attribute-set: renet
@@ -420,6 +495,14 @@ operations:
       do:
         request:
           attributes: [family, run]
+    - name: flows
+      doc: List the large flows of this host, each with its way.
+      attribute-set: renet
+      flags: [admin-perm]
+      dump:
+        request: *family
+        reply:
+          attributes: [flow]
 
 mcast-groups:
   list:

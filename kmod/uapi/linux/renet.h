@@ -30,8 +30,10 @@
  * An entry may have up to RENET_MAX_WAYS ways instead of one neighbour: links,
  * among them several lanes to one neighbour, and the fixed network. A flow keeps
  * to one way, and a way that is down hands its share to the others. A source
- * places each bulk flow where its share of the weight is largest, and gives any
- * other the fastest way with no relay. A relay hashes flows onto the links.
+ * places each bulk flow where it has the most room, and gives any other the
+ * fastest way with no relay. A relay hashes flows onto the links that have the
+ * fewest RENET_A_WAY_RELAYS. Probes measure each link that leaves by a port, and
+ * one that has a fault is used less or not at all, though it may be up.
  *
  * Every key of the prefix counts as a member's unless the network is configured
  * with RENET_A_MEMBERS_ONLY. Then RENET_CMD_MEMBERS names the members, and a
@@ -261,7 +263,7 @@ enum renet_way_attr {
 	RENET_A_WAY_NEIGHBOUR = 1, /* key of a link [the fixed network] */
 	RENET_A_WAY_LANE, /* u8 [0] */
 	RENET_A_WAY_WEIGHT, /* u32: what its flows can expect to share, in kbit/s */
-	/* u8: the hosts that relay on the way there [1 unless it leads straight] */
+	/* u8: the hosts that relay on the way there [0: not said] */
 	RENET_A_WAY_RELAYS,
 
 	__RENET_A_WAY_MAX,
