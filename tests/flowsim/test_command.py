@@ -228,7 +228,7 @@ class Hardware(Case):
         self.near(got["switch_delay"], 0.1)
 
     def test_each_hop_adds_its_latency(self):
-        flows = ring(16, 1, 1)
+        flows = [(i, i, (i + 1) % 16, 1) for i in range(16)]
         got = result(flows, "--policy expander --degree 2 --fixed-rate 1bit --hop-latency 50")
         self.assertGreater(got["hops_per_byte"], 2)
         self.near(got["fct"]["mean"], 0.05 * got["hops_per_byte"], 1e-3)
