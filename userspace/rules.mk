@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 PKG_CONFIG ?= pkg-config
+PROTOC_C ?= protoc-c
 PACKAGES := libnl-genl-3.0 libnl-route-3.0 libevent openssl \
-	    jansson inih libarchive libpcap libsystemd
+	    jansson inih libarchive libpcap libprotobuf-c libsystemd
 
 # For userspace/common/library.h.
 soname = $(or $(shell readelf -d $$($(PKG_CONFIG) --variable=libdir $1)/$1.so | \
@@ -36,6 +37,22 @@ $(B)/obj/%.o: %.c
 	$(COMPILE) -c -o $@ $<
 
 $(B)/obj/userspace/renetctl/web/files.o: $(wildcard userspace/renetctl/web/page/*)
+
+# The decoder of Chakra's messages is generated, and is part of trace.
+DECODER := $(B)/generated/et.pb-c
+
+$(B)/generated/%.pb-c.c $(B)/generated/%.pb-c.h: userspace/trace/chakra/%.proto
+	@mkdir -p $(@D)
+	$(PROTOC_C) --proto_path=$(<D) --c_out=$(@D) $<
+
+$(DECODER).o: $(DECODER).c
+	$(COMPILE) -c -o $@ $<
+
+DECODER_USERS := $(B)/obj/userspace/trace/chakra/nodes.o \
+		 $(B)/fuzz/obj/userspace/trace/chakra/nodes.o lint lint-files
+$(DECODER_USERS): $(DECODER).h
+$(DECODER_USERS): private USER_CPPFLAGS += -isystem $(B)/generated
+$(B)/lib/trace.a $(B)/librenet.a: $(DECODER).o
 
 define ARCHIVE
 @mkdir -p $(@D)

@@ -9,7 +9,7 @@ FUZZ_FLAGS := -O0 -gline-tables-only -fsanitize=fuzzer,address,undefined \
 # Sanitized code is slow to compile, so what reads no input is linked as it is.
 FUZZ_SOURCES := $(wildcard $(patsubst %,userspace/%.c, \
 	$(addprefix common/,addr keyring rate text util) core/* core/*/* \
-	renetctl/saved/* trace/* trace/formats/* settings/* coordinator/* \
+	renetctl/saved/* job/* trace/* trace/formats/* trace/chakra/* settings/* coordinator/* \
 	coordinator/*/* control/* advisor/answer drivers/optical/fibres drivers/polatis/scpi \
 	drivers/calient/tl1))
 

@@ -105,7 +105,7 @@ doubts_draw_a_warning() {
 	warned 'looks like a piece of syntax' 'a->b x=1\nb->a x=2\n'
 	warned 'look like sizes' '1 70000\n2 400\n'
 	warned 'announces 9 flows, but has 1' '9\n1 2 3 100 5 2.0\n' --format hpcc
-	warned 'triggers are not followed' 'Nodes 2\nConnections 1\n0->1 trigger 1 size 9\n'
+	warned 'neither a start nor a trigger' 'Nodes 2\nConnections 1\n0->1 size 9\n'
 	warned '70 bytes of replies' 'sa,da,ibyt,obyt\n1,2,5,70\n'
 	warned 'fractions of a byte' 'src;dst;bytes\n1;2;2.500\n'
 	warned bipartite '% bip unweighted\n1 2\n'
@@ -146,7 +146,7 @@ endless_input_is_refused() {
 }
 
 poisson_offers_its_load() {
-	local flags=(--sizes "$F/cdf_fraction.csv" --nodes 8 --flows 200000 --load 0.4 --rate 1gbit)
+	local law flags=(--sizes "$F/cdf_fraction.csv" --nodes 8 --flows 200000 --load 0.4 --rate 1gbit)
 	# shellcheck disable=SC2016 # awk's own
 	local offered='NR > 1 { sum += $4; end = $1 }
 		END { print "{\"mean\":", sum / (NR - 1), ",\"load\":", sum / end / 1e9 "}" }'
@@ -160,7 +160,15 @@ poisson_offers_its_load() {
 	printf '10 0.5\n5 1\n' >falls
 	refused 'line 2: neither sizes nor shares may fall' gen poisson --sizes falls
 	refused 'must end at 1 or at 100' gen poisson --sizes <(echo 10 0.5)
-	refused 'needs --sizes' gen poisson
+	for law in lognormal 'pareto --shape 3' exponential uniform fixed; do
+		# shellcheck disable=SC2086 # a name and its flag
+		gen poisson "${flags[@]:2}" --mean 2MB --distribution $law | awk -F, "$offered" |
+			holds '(.load | near(0.4; 0.01)) and (.mean / 2e6 | near(1; 0.02))'
+	done
+	gen poisson --flows 20001 | cut -d, -f4 | sort -n | sed -n 10002p |
+		holds '. / 324652 | near(1; 0.05)' # the median is exp(-1.5^2 / 2) of the mean
+	refused 'fixed has no use for --shape' gen poisson --distribution fixed --shape 2
+	refused 'takes the place of' gen poisson --sizes falls --mean 5
 	refused 'no use for --skew' gen poisson --sizes falls --skew 2
 }
 

@@ -22,6 +22,17 @@ static void rates_read_as_in_tc(void **state)
 		{ "125mbps", 1000000000 },
 		{ "1kibps", 8192 },
 		{ "1000tbit", RATE_MAX },
+		{ "10G", 10000000000 },
+		{ "100m", 100000000 },
+		{ "100Gb/s", 100000000000 },
+		{ "10 Gbit/s", 10000000000 },
+		{ "10Gb", 10000000000 },
+		{ "25GbE", 25000000000 },
+		{ "40GE", 40000000000 },
+		{ "1GigE", 1000000000 },
+		{ "2GB/s", 16000000000 },
+		{ "1KiB/s", 8192 },
+		{ "10Gbps", 80000000000 },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
@@ -37,10 +48,10 @@ static void rates_read_as_in_tc(void **state)
 static void what_is_no_rate_is_refused(void **state)
 {
 	static const char *const cases[] = {
-		"",	    "gbit",   "10g", "10gb",	"10 gbit",
-		" 10gbit",  "-1kbit", "0",   "0.5bit",	"1,5gbit",
-		"1.2.3",    "inf",    "nan", "0x10",	"1e999",
-		"1001tbit", "1ibit",  "50%", "10gbits",
+		"",	    "gbit",   "10GB", "10gb",	  "10 ",
+		" 10gbit",  "-1kbit", "0",    "0.5bit",	  "1,5gbit",
+		"1.2.3",    "inf",    "nan",  "0x10",	  "1e999",
+		"1001tbit", "1ibit",  "50%",  "10gbit/h",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Rates in bit/s, spelled as in tc(8): 500kbit, 2.5gbit, 1mibit, 125mbps. */
+/*
+ * Rates in bit/s, spelled as in tc(8): 500kbit, 2.5gbit, 1mibit, 125mbps; or as
+ * on a data sheet: 10G, 100Gb/s, 10Gbit/s, 25GbE.
+ */
 #ifndef RENET_COMMON_RATE_H
 #define RENET_COMMON_RATE_H
 
@@ -12,7 +15,10 @@ struct rate_text {
 	char s[24];
 };
 
-/* From 1bit to RATE_MAX. As in tc, bps is bytes. @what names it in the error. */
+/*
+ * From 1bit to RATE_MAX. @what names it in the error. As in tc, bps is bytes
+ * and a bare number is bit/s; where that may surprise, a warning is printed.
+ */
 int rate_parse(const char *what, const char *text, uint64_t *bits,
 	       struct error *err);
 /* Likewise in whole kbit/s, rounded up, as the module takes it. */

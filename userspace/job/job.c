@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/array.h"
 
@@ -14,6 +15,24 @@ struct wait {
 struct job *job_alloc(void)
 {
 	return xcalloc(1, sizeof(struct job));
+}
+
+static void *copy_of(const void *array, size_t count, size_t size)
+{
+	return count ? memcpy(xcalloc(count, size), array, count * size) : NULL;
+}
+
+struct job *job_copy(const struct job *job)
+{
+	struct job *copy = job_alloc();
+
+	copy->steps = copy_of(job->steps, job->count, sizeof(*job->steps));
+	copy->count = job->count;
+	copy->room = job->count;
+	copy->waits = copy_of(job->waits, job->nr_waits, sizeof(*job->waits));
+	copy->nr_waits = job->nr_waits;
+	copy->wait_room = job->nr_waits;
+	return copy;
 }
 
 void job_release(struct job *job)
@@ -59,12 +78,16 @@ static void list_followers(struct job *job)
 
 	job->first = xcalloc(job->count + 1, sizeof(*job->first));
 	job->followers = xcalloc(job->nr_waits + 1, sizeof(*job->followers));
+	job->in_order = true;
 	for (uint32_t i = 0; i < job->nr_waits; i++) {
+		job->in_order &= job->waits[i].awaited < job->waits[i].step;
 		job->first[job->waits[i].awaited]++;
 		awaits[job->waits[i].step]++;
 	}
 	for (uint32_t s = 0; s < job->count; s++) {
 		job->first[s + 1] += job->first[s];
+		job->in_order &= !job->steps[s].need &&
+				 !job->steps[s].turnstile;
 		job->steps[s].need = job->steps[s].need ?: awaits[s];
 	}
 	for (uint32_t i = job->nr_waits; i--;)

@@ -42,6 +42,7 @@ struct job {
 	uint32_t flows;
 	uint32_t processors;
 	uint32_t iterations;
+	bool in_order; /* each step waits for all of some earlier ones */
 
 	/* Those that wait for s are followers[first[s]] up to first[s + 1]. */
 	uint32_t *first;
@@ -56,6 +57,8 @@ struct job {
 };
 
 struct job *job_alloc(void);
+/* Of a job that is not sealed. */
+struct job *job_copy(const struct job *job);
 void job_release(struct job *job);
 /* Returns the number of the new step, or an error. */
 int job_add(struct job *job, const struct step *step, struct error *err);

@@ -218,11 +218,14 @@ static void explain(const struct job_run *r, struct job_block *block)
 
 bool job_is_blocked(const struct job *job, struct job_block *block)
 {
-	struct job_run *r = job_run_alloc(job, 1);
+	struct job_run *r;
 	bool blocked;
 	uint32_t flow;
 	double start;
 
+	if (job->in_order)
+		return false;
+	r = job_run_alloc(job, 1);
 	while (job_run_take(r, INFINITY, &flow, &start))
 		end_step(r, job->step_of[flow], start);
 	blocked = r->whole.left;

@@ -13,18 +13,27 @@
 
 /* In seconds. A longer wait is a date, or has lost its unit. */
 #define MAX_DELAY 1e9
+/* How far numbers may run ahead of the steps and still index an array. */
+#define DENSE_LIMIT(steps) (4 * (uint64_t)(steps) + 1024)
 
 /* An id gets its step where it first appears, which may be above its row. */
 struct label {
-	uint64_t line;
+	uint64_t line; /* 0 until then */
 	uint32_t step;
 	bool has_row;
 };
 
+struct labels {
+	struct label *list;
+	uint32_t count;
+};
+
 struct after {
+	/* Most files number their rows, and hashing would double their cost. */
+	struct labels numbered;
+	uint64_t lowest_hashed;
+	struct labels hashed; /* by the number in @ids */
 	struct ids *ids;
-	struct label *labels; /* by the id's number */
-	uint32_t room;
 
 	/* Of the rows that wait for nothing. Their delays count from @first. */
 	uint32_t *roots;
@@ -39,6 +48,7 @@ void after_begin(struct loader *l)
 	l->job = job_alloc();
 	l->after = xcalloc(1, sizeof(*l->after));
 	l->after->ids = ids_alloc();
+	l->after->lowest_hashed = UINT64_MAX;
 }
 
 void after_release(struct after *a)
@@ -46,7 +56,8 @@ void after_release(struct after *a)
 	if (!a)
 		return;
 	ids_release(a->ids);
-	free(a->labels);
+	free(a->numbered.list);
+	free(a->hashed.list);
 	free(a->roots);
 	free(a);
 }
@@ -61,21 +72,44 @@ static struct field cell(const struct loader *l, const struct field *fields,
 		       fields[at];
 }
 
-static struct label *find_label(struct loader *l, struct field name)
+static struct label *label_at(struct labels *s, uint32_t index)
+{
+	if (index >= s->count) {
+		uint32_t count = index + index / 2 + 16;
+
+		s->list = xreallocarray(s->list, count, sizeof(*s->list));
+		memset(s->list + s->count, 0,
+		       (count - s->count) * sizeof(*s->list));
+		s->count = count;
+	}
+	return &s->list[index];
+}
+
+static struct label *place_of(struct loader *l, const struct id *id)
 {
 	struct after *a = l->after;
-	struct id id = id_parse(name);
-	uint32_t known = ids_count(a->ids), number = ids_add(a->ids, &id);
-	int step;
 
-	if (number < known)
-		return &a->labels[number];
-	step = steps_add(l, 0);
-	if (step < 0)
-		return NULL;
-	a->labels = array_grow(a->labels, known, &a->room, sizeof(*a->labels));
-	a->labels[number] = (struct label){ l->line, step, false };
-	return &a->labels[number];
+	if (id->kind == ID_NUMBER && id->value.lo < a->lowest_hashed) {
+		if (id->value.lo < DENSE_LIMIT(l->job->count))
+			return label_at(&a->numbered, id->value.lo);
+		a->lowest_hashed = id->value.lo;
+	}
+	return label_at(&a->hashed, ids_add(a->ids, id));
+}
+
+static struct label *find_label(struct loader *l, struct field name)
+{
+	struct id id = id_parse(name);
+	struct label *label = place_of(l, &id);
+
+	if (!label->line) {
+		int step = steps_add(l, 0);
+
+		if (step < 0)
+			return NULL;
+		*label = (struct label){ l->line, step, false };
+	}
+	return label;
 }
 
 static int claim_step(struct loader *l, struct field name)
@@ -99,7 +133,8 @@ static int claim_step(struct loader *l, struct field name)
 /* A list may also be written as a program prints it: ['a', 'b']. */
 static bool separates(char c)
 {
-	return (uint8_t)c <= ' ' || strchr(",;|[]'\"", c);
+	return (c < '0' || c > '9') &&
+	       ((uint8_t)c <= ' ' || strchr(",;|[]'\"", c));
 }
 
 /* Returns how many ids the list has, or an error. */
@@ -198,35 +233,35 @@ int after_add(struct loader *l, const struct field *fields)
 	return sends ? steps_send(l, step, &r) : 0;
 }
 
-static void name_id(const struct after *a, uint32_t number,
-		    char name[STEP_NAME_SIZE])
-{
-	char *id = id_name(ids_get(a->ids, number));
-
-	snprintf(name, STEP_NAME_SIZE, "\"%.40s\"", id);
-	free(id);
-}
-
 static void name_step(const void *after, uint32_t step,
 		      char name[STEP_NAME_SIZE])
 {
 	const struct after *a = after;
 
-	for (uint32_t i = 0; i < ids_count(a->ids); i++)
-		if (a->labels[i].step == step)
-			name_id(a, i, name);
+	for (uint32_t i = 0; i < a->numbered.count; i++)
+		if (a->numbered.list[i].line &&
+		    a->numbered.list[i].step == step)
+			snprintf(name, STEP_NAME_SIZE, "\"%u\"", i);
+	for (uint32_t i = 0; i < ids_count(a->ids); i++) {
+		char *id;
+
+		if (a->hashed.list[i].step != step)
+			continue;
+		id = id_name(ids_get(a->ids, i));
+		snprintf(name, STEP_NAME_SIZE, "\"%.40s\"", id);
+		free(id);
+	}
 }
 
-static int check_ids(struct loader *l)
+static int check_ids(struct loader *l, const struct labels *s)
 {
-	const struct after *a = l->after;
 	char name[STEP_NAME_SIZE];
 
-	for (uint32_t i = 0; i < ids_count(a->ids); i++) {
-		if (a->labels[i].has_row)
+	for (uint32_t i = 0; i < s->count; i++) {
+		if (s->list[i].has_row || !s->list[i].line)
 			continue;
-		l->line = a->labels[i].line;
-		name_id(a, i, name);
+		l->line = s->list[i].line;
+		name_step(l->after, s->list[i].step, name);
 		return loader_refuse(l, "\"after\" names %s, but %s", name,
 				     l->columns.at[ROLE_ID] == COLUMN_NONE ?
 					     "no column is named id" :
@@ -266,7 +301,8 @@ static void renumber_iterations(struct job *job)
 
 int after_end(struct loader *l)
 {
-	if (check_ids(l))
+	if (check_ids(l, &l->after->numbered) ||
+	    check_ids(l, &l->after->hashed))
 		return -EINVAL;
 	start_clock(l);
 	renumber_iterations(l->job);

@@ -321,7 +321,7 @@ static bool is_foreign_unit(struct field f)
 	       memchr(f.text, '[', f.len);
 }
 
-static void read_unit(struct notation *notation, struct field f, enum role role)
+void column_read_unit(struct notation *notation, struct field f, enum role role)
 {
 	struct field rest;
 	struct heading h;
@@ -370,7 +370,7 @@ static struct notation notation_for(const struct columns *c,
 	if (names && at == COLUMN_NONE && needed)
 		doubt_absence(&n, names, role);
 	else if (names && at != COLUMN_NONE && at < (int)names->filled)
-		read_unit(&n, names->fields[at], role);
+		column_read_unit(&n, names->fields[at], role);
 	return n;
 }
 

@@ -36,6 +36,9 @@ bool columns_named(const struct row *row, const struct trace_options *options);
 bool column_is_known(struct field f);
 /* Whether @f is the name of a column that only a job has. */
 bool column_is_of_job(struct field f);
+/* Sets the unit that the heading @f gives a size or a time, or doubts it. */
+void column_read_unit(struct notation *notation, struct field f,
+		      enum role role);
 /* @names is NULL if there are none; -ENOMSG if they are needed. */
 int columns_choose(struct columns *c, const struct row *names,
 		   unsigned int count, const struct trace_options *options,

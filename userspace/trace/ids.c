@@ -67,7 +67,8 @@ static bool parse_address(struct field f, struct id *id)
 	char text[INET6_ADDRSTRLEN] = "";
 	uint8_t bytes[16];
 
-	if (f.len >= sizeof(text))
+	if (f.len >= sizeof(text) ||
+	    (family == AF_INET && !memchr(f.text, '.', f.len)))
 		return false;
 	memcpy(text, f.text, f.len);
 	if (inet_pton(family, text, bytes) != 1)
@@ -168,12 +169,20 @@ static uint32_t *slot_of(const struct ids *ids, const struct id *id)
 
 static void resize(struct ids *ids, uint32_t room)
 {
+	size_t mask = 2 * (size_t)room - 1;
+
 	ids->room = room;
 	ids->list = xreallocarray(ids->list, room, sizeof(*ids->list));
 	ids->slots = xreallocarray(ids->slots, room, 2 * sizeof(*ids->slots));
 	memset(ids->slots, 0xff, sizeof(*ids->slots) * 2 * room);
-	for (uint32_t i = 0; i < ids->count; i++)
-		*slot_of(ids, &ids->list[i]) = i;
+	/* They all differ, so the first free slot will do. */
+	for (uint32_t i = 0; i < ids->count; i++) {
+		size_t at = mix_key(ids->list[i].value);
+
+		while (ids->slots[at & mask] != ID_NONE)
+			at++;
+		ids->slots[at & mask] = i;
+	}
 }
 
 struct ids *ids_alloc(void)

@@ -26,6 +26,11 @@ struct id {
 	const char *text;
 };
 
+static inline struct id id_of_numbers(uint64_t high, uint64_t low)
+{
+	return (struct id){ .kind = ID_NUMBER, .value = { high, low } };
+}
+
 /* An id of text points into @f. */
 struct id id_parse(struct field f);
 /*

@@ -95,6 +95,15 @@ char line_delimiter(const struct line *line)
 	return ' ';
 }
 
+struct line comment_text(struct line comment)
+{
+	while (comment.len && strchr("#%/ \t", *comment.text)) {
+		comment.text++;
+		comment.len--;
+	}
+	return comment;
+}
+
 bool line_starts(const struct line *line, const char *word)
 {
 	return field_starts((struct field){ line->text, line->len }, word);

@@ -40,6 +40,8 @@ struct splitter lines_splitter(struct lines *s, const struct line *line,
 			       char delimiter);
 /* The first of tab, semicolon and comma that the line has, or a space. */
 char line_delimiter(const struct line *line);
+/* A comment without its mark. */
+struct line comment_text(struct line comment);
 bool line_starts(const struct line *line, const char *word);
 
 #endif

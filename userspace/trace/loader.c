@@ -59,11 +59,11 @@ static size_t encode(struct loader *l, const struct named_request *r,
 
 static int check_spool(struct loader *l)
 {
+	uint64_t bytes = l->other_bytes ?: input_consumed(l->input);
 	uint64_t limit = l->options->spool_limit;
 
 	if (!limit)
-		limit = MAX(SPOOL_LEAST_LIMIT,
-			    SPOOL_PER_BYTE * input_consumed(l->input));
+		limit = MAX(SPOOL_LEAST_LIMIT, SPOOL_PER_BYTE * bytes);
 	if ((uint64_t)spool_size(l->trace->spool) <= limit)
 		return 0;
 	return error_set(

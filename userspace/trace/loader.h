@@ -12,7 +12,8 @@ struct loader {
 	struct trace *trace;
 	const char *name;
 	const struct trace_options *options;
-	struct input *input;
+	struct input *input; /* NULL for a folder */
+	uint64_t other_bytes; /* of all its files, if it has several */
 	struct demand *demand;
 	struct error *err;
 	uint32_t pair; /* of the last request; PAIR_NONE after a self-pair */

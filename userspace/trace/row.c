@@ -184,3 +184,10 @@ bool field_starts(struct field f, const char *word)
 	return f.len >= strlen(word) &&
 	       !strncasecmp(f.text, word, strlen(word));
 }
+
+bool field_ends(struct field f, const char *word)
+{
+	size_t len = strlen(word);
+
+	return f.len >= len && !strncasecmp(f.text + f.len - len, word, len);
+}

@@ -52,6 +52,7 @@ bool row_is_blank(const char *text, size_t len);
 
 bool field_is(struct field f, const char *word);
 bool field_starts(struct field f, const char *word);
+bool field_ends(struct field f, const char *word);
 /* Whether it marks a missing value, as "NA" does. */
 bool field_is_gap(struct field f);
 /* Whether it starts as a spreadsheet's failed formula does. */

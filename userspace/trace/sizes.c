@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "trace/sizes.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -9,23 +10,53 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "trace/trace.h"
-#include "trace/value.h"
+#include "common/text.h"
+#include "trace/columns.h"
 
-/* pFabric's tables, written for ns-2, have a 1 between the two numbers. */
-static bool parse_point(struct lines *s, const struct line *line,
-			struct size_point *p)
+/* A title, the names of the columns, their units, or Homa's mean size. */
+#define MAX_HEADINGS 4
+
+struct table {
+	struct lines *lines;
+	struct notation size;
+	struct notation share;
+};
+
+static const struct row *split(struct table *t, const struct line *line)
 {
 	char delimiter = line_delimiter(line);
-	const struct row *row =
-		lines_look(s, line, delimiter == '\t' ? ' ' : delimiter);
+	const struct row *row = lines_look(t->lines, line, ' ');
+
+	/* Beside a space or a tab, a comma may be a part of a number. */
+	if (delimiter == ',' && row->filled == 2 &&
+	    isdigit((uint8_t)row->fields[0].text[row->fields[0].len - 1]) &&
+	    isdigit((uint8_t)*row->fields[1].text))
+		return row;
+	t->size.semicolons = delimiter == ';';
+	t->share.semicolons = delimiter == ';';
+	row = lines_look(t->lines, line, delimiter == '\t' ? ' ' : delimiter);
+	if (delimiter == '\t' || delimiter == ' ')
+		row_join_units(&t->lines->row, 2);
+	return row;
+}
+
+/* pFabric's tables, written for ns-2, have a 1 between the two numbers. */
+static bool parse_point(struct table *t, const struct line *line,
+			struct size_point *p)
+{
+	const struct row *row = split(t, line);
 	wide_real bytes, share;
 
 	if (row->filled != 2 &&
 	    (row->filled != 3 || !field_is(row->fields[1], "1")))
 		return false;
-	if (!value_real(row->fields[0], &bytes) ||
-	    !value_real(row->fields[row->filled - 1], &share))
+	/* No share reaches a thousand. */
+	t->share.decimal = memchr(row->fields[row->filled - 1].text, ',',
+				  row->fields[row->filled - 1].len) ?
+				   ',' :
+				   '.';
+	if (!notation_read(&t->size, row->fields[0], &bytes) ||
+	    !notation_read(&t->share, row->fields[row->filled - 1], &share))
 		return false;
 	*p = (struct size_point){ (double)bytes, (double)share };
 	return bytes >= 0 && bytes <= TRACE_MAX_WEIGHT && share >= 0;
@@ -36,13 +67,51 @@ static bool follows(struct size_point p, struct size_point before)
 	return p.bytes >= before.bytes && p.share >= before.share;
 }
 
-/* Names of the columns, or Homa's mean size. */
-static bool has_heading(struct lines *s)
+/* Takes the unit from the part of a heading that is above the sizes. */
+static void read_heading(struct table *t, struct line line)
 {
-	const struct row *row =
-		lines_look(s, s->sample, line_delimiter(s->sample));
+	char delimiter = line_delimiter(&line);
+	const struct row *row = lines_look(t->lines, &line, delimiter);
+	struct field f = row->fields[0];
 
-	return row->filled == 1 || (row->filled && !values_are_real(row, 0));
+	if (!row->filled)
+		return;
+	/* "flow size in kB cdf" */
+	if (delimiter == ' ' && row->filled > 2)
+		f.len = row->fields[row->filled - 2].text +
+			row->fields[row->filled - 2].len - f.text;
+	if (!notation_set_unit(&t->size, f))
+		column_read_unit(&t->size, f, ROLE_SIZE);
+	if (delimiter == ' ' && row->filled > 2)
+		notation_set_heading(&t->size, row->fields[1]);
+}
+
+static bool is_heading(struct table *t, unsigned int i)
+{
+	const struct row *row = split(t, &t->lines->sample[i]);
+	struct field f = row->fields[0];
+
+	if (row->filled <= 1)
+		return row->filled && !i;
+	return !f.len || !(isdigit((uint8_t)*f.text) || strchr("+-.", *f.text));
+}
+
+/* Returns the number of lines above the first point. */
+static unsigned int table_init(struct table *t, struct lines *s)
+{
+	unsigned int count = 0;
+
+	*t = (struct table){ s, notation_of(QUANTITY_SIZE),
+			     notation_of(QUANTITY_SHARE) };
+	for (; count < MIN(s->count, MAX_HEADINGS) && is_heading(t, count);
+	     count++)
+		read_heading(t, s->sample[count]);
+	if (!count && s->nr_comments)
+		read_heading(t, comment_text(s->comments[s->nr_comments - 1]));
+	for (unsigned int i = count; i < s->count; i++)
+		if (split(t, &s->sample[i])->filled)
+			notation_learn(&t->size, s->row.fields[0]);
+	return count;
 }
 
 static bool is_all(double share)
@@ -54,11 +123,12 @@ bool sizes_fit(struct lines *s)
 {
 	struct size_point last = { 0, 0 }, p;
 	bool fractions = false;
+	struct table t;
 
 	if (s->count < 3)
 		return false;
-	for (unsigned int i = has_heading(s); i < s->count; i++) {
-		if (!parse_point(s, &s->sample[i], &p) || !follows(p, last))
+	for (unsigned int i = table_init(&t, s); i < s->count; i++) {
+		if (!parse_point(&t, &s->sample[i], &p) || !follows(p, last))
 			return false;
 		fractions |= p.share != floor(p.share);
 		last = p;
@@ -68,20 +138,20 @@ bool sizes_fit(struct lines *s)
 	return is_all(last.share) && (fractions || last.bytes >= 1000);
 }
 
-static int add_point(struct sizes *sizes, struct lines *s,
+static int add_point(struct sizes *sizes, struct table *t,
 		     const struct line *line)
 {
 	const char *fault = NULL;
 	struct size_point p;
 
-	if (!parse_point(s, line, &p))
-		fault = "expected a size in bytes, and the share of flows up to that size";
+	if (!parse_point(t, line, &p))
+		fault = "expected a size such as 1500 or 10kB, and the share of flows up to that size";
 	else if (sizes->count && !follows(p, sizes->points[sizes->count - 1]))
 		fault = "neither sizes nor shares may fall";
 	else if (sizes->count == SIZES_MAX_POINTS)
 		fault = "more than 100000 rows";
 	if (fault)
-		return error_set(s->err, EINVAL, "line %" PRIu64 ": %s",
+		return error_set(t->lines->err, EINVAL, "line %" PRIu64 ": %s",
 				 line->number, fault);
 	sizes->points[sizes->count++] = p;
 	return 0;
@@ -90,13 +160,15 @@ static int add_point(struct sizes *sizes, struct lines *s,
 static int read_points(struct sizes *sizes, struct lines *s)
 {
 	struct line line;
+	struct table t;
 	double all = 0;
 	int ret = 0;
 
 	sizes->points = xcalloc(SIZES_MAX_POINTS, sizeof(*sizes->points));
-	s->next = s->count && has_heading(s);
+	s->next = table_init(&t, s);
 	while (!ret && (ret = lines_next(s, &line)) > 0)
-		ret = add_point(sizes, s, &line);
+		ret = add_point(sizes, &t, &line);
+	sizes->warning = t.size.doubt;
 	if (ret)
 		return ret;
 	if (sizes->count)
@@ -105,6 +177,8 @@ static int read_points(struct sizes *sizes, struct lines *s)
 		return error_set(s->err, EINVAL,
 				 "the shares must end at 1 or at 100, not at %g",
 				 all);
+	if (!sizes->points[sizes->count - 1].bytes)
+		return error_set(s->err, EINVAL, "all its sizes are zero");
 	for (size_t i = 0; i < sizes->count; i++)
 		sizes->points[i].share /= all;
 	return 0;
@@ -130,11 +204,17 @@ int sizes_load(struct sizes *sizes, const char *path, struct error *err)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC), ret;
 	struct error cause;
+	char *warning;
 
 	if (fd < 0)
 		return error_set(err, errno, "cannot open %s: %m", path);
 	ret = read_file(sizes, fd, &cause);
 	close(fd);
+	/* It quotes the file, which must not reach a terminal as it is. */
+	warning = printable_copy(sizes->warning.text,
+				 strlen(sizes->warning.text));
+	error_set(&sizes->warning, 0, "%s", warning);
+	free(warning);
 	return ret ? error_set(err, -ret, "%s: %s", path, cause.text) : 0;
 }
 

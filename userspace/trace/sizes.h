@@ -16,6 +16,7 @@ struct sizes {
 	struct size_point *points; /* the last share is 1 */
 	size_t count;
 	bool interpolate; /* between the points, rather than take steps */
+	struct error warning; /* of a unit that is unclear, or "" */
 };
 
 /* Whether a file that was given as a trace looks like a distribution. */

@@ -42,8 +42,8 @@ int steps_send_ranks(struct loader *l, uint32_t step, uint32_t src,
 		     uint32_t dst, uint64_t bytes)
 {
 	const struct named_request r = {
-		.src = { .kind = ID_NUMBER, .value.lo = src },
-		.dst = { .kind = ID_NUMBER, .value.lo = dst },
+		.src = id_of_numbers(0, src),
+		.dst = id_of_numbers(0, dst),
 		.weight = MAX(bytes, 1),
 		.bytes = bytes,
 	};

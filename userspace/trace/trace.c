@@ -53,14 +53,15 @@ static int load(struct loader *l, int fd)
 	struct stat st;
 	int ret;
 
-	if (!fstat(fd, &st) && S_ISDIR(st.st_mode))
-		return error_set(l->err, EISDIR, "is a folder");
-	l->input = input_alloc(fd, l->err);
-	if (!l->input)
-		return -EIO;
+	if (fstat(fd, &st) || !S_ISDIR(st.st_mode)) {
+		l->input = input_alloc(fd, l->err);
+		if (!l->input)
+			return -EIO;
+	}
 	ret = format_read(l);
 	lines_destroy(&l->lines);
-	input_release(l->input);
+	if (l->input)
+		input_release(l->input);
 	if (ret)
 		return ret;
 	if (!l->trace->requests && l->zero_sizes)

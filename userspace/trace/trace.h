@@ -94,7 +94,7 @@ struct request {
 	double time;
 };
 
-/* @path may be "-". Fails, returning NULL, on a trace without requests too. */
+/* @path may be "-", or a folder. Fails, returning NULL, on a trace without requests too. */
 struct trace *trace_load(const char *path, const struct trace_options *options,
 			 struct error *err);
 /* Reads @fd, which stays open, to its end. @name is for messages. */

@@ -11,7 +11,7 @@ extern const struct flag trace_flags[];
 #define TRACE_HELP                                                                   \
 	"TRACE may be compressed, and - is standard input. Its formats are table,\n" \
 	"jsonl, tuples, matrix, mtx, konect, coflow, hpcc, opera, htsim, nfdump,\n"  \
-	"zeek, vpc, pcap and pcapng."
+	"zeek, vpc, pcap, pcapng, goal and chakra (a folder, or one of its files)."
 
 const char *trace_name(const struct cli *cli);
 /* Reads the operand as trace_flags say, and prints any warning. */

@@ -92,6 +92,9 @@ static int check_flags(const struct cli *cli, struct error *err)
 		{ "load", "poisson" },
 		{ "rate", "poisson" },
 		{ "between", "poisson" },
+		{ "distribution", "poisson" },
+		{ "mean", "poisson" },
+		{ "shape", "poisson" },
 		{ "bytes", COLLECTIVES " training" },
 		{ "connections", COLLECTIVES " training" },
 		{ "rounds", COLLECTIVES },
@@ -191,6 +194,51 @@ static bool print_flow(const struct generated_flow *f, void *arg)
 	return !ferror(stdout);
 }
 
+static int read_law(const struct cli *cli, struct poisson_options *p,
+		    struct error *err)
+{
+	const char *name = cli_flag(cli, "distribution") ?: "lognormal";
+
+	if (cli_flag(cli, "interpolate"))
+		return error_set(err, EINVAL,
+				 "--interpolate needs --sizes FILE");
+	p->law = size_law_find(name);
+	if (!p->law)
+		return error_set(err, EINVAL,
+				 "--distribution must be " SIZE_LAWS
+				 ", not \"%s\"",
+				 name);
+	if (!p->law->shape && cli_flag(cli, "shape"))
+		return error_set(err, EINVAL, "%s has no use for --shape",
+				 name);
+	p->shape = p->law->shape;
+	p->mean = 1000000;
+	if (gen_real(cli, "--shape", p->law->min_shape, p->law->max_shape,
+		     &p->shape, err))
+		return -EINVAL;
+	return gen_bytes(cli, "--mean", 1, &p->mean, err);
+}
+
+static int read_sizes(const struct cli *cli, struct poisson_options *p,
+		      struct sizes *sizes, struct error *err)
+{
+	const char *path = cli_flag(cli, "sizes");
+	int ret;
+
+	if (!path)
+		return read_law(cli, p, err);
+	if (cli_flag(cli, "distribution") || cli_flag(cli, "mean") ||
+	    cli_flag(cli, "shape"))
+		return error_set(
+			err, EINVAL,
+			"--sizes takes the place of --distribution, --mean and --shape");
+	p->sizes = sizes;
+	ret = sizes_load(sizes, path, err);
+	if (!ret && *sizes->warning.text)
+		warnx("warning: %s: %s", path, sizes->warning.text);
+	return ret;
+}
+
 static int write_poisson(struct cli *cli, struct error *err)
 {
 	struct generator_options o = {
@@ -198,14 +246,12 @@ static int write_poisson(struct cli *cli, struct error *err)
 		.nodes = FLOW_NODES,
 	};
 	struct sizes sizes = { .interpolate = cli_flag(cli, "interpolate") };
-	const char *path = cli_flag(cli, "sizes");
+	struct poisson_options p = { 0 };
 	struct generator *g;
 	double load = 0.5;
 	uint64_t rate;
 	int ret;
 
-	if (!path)
-		return error_set(err, EINVAL, "poisson needs --sizes FILE");
 	if (rate_parse("--rate", cli_flag(cli, "rate") ?: "10gbit", &rate,
 		       err) ||
 	    gen_real(cli, "--load", 0.001, 1000, &load, err))
@@ -213,11 +259,11 @@ static int write_poisson(struct cli *cli, struct error *err)
 	g = read_generator(cli, &o, "--flows", err);
 	if (!g)
 		return -EINVAL;
-	ret = sizes_load(&sizes, path, err);
+	ret = read_sizes(cli, &p, &sizes, err);
 	if (!ret) {
-		struct poisson_options p = { &sizes, load * o.nodes * rate / 8,
-					     o.requests, o.seed };
-
+		p.bytes_a_second = load * o.nodes * rate / 8;
+		p.flows = o.requests;
+		p.seed = o.seed;
 		print_header(cli);
 		poisson_generate(&p, g, print_flow, cli);
 	}
@@ -273,7 +319,10 @@ static const struct flag flags[] = {
 	{ "pairs", "N", "the pairs of sparse (one for each node)" },
 	{ "burst", "N", "the mean length of a burst (50)" },
 	{ "phases", "N", "the grids of changing-grids (8)" },
-	{ "sizes", "FILE", "poisson's cumulative distribution of sizes" },
+	{ "distribution", "NAME", "of poisson's sizes (lognormal)" },
+	{ "mean", "SIZE", "of that distribution (1MB)" },
+	{ "shape", "X", "lognormal's sigma (1.5), or pareto's alpha (1.3)" },
+	{ "sizes", "FILE", "a cumulative distribution of sizes, in its place" },
 	{ "interpolate", NULL, "draw sizes between its rows too" },
 	{ "flows", "N", "how many flows of poisson (100 for each node)" },
 	{ "load", "X", "the share of --rate that a node offers (0.5)" },
@@ -308,7 +357,8 @@ const struct command gen_command = {
 		"  bursty          eight random pairs at a time, each for a burst\n"
 		"  uniform         every pair alike\n"
 		"or, for flows with sizes and times, one of:\n"
-		"  poisson         random arrivals at a load, with sizes from a file\n"
+		"  poisson         random arrivals at a load, with sizes from a file or\n"
+		"                  " SIZE_LAWS "\n"
 		"  permutation     each node sends to one other, anew in each round\n"
 		"  ring            an all-reduce: each node sends to the next\n"
 		"  all-to-all      each node sends to every other\n"

@@ -21,7 +21,9 @@ struct format {
 	int (*read)(struct loader *l);
 };
 
+extern const struct format chakra_format;
 extern const struct format coflow_format;
+extern const struct format goal_format;
 extern const struct format hpcc_format;
 extern const struct format htsim_format;
 extern const struct format json_format;
@@ -39,6 +41,9 @@ extern const struct format zeek_format;
 
 /* Reads the input in the format that the options name, or that it shows. */
 int format_read(struct loader *l);
+
+/* Fails, and says how to convert it, if the input is of a kind that needs it. */
+int refuse_foreign(struct loader *l);
 
 /* A line of the sample, split at white space. It lasts until the next look. */
 static inline const struct row *sample_words(struct loader *l, unsigned int i)

@@ -8,10 +8,11 @@
 
 /* The first that is sure reads the file. */
 static const struct format *const formats[] = {
-	&pcap_format,  &pcapng_format, &market_format, &konect_format,
-	&zeek_format,  &nfdump_format, &htsim_format,  &coflow_format,
-	&vpc_format,   &tuples_format, &json_format,   &matrix_format,
-	&opera_format, &hpcc_format,   &table_format,
+	&pcap_format,	&pcapng_format, &chakra_format, &goal_format,
+	&market_format, &konect_format, &zeek_format,	&nfdump_format,
+	&htsim_format,	&coflow_format, &vpc_format,	&tuples_format,
+	&json_format,	&matrix_format, &opera_format,	&hpcc_format,
+	&table_format,
 };
 
 const char *trace_format_name(size_t index)
@@ -87,13 +88,17 @@ static int read_as(struct loader *l, const struct format *f)
 int format_read(struct loader *l)
 {
 	const struct trace_options *o = l->options;
-	const struct format *binary = find_sure(l, true), *f = binary;
+	const struct format *binary = l->input ? find_sure(l, true) :
+						 &chakra_format;
+	const struct format *f = binary;
 	int ret;
 
 	if (o->format) {
 		f = find_named(l);
 		if (!f)
 			return -EINVAL;
+		if (f == &chakra_format)
+			binary = f;
 		if ((binary || f->binary) && f != binary)
 			return error_set(l->err, EINVAL,
 					 "is not in the %s format", f->name);
@@ -101,7 +106,8 @@ int format_read(struct loader *l)
 	if (binary)
 		return read_as(l, f);
 
-	ret = lines_init(&l->lines, l->input, l->err);
+	ret = o->format ? 0 : refuse_foreign(l);
+	ret = ret ?: lines_init(&l->lines, l->input, l->err);
 	if (ret || !l->lines.count)
 		return ret;
 	l->line = l->lines.sample[0].number;

@@ -30,6 +30,31 @@ static enum fit fit_hpcc(struct loader *l)
 	return read_count(l, &count) && names_of(l) ? FIT_MAYBE : FIT_NO;
 }
 
+/* HPCC itself stops at the count. Its examples end in a description. */
+static int skip_rest(struct loader *l, uint64_t count)
+{
+	uint64_t rows = 0, first_text = 0;
+	struct line line;
+	int ret = 0;
+
+	while (!ret && (ret = loader_line(l, &line)) > 0) {
+		if (values_are_real(lines_look(&l->lines, &line, ' '), 0))
+			rows++;
+		else if (!first_text)
+			first_text = l->line;
+		ret = loader_idle(l);
+	}
+	if (rows)
+		loader_warn(l,
+			    "announces %" PRIu64 " flows, so %" PRIu64
+			    " more rows are left out, as in HPCC",
+			    count, rows);
+	if (first_text)
+		loader_note(l, "the text from line %" PRIu64 " on is left out",
+			    first_text);
+	return ret;
+}
+
 static int read_hpcc(struct loader *l)
 {
 	uint64_t count, rows = 0;
@@ -38,24 +63,15 @@ static int read_hpcc(struct loader *l)
 
 	if (!read_count(l, &count) || !names_of(l))
 		return loader_refuse(l, "expected %s", hpcc_format.shape);
+	if (!count)
+		return loader_refuse(l, "announces 0 flows, so no row is read");
 	l->lines.next = 1;
 	ret = records_begin_named(l, names_of(l));
-	while (!ret && (ret = loader_line(l, &line)) > 0) {
-		/* Their own examples end in a description of the format. */
-		if (rows >= count &&
-		    !values_are_real(lines_look(&l->lines, &line, ' '), 0)) {
-			loader_note(l,
-				    "the text from line %" PRIu64
-				    " on is left out",
-				    l->line);
-			ret = 0;
-			break;
-		}
-		rows++;
+	for (; !ret && rows < count && (ret = loader_line(l, &line)) > 0;
+	     rows++)
 		ret = record_add_line(l, &line, ' ');
-	}
 	check_announced(l, count, rows, "flows");
-	return ret;
+	return ret || rows < count ? ret : skip_rest(l, count);
 }
 
 const struct format hpcc_format = {

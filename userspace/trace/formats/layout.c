@@ -189,11 +189,7 @@ static void find_commented_header(struct detector *d)
 
 	if (!d->lines->nr_comments)
 		return;
-	*comment = d->lines->comments[d->lines->nr_comments - 1];
-	while (comment->len && strchr("#%/ \t", *comment->text)) {
-		comment->text++;
-		comment->len--;
-	}
+	*comment = comment_text(d->lines->comments[d->lines->nr_comments - 1]);
 	row = joined_row(d->lines, comment, d->layout->delimiter,
 			 d->layout->columns);
 	if (row->filled == d->layout->columns && columns_named(row, d->options))

@@ -5,22 +5,79 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/rng.h"
+#include "trace/trace.h"
+
+static double draw_exponential(struct rng *rng, double shape)
+{
+	return -log1p(-rng_real(rng));
+}
+
+/* By Box and Muller. The shape is the deviation of the size's logarithm. */
+static double draw_lognormal(struct rng *rng, double shape)
+{
+	double radius = sqrt(2 * draw_exponential(rng, 0));
+
+	return exp(shape * radius * cos(2 * M_PI * rng_real(rng)) -
+		   shape * shape / 2);
+}
+
+static double draw_pareto(struct rng *rng, double shape)
+{
+	return (shape - 1) / shape * exp(draw_exponential(rng, 0) / shape);
+}
+
+static double draw_uniform(struct rng *rng, double shape)
+{
+	return 2 * rng_real(rng);
+}
+
+static double draw_fixed(struct rng *rng, double shape)
+{
+	return 1;
+}
+
+const struct size_law *size_law_find(const char *name)
+{
+	/* With either default, a tenth of the flows has over half the bytes. */
+	static const struct size_law laws[] = {
+		{ "lognormal", 1.5, 0, 5, draw_lognormal },
+		{ "pareto", 1.3, 1.01, 100, draw_pareto },
+		{ "exponential", .draw = draw_exponential },
+		{ "uniform", .draw = draw_uniform },
+		{ "fixed", .draw = draw_fixed },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(laws); i++)
+		if (!strcmp(laws[i].name, name))
+			return &laws[i];
+	return NULL;
+}
+
+static uint64_t draw_size(const struct poisson_options *o, struct rng *rng)
+{
+	double bytes;
+
+	if (o->sizes)
+		return sizes_at(o->sizes, rng_real(rng));
+	bytes = o->mean * o->law->draw(rng, o->shape);
+	return llround(MAX(1, MIN(bytes, TRACE_MAX_WEIGHT)));
+}
 
 void poisson_generate(const struct poisson_options *o, struct generator *pairs,
 		      flow_sink sink, void *arg)
 {
-	double gap = sizes_mean(o->sizes) / o->bytes_a_second;
+	double mean = o->sizes ? sizes_mean(o->sizes) : o->mean;
+	double gap = mean / o->bytes_a_second;
 	/* Apart from the sequence that the same seed gives @pairs. */
 	struct rng rng = { ~o->seed };
 	struct generated_flow f = { 0 };
 
 	for (uint64_t i = 0; i < o->flows; i++) {
 		generator_next(pairs, &f.src, &f.dst);
-		f.bytes = sizes_at(o->sizes, rng_real(&rng));
+		f.bytes = draw_size(o, &rng);
 		if (!sink(&f, arg))
 			return;
-		f.time -= gap * log1p(-rng_real(&rng));
+		f.time += gap * draw_exponential(&rng, 0);
 	}
 }
 

@@ -3,6 +3,7 @@
 #ifndef RENET_TRACE_GEN_FLOWS_H
 #define RENET_TRACE_GEN_FLOWS_H
 
+#include "common/rng.h"
 #include "trace/gen/requests.h"
 #include "trace/sizes.h"
 
@@ -16,8 +17,27 @@ struct generated_flow {
 /* Returns false to end the trace early. */
 typedef bool (*flow_sink)(const struct generated_flow *flow, void *arg);
 
+/* A built-in distribution of sizes. */
+struct size_law {
+	const char *name;
+	/* The default, and the limits, of its shape; all 0 if it has none. */
+	double shape;
+	double min_shape;
+	double max_shape;
+	/* A size with a mean of 1. */
+	double (*draw)(struct rng *rng, double shape);
+};
+
+#define SIZE_LAWS "lognormal, pareto, exponential, uniform or fixed"
+
+/* NULL if there is none of that name. */
+const struct size_law *size_law_find(const char *name);
+
 struct poisson_options {
-	const struct sizes *sizes;
+	const struct sizes *sizes; /* or else NULL, and the next three */
+	const struct size_law *law;
+	double shape;
+	uint64_t mean;
 	double bytes_a_second; /* that all nodes offer together */
 	uint64_t flows;
 	uint64_t seed;
