@@ -1,6 +1,9 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""usage: mock.py RENETCTL. Serves the live view of 1,000 made-up hosts; needs a /run of its own."""
+"""usage: mock.py RENETCTL. Serves the live view of made-up answers; needs a /run of its own.
+
+They are those of the previous release, with markup wherever there is text.
+"""
 import json
 import os
 import random

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "coordinator/delivery.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -230,7 +231,7 @@ static void close_window(struct delivery *d, const struct coordinator *c,
 	s->delivered = MIN(s->delivered, MOST_RATE);
 	s->by_fixed = MIN(s->by_fixed, s->delivered);
 	if (c->circuits && s->delivered > 0) {
-		s->fixed_alone = MIN(fixed_alone(d, c), s->delivered);
+		s->fixed_alone = fmin(fixed_alone(d, c), s->delivered);
 		d->totals.fixed_alone += bytes * s->fixed_alone / s->delivered;
 	}
 	s->hops = d->link_bytes > 0 ? d->link_hops / d->link_bytes : 0;

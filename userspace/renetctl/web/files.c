@@ -14,6 +14,10 @@ EMBED(web_index, "index.html");
 EMBED(web_style, "style.css");
 EMBED(web_main, "main.js");
 EMBED(web_shared, "shared.js");
+EMBED(web_names, "names.js");
+EMBED(web_text, "text.js");
+EMBED(web_older, "older.js");
+EMBED(web_notices, "notices.js");
 EMBED(web_ring, "ring.js");
 EMBED(web_heat, "heat.js");
 EMBED(web_charts, "charts.js");
@@ -26,6 +30,10 @@ static const struct web_file files[] = {
 	{ "style.css", "text/css; charset=utf-8", web_style },
 	{ "main.js", SCRIPT, web_main },
 	{ "shared.js", SCRIPT, web_shared },
+	{ "names.js", SCRIPT, web_names },
+	{ "text.js", SCRIPT, web_text },
+	{ "older.js", SCRIPT, web_older },
+	{ "notices.js", SCRIPT, web_notices },
 	{ "ring.js", SCRIPT, web_ring },
 	{ "heat.js", SCRIPT, web_heat },
 	{ "charts.js", SCRIPT, web_charts },

@@ -11,7 +11,8 @@ struct web_file {
 
 #pragma GCC visibility push(hidden)
 extern const char web_index[], web_style[], web_main[], web_shared[];
-extern const char web_ring[], web_heat[], web_charts[], web_details[];
+extern const char web_ring[], web_heat[], web_charts[], web_details[],
+	web_names[], web_text[], web_older[], web_notices[];
 #pragma GCC visibility pop
 
 /* NULL if there is none. The page itself has the empty name. */

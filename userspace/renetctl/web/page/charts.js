@@ -1,25 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
-// The last minute of throughput, hops and link changes. A gap is a time with no answer.
+// Up to an hour of throughput, hops and link changes. A gap is a time of which nothing is known.
 import { BLUE, FAINT, FIXED, MUTED, byId, freshCanvas, rate } from './shared.js';
+import { element, refresh } from './text.js';
 
-/** @typedef {{time: number, all: number, fixed: number, hops: number, changes: number}} Sample */
+/** @typedef {{time: number, all: number, fixed: number, alone: number, hops: number, changes: number}} Sample */
 
-const SPAN = 60;
-const GAP = 5;
+const SHORTEST_SPAN = 60;
+const LONGEST_SPAN = 3600;
+const GAP = 4;
+/** Pixels for each point of a line. The samples that fall on one are averaged. */
+const GRAIN = 2;
 /** @type {Sample[]} */
-const samples = [];
-/** @type {{time: number, traffic: import('./shared.js').Traffic} | undefined} */
-let last;
+let samples = [];
+/** How far the page has read which coordinator's timeline. */
+let known = { epoch: 0, time: 0 };
 
-/** @param {import('./shared.js').Traffic} traffic */
-export function addSample(traffic) {
-    const time = performance.now() / 1000;
-    if (last && last.traffic.epoch === traffic.epoch && traffic.seconds) {
-        const changes = (traffic.link_changes - last.traffic.link_changes) / (time - last.time);
-        samples.push({ time, all: traffic.throughput, fixed: traffic.fixed_network, hops: traffic.hops, changes });
+/** What to ask for as "after". */
+export function samplesKnown() {
+    return known.time;
+}
+
+/** @param {import('./shared.js').Traffic} traffic @param {number} after what was asked for */
+export function addSamples(traffic, after) {
+    const now = performance.now() / 1000;
+    if (traffic.epoch !== known.epoch) {
+        // Another coordinator has another clock, so ask it for all that it has.
+        known = { epoch: traffic.epoch, time: 0 };
+        if (after) return;
     }
-    while (samples.length && samples[0].time < time - SPAN) samples.shift();
-    last = { time, traffic };
+    const fresh = traffic.timeline.filter(([time]) => time > known.time);
+    if (!fresh.length) return;
+    known.time = fresh[fresh.length - 1][0];
+    const added = fresh.map(([time, all, fixed, alone, hops, changes]) =>
+        ({ time: now - (traffic.now - time) / 1000, all, fixed, alone, hops, changes }));
+    samples = [...samples.filter(({ time }) => time > now - LONGEST_SPAN && time < added[0].time), ...added];
 }
 
 /**
@@ -32,16 +46,37 @@ function roundUp(value) {
 }
 
 /**
- * @param {string} id
- * @param {[keyof Sample, string][]} series each with its colour; the first is the highest
+ * @param {keyof Sample} key @param {number} from @param {number} step seconds for each point
+ * @returns {{time: number, value: number, joined: boolean}[]}
+ */
+function line(key, from, step) {
+    const points = [];
+    let count = 0;
+    let last = -Infinity;
+    for (const sample of samples.filter(({ time }) => time >= from)) {
+        if (Math.floor(sample.time / step) !== Math.floor(last / step)) {
+            points.push({ time: sample.time, value: 0, joined: sample.time - last < GAP });
+            count = 0;
+        }
+        const point = points[points.length - 1];
+        point.value += (sample[key] - point.value) / ++count;
+        last = sample.time;
+    }
+    return points;
+}
+
+/**
+ * @param {string} id @param {number} span in seconds
+ * @param {[keyof Sample, string][]} series each with its colour, from the back to the front
  * @param {(value: number) => string} format
  */
-function drawChart(id, series, format) {
+function drawChart(id, span, series, format) {
     const { pen, width, height } = freshCanvas(id);
-    const top = roundUp(Math.max(...samples.map(sample => sample[series[0][0]]), 1));
+    const from = performance.now() / 1000 - span;
+    const lines = series.map(([key]) => line(key, from, GRAIN * span / (width || 1)));
+    const top = roundUp(Math.max(...lines.flat().map(point => point.value), 1));
     const left = Math.max(...[top, top / 2].map(value => pen.measureText(format(value)).width)) + 8;
-    const now = performance.now() / 1000;
-    const x = (/** @type {Sample} */ sample) => Math.max(width - (now - sample.time) / SPAN * (width - left), left);
+    const x = (/** @type {number} */ time) => left + (time - from) / span * (width - left);
     const y = (/** @type {number} */ value) => 8 + (1 - value / top) * (height - 26);
 
     pen.textAlign = 'right';
@@ -53,26 +88,37 @@ function drawChart(id, series, format) {
     }
     pen.fillText('now', width, height - 7);
     pen.textAlign = 'left';
-    pen.fillText(`−${SPAN} s`, left, height - 7);
+    pen.fillText(`${span / 60} min ago`, left, height - 7);
     pen.lineWidth = 2;
-    for (const [key, ink] of series) {
-        pen.strokeStyle = ink;
+    pen.lineCap = pen.lineJoin = 'round';
+    lines.forEach((points, i) => {
+        pen.strokeStyle = series[i][1];
         pen.beginPath();
-        samples.forEach((sample, i) => {
-            if (i && sample.time - samples[i - 1].time < GAP) pen.lineTo(x(sample), y(sample[key]));
-            else pen.moveTo(x(sample), y(sample[key]));
-        });
+        for (const { time, value, joined } of points) {
+            if (!joined) pen.moveTo(x(time) - 0.1, y(value));
+            pen.lineTo(x(time), y(value));
+        }
         pen.stroke();
-    }
+    });
 }
 
-export function drawCharts() {
-    const now = samples[samples.length - 1];
-    drawChart('throughput', [['all', BLUE], ['fixed', FIXED]], rate);
-    drawChart('hops', [['hops', BLUE]], String);
-    drawChart('changes', [['changes', BLUE]], String);
-    if (!now) return;
-    byId('throughput-now').textContent = `${rate(now.all)}; on the fixed network (purple), ${rate(now.fixed)}`;
-    byId('hops-now').textContent = now.hops ? now.hops.toFixed(2) : '';
-    byId('changes-now').textContent = `${now.changes.toFixed(1)} a second`;
+/** @param {Sample} now */
+function caption(now) {
+    refresh(byId('throughput-now'), element('span.all', rate(now.all)), ', of which ',
+        element('span.fixed', `${rate(now.fixed)} on the fixed network`),
+        ...now.alone ? ['; ', element('span.alone', `that alone would give about ${rate(now.alone)}`)] : []);
+    refresh(byId('hops-now'), now.hops ? now.hops.toFixed(2) : '');
+    refresh(byId('changes-now'), `${now.changes.toFixed(1)} a second`);
+}
+
+/** @param {number} longest the most seconds to show */
+export function drawCharts(longest) {
+    const age = samples.length ? performance.now() / 1000 - samples[0].time : 0;
+    const span = Math.min(Math.max(60 * Math.ceil(age / 60), SHORTEST_SPAN), longest);
+    /** @type {[keyof Sample, string][]} */
+    const estimate = samples.some(sample => sample.alone) ? [['alone', '#aab2c0']] : [];
+    drawChart('throughput', span, [...estimate, ['fixed', FIXED], ['all', BLUE]], rate);
+    drawChart('hops', span, [['hops', BLUE]], String);
+    drawChart('changes', span, [['changes', BLUE]], String);
+    if (samples.length) caption(samples[samples.length - 1]);
 }

@@ -1,80 +1,117 @@
 // SPDX-License-Identifier: GPL-2.0
 // Words for what is selected, and the links that the ring should stress for it.
-import { element, rate } from './shared.js';
+import { listProblems } from './notices.js';
+import { counted, rate } from './shared.js';
+import { button, element, keyed } from './text.js';
 
 /**
  * @typedef {import('./shared.js').Traffic} Traffic
+ * @typedef {import('./shared.js').Choose} Choose
  * @typedef {{parts: HTMLElement[], edges: [string, string | null][]}} Details
- * @typedef {(src: string, dst: string) => void} Choose
  * @typedef {{owner: string, large: boolean, positions: {key: string, host: string, depth: number}[]}} Tree
- * @typedef {{neighbour: string | null, lane: number, weight: number}} Way
- * @typedef {{src: string, dst: string, fixed_network: boolean, path: string[], ways: Way[]}} Route
+ * @typedef {{neighbour: string | null, lane: number, weight: number, relays?: number, trouble?: string | null}} Way
+ * @typedef {{src: string, dst: string, fixed_network: boolean, path: string[], ways: Way[],
+ *   problems?: import('./shared.js').Problem[]}} Route
  */
 
-/** @param {string} text @param {() => void} action */
-function button(text, action) {
-    const made = element('button', text);
-    made.onclick = action;
-    return made;
+const MOST_PAIRS = 20;
+
+/** @param {string} key @param {(Node | string)[]} cells @param {number[]} rates */
+function row(key, cells, rates) {
+    return keyed(key, element('tr', ...cells.map(cell => element('td', cell)),
+        ...rates.map(bits => element('td.rate', isNaN(bits) ? '' : rate(bits)))));
+}
+
+/** @param {string[]} words @param {string[]} rates the headings @param {HTMLElement[]} rows */
+function table(words, rates, rows) {
+    return keyed(words[0], element('table', element('tr', ...words.map(text => element('th', text)),
+        ...rates.map(text => element('th.rate', text))), ...rows));
 }
 
 /** @param {Traffic} traffic @param {Choose} choose @returns {Details} */
 export function busiestPairs(traffic, choose) {
-    const rows = traffic.demand.slice(0, 20).map(([a, b, bits]) => {
+    const rows = traffic.demand.filter(pair => pair[3]).slice(0, MOST_PAIRS).map(([a, b, sent, delivered]) => {
         const [src, dst] = [traffic.nodes[a], traffic.nodes[b]];
-        return element('li', button(`${src} → ${dst}`, () => choose(src, dst)), ` ${rate(bits)}`);
+        return row(`${src} ${dst}`, [button(`${src} → ${dst}`, () => choose(src, dst))], [delivered, sent]);
     });
-    return { parts: [element('p', rows.length ? 'The busiest pairs:' : 'No traffic.'), element('ul', ...rows)], edges: [] };
+    const part = rows.length ? table(['Busiest pairs'], ['delivered', 'sent'], rows) : element('p', 'No traffic.');
+    return { parts: [part], edges: [] };
 }
 
-/** @param {Traffic} traffic @param {string} host @param {Choose} choose @returns {Details} */
-function neighbours(traffic, host, choose) {
-    const at = traffic.nodes.indexOf(host);
-    /** @type {Details['edges']} */
-    const edges = [];
-    const rows = traffic.links.filter(link => link[0] === at || link[1] === at).map(([a, b, load, , lanes]) => {
-        const far = traffic.nodes[a + b - at];
-        edges.push([host, far]);
-        return element('li', button(far, () => choose(host, far)),
-            ` ${rate(load)}${lanes > 1 ? ` on ${lanes} circuits` : ''}`);
-    });
-    const title = `${host} has no ego-tree${rows.length ? '. Its links:' : ', and no links.'}`;
-    return { parts: [element('p', title), element('ul', ...rows)], edges };
+/** @param {import('./shared.js').Host} host @param {Choose} choose */
+function linkTable({ key, links }, choose) {
+    if (!links.length) return element('p', 'It has no links.');
+    return table(['Links', 'port', 'state'], ['out', 'in'], links.map(link => row(`${link.to} ${link.lane}`, [
+        element('span', button(link.to, () => choose(key, link.to)), link.lane === undefined ? '' : ` lane ${link.lane}`),
+        (link.port || '').replace(`${key}/`, ''),
+        element(link.state === 'up' ? 'span' : 'span.problem', link.state),
+    ], [link.out, link.in])));
 }
 
-/** @param {Traffic} traffic @param {Tree} tree @param {Choose} choose @returns {Details} */
-export function egoTree(traffic, tree, choose) {
-    if (!tree.positions.length) return neighbours(traffic, tree.owner, choose);
-    const above = [{ host: tree.owner, list: element('ul') }];
+/** @param {import('./shared.js').Host} host @param {Choose} choose */
+function partnerTable({ key, partners }, choose) {
+    if (!partners.length) return element('p', 'It has no traffic of its own.');
+    return table(['Busiest partners'], ['out', 'in'], partners.map(partner => row(partner.key, [
+        button(partner.key, () => (partner.out < partner.in ? choose(partner.key, key) : choose(key, partner.key))),
+    ], [partner.out, partner.in])));
+}
+
+/** @param {Tree} tree @param {Choose} choose @returns {Details} */
+function egoTree(tree, choose) {
+    const above = [{ host: tree.owner, list: keyed('tree', element('ul')) }];
     /** @type {Details['edges']} */
     const edges = [];
     for (const { key, host, depth } of tree.positions) {
         const parent = above[depth - 1];
         above[depth] = { host, list: element('ul') };
-        parent.list.append(element('li', button(key, () => choose(tree.owner, key)),
-            host === key ? '' : ` at the helper ${host}`, above[depth].list));
+        parent.list.append(keyed(key, element('li', button(key, () => choose(tree.owner, key)),
+            host === key ? '' : ` (helper ${host})`, above[depth].list)));
         if (host !== parent.host) edges.push([parent.host, host]);
     }
-    return { parts: [element('p', `The ego-tree of ${tree.owner}:`), above[0].list], edges };
+    return { parts: tree.positions.length ? [element('h3', `The ego-tree of ${tree.owner}`), above[0].list] : [], edges };
 }
 
-/** @param {Traffic} traffic @param {Route} route @returns {Details} */
-export function ways(traffic, route) {
-    const { src, dst, path } = route;
+/** @param {Traffic} traffic @param {string} name @param {Choose} choose */
+export function problemsOf(traffic, name, choose) {
+    return keyed('problems', element('ul.notices',
+        ...listProblems(traffic.problems.filter(({ hosts }) => hosts.includes(name)), choose)));
+}
+
+/** @param {Traffic} traffic @param {Tree} tree @param {Choose} choose @returns {Details} */
+export function hostDetails(traffic, tree, choose) {
+    const host = traffic.host || { key: tree.owner, links: [], partners: [] };
+    const { parts, edges } = egoTree(tree, choose);
+    for (const link of host.links) edges.push([host.key, link.to]);
+    return {
+        parts: [element('p', `${host.key} is ${tree.large ? 'large' : 'small'}.`), problemsOf(traffic, host.key, choose),
+            linkTable(host, choose), partnerTable(host, choose), ...parts],
+        edges,
+    };
+}
+
+/** @param {Way} way */
+function wayItem({ neighbour, lane, weight, relays, trouble }) {
+    const name = neighbour === null ? 'fixed network' : `${neighbour} lane ${lane}`;
+    return keyed(name, element('li', `${name}, weight ${rate(1000 * weight)}`,
+        relays ? `, ${counted(relays, 'relay')}` : '', trouble ? element('span.problem', `, ${trouble}`) : ''));
+}
+
+/** @param {Traffic} traffic @param {Route} route @param {Choose} choose @returns {Details} */
+export function pairDetails(traffic, route, choose) {
+    const { src, dst, path, ways } = route;
     const pair = traffic.demand.find(([a, b]) => traffic.nodes[a] === src && traffic.nodes[b] === dst);
-    const steps = route.fixed_network ? [...path, 'the fixed network', dst] : path;
+    const steps = route.fixed_network ? [...path, 'fixed network', dst] : path;
     /** @type {Details['edges']} */
     const edges = path.slice(1).map((host, i) => [path[i], host]);
-    const rows = route.ways.map(({ neighbour, lane, weight }) => {
+    for (const { neighbour } of ways) {
         edges.push([src, neighbour]);
         if (neighbour === null) edges.push([dst, null]);
-        return element('li', neighbour === null ? 'the fixed network' : `circuit ${lane + 1} to ${neighbour}`,
-            `, weight ${rate(1000 * weight)}`);
-    });
+    }
     if (route.fixed_network) edges.push([path[path.length - 1], null], [dst, null]);
     return {
-        parts: [element('p', `${steps.join(' → ')}, sending ${rate(pair ? pair[2] : 0)}.${rows.length ? ' Its ways:' : ''}`),
-            element('ul', ...rows)],
+        parts: [element('p', `${steps.join(' → ')}, delivering ${rate(pair ? pair[3] : 0)}.`),
+            keyed('problems', element('ul.notices', ...listProblems(route.problems || [], choose))),
+            ...ways.length ? [element('h3', 'Its ways'), element('ul', ...ways.map(wayItem))] : []],
         edges,
     };
 }

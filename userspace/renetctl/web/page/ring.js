@@ -1,25 +1,51 @@
 // SPDX-License-Identifier: GPL-2.0
 // The hosts on a circle in key order, so that none moves when links do.
-import { FAINT, FIXED, INK, MUTED, byId, colour, fixedShare, freshCanvas, rate, shorten } from './shared.js';
+import { allHosts, shorten } from './names.js';
+import {
+    DRAINED, FAINT, FIXED, INK, MUTED, PINNED, TROUBLE, byId, colour, fixedShare, freshCanvas, rate,
+} from './shared.js';
+import { refresh } from './text.js';
 
-/** @typedef {import('./shared.js').Traffic} Traffic */
-/** @typedef {import('./shared.js').Link} Link */
+/**
+ * @typedef {import('./shared.js').Traffic} Traffic
+ * @typedef {object} Strand One circuit, or one link that is made of none.
+ * @property {number} a @property {number} b places on the ring
+ * @property {number} lane
+ * @property {string} state
+ * @property {number} fill from 0 to 1
+ * @property {boolean} chosen
+ * @typedef {{large: boolean, chosen: boolean, lost: boolean, troubled: boolean, drained: boolean}} Marks
+ */
 
 const MOST_LABELS = 48;
 const LANDMARKS = 16;
-const MOST_LINKS = 2500;
+/** More lines than this cannot be told apart. */
+const MOST_STRANDS = 400;
+/** A link that is less full carries only probes and acknowledgements. */
+const IDLE = 0.02;
 const GAUGE = 36;
 
+/** @param {number} a @param {number} b */
+function pairName(a, b) {
+    return `${Math.min(a, b)} ${Math.max(a, b)}`;
+}
+
 class Ring {
-    /** @param {Traffic} traffic */
-    constructor(traffic) {
+    /** @param {string[]} names */
+    constructor(names) {
         const { canvas, pen, width, height } = freshCanvas('ring');
         this.canvas = canvas;
         this.pen = pen;
-        this.count = traffic.nodes.length;
+        this.count = names.length;
+        this.places = new Map(names.map((name, i) => [name, i]));
         this.middle = [width / 2, height / 2];
         this.radius = Math.max(Math.min(width / 2 - 100, height / 2 - 34), 60);
         this.dot = Math.min(Math.max(1.5 * this.radius / this.count, 1), 8);
+    }
+
+    /** @param {string} name @returns {number} its place, or NaN, which draws nothing */
+    find(name) {
+        return this.places.get(name) ?? NaN;
     }
 
     /** @param {number} host @param {number} out how far beyond the circle */
@@ -53,23 +79,24 @@ class Ring {
         this.pen.stroke();
     }
 
-    /** @param {Link[]} links @param {boolean} dimmed @returns {string} what full colour means */
-    drawLinks(links, dimmed) {
-        const most = links.reduce((m, link) => Math.max(m, link[2]), 0);
-        const fill = (/** @type {Link} */ link) => link[2] / (link[3] * link[4] || most || 1);
-        const shown = links.slice().sort((x, y) => fill(x) - fill(y)).slice(-MOST_LINKS);
-        const few = Math.min(Math.sqrt(120 / (shown.length || 1)), 1);
-        for (const link of shown) {
-            this.pen.globalAlpha = (dimmed ? 0.3 : 1) * Math.min(few + fill(link), 1);
-            this.pen.strokeStyle = colour(fill(link));
-            this.pen.lineWidth = Math.max(few * (1.5 + 2 * Math.min(fill(link), 1)), 0.5);
-            this.pen.setLineDash(link[5] ? [] : [4, 4]);
-            for (let lane = 0; lane < link[4]; lane++) this.chord(link[0], link[1], lane);
-        }
-        this.pen.globalAlpha = 1;
-        this.pen.setLineDash([]);
-        return (links.some(link => link[3]) ? 'full; dashed is dark' : rate(most)) +
-            (shown.length < links.length ? `; the busiest ${shown.length} of ${links.length} links` : '');
+    /** @param {Strand} strand @param {number} few 1 if the ring has room to spare @param {boolean} dimmed */
+    drawStrand({ a, b, lane, state, fill, chosen }, few, dimmed) {
+        const { pen } = this;
+        const sound = state === 'up' || state === 'dark';
+        pen.globalAlpha = !sound || chosen ? 1 : dimmed ? 0.15 : Math.min(0.55 * few + fill, 1);
+        pen.strokeStyle = !sound ? TROUBLE : chosen && fill < IDLE ? MUTED : colour(fill);
+        pen.lineWidth = sound ? Math.max((chosen ? 1 : few) * (1 + 2.5 * fill), 0.6) : 2;
+        pen.setLineDash(state === 'dark' || state === 'down' ? [5, 4] : []);
+        this.chord(a, b, lane);
+        pen.globalAlpha = 1;
+        pen.setLineDash([]);
+    }
+
+    /** @param {string} ink @param {number} width @param {number} a @param {number} b */
+    drawLine(ink, width, a, b) {
+        this.pen.strokeStyle = ink;
+        this.pen.lineWidth = width;
+        this.chord(a, b);
     }
 
     /** @param {number} share */
@@ -92,21 +119,80 @@ class Ring {
         pen.fillText(`${Math.round(100 * share)}%`, x, y - 6);
     }
 
-    /** @param {number} host @param {string} label @param {boolean} hub @param {boolean} chosen */
-    drawHost(host, label, hub, chosen) {
+    /** @param {number} host @param {string} label @param {Marks} marks */
+    drawHost(host, label, { large, chosen, lost, troubled, drained }) {
         const { pen } = this;
         const [x, y] = this.place(host);
-        const size = Math.max(this.dot, hub || chosen ? 4 : 0);
-        pen.fillStyle = chosen ? FIXED : INK;
+        const size = Math.max(this.dot, large || chosen || troubled || drained ? 4 : 0);
+        pen.fillStyle = pen.strokeStyle = troubled || lost ? TROUBLE : chosen ? FIXED : INK;
+        pen.lineWidth = 2.5;
         pen.beginPath();
-        if (hub) pen.rect(x - size, y - size, 2 * size, 2 * size);
-        else pen.arc(x, y, size, 0, 2 * Math.PI);
-        pen.fill();
-        const [left, top] = this.place(host, this.dot + 12);
+        if (lost) {
+            for (const side of [-size, size]) {
+                pen.moveTo(x - size, y - side);
+                pen.lineTo(x + size, y + side);
+            }
+            pen.stroke();
+        } else {
+            if (large) pen.rect(x - size, y - size, 2 * size, 2 * size);
+            else pen.arc(x, y, size, 0, 2 * Math.PI);
+            pen.fill();
+        }
+        if (drained) {
+            pen.strokeStyle = DRAINED;
+            pen.beginPath();
+            pen.arc(x, y, size + 4, 0, 2 * Math.PI);
+            pen.stroke();
+        }
+        const [left, top] = this.place(host, this.dot + 14);
         pen.font = `${chosen ? 'bold ' : ''}12px system-ui, sans-serif`;
         pen.textAlign = Math.abs(x - this.middle[0]) < 20 ? 'center' : x < this.middle[0] ? 'right' : 'left';
         pen.fillText(label, left, top);
     }
+}
+
+/**
+ * @param {Ring} ring @param {Traffic} traffic @param {Set<string>} chosen pairs
+ * @param {number} most what fills a link that has no rate
+ * @returns {Strand[]} those that matter most come last
+ */
+function listStrands(ring, { links, nodes }, chosen, most) {
+    const weight = (/** @type {Strand} */ strand) =>
+        strand.fill + 2 * Number(strand.chosen) + 4 * Number(!['up', 'dark'].includes(strand.state));
+    return links.flatMap(([from, to, , capacity, , up, delivered, circuits]) => {
+        const [a, b] = [ring.find(nodes[from]), ring.find(nodes[to])];
+        /** @type {import('./shared.js').Lane[]} */
+        const lanes = circuits.length ? circuits : [[up ? 'up' : 'dark', delivered]];
+        return lanes.map(([state, bits], lane) =>
+            ({ a, b, lane, state, fill: Math.min(bits / (capacity || most || 1), 1), chosen: chosen.has(pairName(a, b)) }));
+    }).sort((x, y) => weight(x) - weight(y));
+}
+
+/** @param {Ring} ring @param {Traffic} traffic @param {import('./shared.js').Focus} focus @returns {string} the legend */
+function drawLinks(ring, traffic, focus) {
+    const most = traffic.links.reduce((m, link) => Math.max(m, link[6]), 0);
+    const chosen = new Set(focus.edges.map(([a, b]) => pairName(ring.find(a), b === null ? -1 : ring.find(b))));
+    const all = listStrands(ring, traffic, chosen, most);
+    const shown = all.length <= MOST_STRANDS ? all : all.filter((strand, i) => strand.chosen ||
+        (i >= all.length - MOST_STRANDS && (strand.fill >= IDLE || strand.state !== 'up')));
+    const few = Math.min(Math.sqrt(60 / (shown.length || 1)), 1);
+
+    for (const { a, b } of traffic.orders?.pins || []) ring.drawLine(PINNED, 10, ring.find(a), ring.find(b));
+    for (const strand of shown) ring.drawStrand(strand, few, focus.hosts.length > 0);
+    for (const [from, to] of focus.edges) {
+        if (to === null) ring.drawLine(FIXED, 2.5, ring.find(from), -1);
+    }
+    return (traffic.links.some(link => link[3]) ? 'full' : rate(most)) +
+        (shown.length < all.length ? `; ${shown.length} of ${all.length} links are drawn, the busiest` : '');
+}
+
+/** @param {Traffic} traffic */
+function explainMarks({ links, hubs, lost, orders, problems }) {
+    return [
+        [links.some(link => !link[5]), 'dashed is dark or down'], [problems.length, 'red is a problem'],
+        [hubs.length, 'a square is large'], [lost.length, 'a cross is lost'],
+        [orders?.pins.length, 'green is pinned'], [orders?.drains.length, 'a ring is drained'],
+    ].map(([there, text]) => (there ? `; ${text}` : '')).join('');
 }
 
 /**
@@ -115,28 +201,33 @@ class Ring {
  * @param {(host: string) => void} choose called with '' for a click on nothing
  */
 export function drawRing(traffic, focus, choose) {
-    const ring = new Ring(traffic);
-    const places = new Map(traffic.nodes.map((name, i) => [name, i]));
-    const fits = traffic.nodes.length <= 24 && traffic.nodes.every(name => name.length <= 15);
-    const labels = fits ? traffic.nodes : shorten(traffic.nodes);
-    const step = traffic.nodes.length > MOST_LABELS ? Math.ceil(traffic.nodes.length / LANDMARKS) : 1;
-    const hubs = new Set(traffic.hubs);
+    const names = allHosts(traffic);
+    const ring = new Ring(names);
+    const labels = names.length <= 24 && names.every(name => name.length <= 15) ? names : shorten(names);
+    const step = names.length > MOST_LABELS ? Math.ceil(names.length / LANDMARKS) : 1;
+    const [large, lost, troubled, drained] = [
+        traffic.hubs.map(hub => traffic.nodes[hub]),
+        traffic.lost.map(({ key }) => key),
+        traffic.problems.filter(({ hosts }) => hosts.length === 1).map(({ hosts }) => hosts[0]),
+        (traffic.orders?.drains || []).map(({ host }) => host),
+    ].map(list => new Set(list));
+    // A landmark gives way to a selected host, whose label it would cover.
+    const crowded = (/** @type {number} */ host) =>
+        focus.hosts.some(name => step > 1 && Math.abs(ring.find(name) - host) < step / 2);
 
-    byId('ring-scale').textContent = ring.drawLinks(traffic.links, focus.edges.length > 0) +
-        (hubs.size ? '; a square is a hub' : '');
-    ring.pen.lineWidth = focus.edges.length > 100 ? 0.7 : 2.5;
-    for (const [from, to] of focus.edges) {
-        const [a, b] = [places.get(from), to === null ? -1 : places.get(to)];
-        ring.pen.strokeStyle = to === null ? FIXED : INK;
-        if (a !== undefined && b !== undefined) ring.chord(a, b);
-    }
+    refresh(byId('ring-scale'), drawLinks(ring, traffic, focus) + explainMarks(traffic));
     ring.drawGauge(fixedShare(traffic));
-    traffic.nodes.forEach((name, i) => {
-        const chosen = focus.hosts.includes(name);
-        ring.drawHost(i, chosen || i % step === 0 ? labels[i] : '', hubs.has(i), chosen);
-    });
-    ring.canvas.onclick = event => choose(traffic.nodes[ring.hostAt(event)] || '');
+    names.map((name, i) => ({
+        i,
+        marks: {
+            large: large.has(name), chosen: focus.hosts.includes(name), lost: lost.has(name),
+            troubled: troubled.has(name), drained: drained.has(name),
+        },
+    })).sort((x, y) => Number(Object.values(x.marks).includes(true)) - Number(Object.values(y.marks).includes(true)))
+        .forEach(({ i, marks }) =>
+            ring.drawHost(i, marks.chosen || (i % step === 0 && !crowded(i)) ? labels[i] : '', marks));
+    ring.canvas.onclick = event => choose(names[ring.hostAt(event)] || '');
     ring.canvas.onmousemove = event => {
-        ring.canvas.title = traffic.nodes[ring.hostAt(event)] || '';
+        ring.canvas.title = names[ring.hostAt(event)] || '';
     };
 }

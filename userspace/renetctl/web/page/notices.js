@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0
+// What is wrong, and what operators have asked for, in the words of "renetctl status".
+import { counted } from './shared.js';
+import { button, element, keyed } from './text.js';
+
+/** @typedef {import('./shared.js').Choose} Choose */
+
+/** @param {string} kind @param {string[]} hosts @param {string} text @param {Choose} choose */
+function notice(kind, hosts, text, choose) {
+    return keyed(`${kind} ${hosts}`, element(`li.${kind}`, button(kind, () => choose(...hosts)), `: ${text}`));
+}
+
+/** @param {import('./shared.js').Problem[]} problems @param {Choose} choose */
+export function listProblems(problems, choose) {
+    return problems.map(({ hosts, text }) => notice('problem', hosts, text, choose));
+}
+
+/** @param {import('./shared.js').Orders} orders @param {Choose} choose */
+function listOrders({ pins, drains, reservations }, choose) {
+    return [
+        ...pins.map(({ a, b, circuits, exclusive, ready }) => notice('pin', [a, b],
+            `${a} and ${b}, ${counted(circuits, 'circuit')}${exclusive ? ', exclusive' : ''}` +
+            (ready ? '' : ', not up yet'), choose)),
+        ...drains.map(({ host, port, device, ready }) => notice('drain', [host],
+            `${host}, ${port ? `port ${device || port}` : 'all ports'}${ready ? '' : ', still in use'}`, choose)),
+        ...reservations.map(({ name, by, hosts, pairs, weight, ends_in: left, ready }) => notice('reservation', [by],
+            `${name} by ${by}, ${counted(pairs, 'pair')} of ${counted(hosts, 'host')}, weight ${weight}, ` +
+            (left === null ? 'ends with its command' : `ends in ${Math.round(left)} s`) +
+            (ready ? '' : ', not up yet'), choose)),
+    ];
+}
+
+/** @param {import('./shared.js').Traffic} traffic @param {Choose} choose */
+export function notices(traffic, choose) {
+    const more = traffic.problem_count - traffic.problems.length;
+    const { unmetered } = traffic.delivery;
+    return [
+        ...listProblems(traffic.problems, choose),
+        ...more > 0 ? [element('li.problem', `${more} more problems; see “renetctl nodes”`)] : [],
+        ...traffic.orders ? listOrders(traffic.orders, choose) : [],
+        ...unmetered ? [element('li', `For ${counted(unmetered, 'host')}, an older release cannot say what ` +
+            'was delivered. What was sent counts instead, and may be more.')] : [],
+    ];
+}
