@@ -54,7 +54,7 @@ static void on_changed(void *arg, uint32_t member)
 	r->hosts[member].changed = true;
 }
 
-static const struct circuits_ops ops = { on_patch, on_changed };
+static const struct circuits_ops ops = { on_patch, on_changed, NULL };
 
 void rig_sync(struct rig *r)
 {

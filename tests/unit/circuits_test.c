@@ -355,7 +355,8 @@ static void count_change(void *arg, uint32_t member)
 
 static void a_large_network_is_asked_for_a_window_at_a_time(void **state)
 {
-	static const struct circuits_ops ops = { count_patch, count_change };
+	static const struct circuits_ops ops = { count_patch, count_change,
+						 NULL };
 	static const struct options options = { .params.degree = 1 };
 	struct tally tally = { 0 };
 	struct circuits *c = circuits_alloc(&options, &ops, &tally);

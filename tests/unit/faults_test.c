@@ -64,15 +64,6 @@ static const struct route *decide(const struct sim_host *at,
 	return ways > 1 ? best + world_random(at->w, ways) : best;
 }
 
-/* The worst case: a link is used until its last probe has timed out. */
-static bool link_is_up(const struct world *w, const struct sim_host *far)
-{
-	const struct options *o = &w->options;
-
-	return w->now <= far->module.reflected + (uint64_t)o->probe_interval *
-							 (o->probe_misses + 1);
-}
-
 static bool has_key(const struct runs *r, const struct sim_host *h)
 {
 	for (unsigned int i = 0; i < r->count; i++) {
@@ -127,7 +118,7 @@ static void send_packet(struct world *w, struct sim_host *src,
 			return;
 		next = host_of(w, route->neighbour);
 		world_check(w, next != at);
-		if (!link_is_up(w, next) || !next->powered)
+		if (!world_reflects(next) || !next->powered)
 			return;
 		world_check(w, route->circuit == !!w->options.port_count);
 		world_check(w, !route->circuit || at->patched[route->port] ==

@@ -26,7 +26,7 @@ static struct member_host *hosts;
 static struct options options;
 static struct coordinator *coordinator;
 static bool scattered; /* so that tables never rest */
-static uint64_t now, offered, sent[MSG_PACE + 1];
+static uint64_t now, offered, sent[UINT8_MAX + 1];
 
 static int host_connect(void *arg, struct error *err)
 {

@@ -7,6 +7,7 @@
 
 #include "control/proto.h"
 #include "control/terms.h"
+#include "coordinator/ledger.h"
 
 static struct message_space space;
 static struct writer frame;
@@ -49,27 +50,96 @@ static void random_table(struct routes *table)
 	routes_sort(table);
 }
 
+/* Three links, which differ from one table to the next, and so do their places. */
+static void random_ledger(struct ledger *l)
+{
+	unsigned int shift = random() % 3;
+
+	ledger_empty(l);
+	for (unsigned int i = 0; i < 3; i++) {
+		struct route link = random_route(0);
+
+		link.neighbour.lo = (i + shift) % 3;
+		routes_add(&l->links, &link);
+	}
+	for (unsigned int place = 0; place < 12; place++) {
+		struct route r = random_route(place);
+		unsigned int ways = random() % 4;
+
+		if (ways)
+			ledger_add_row(l, &r.entry);
+		for (unsigned int i = 0; i < ways; i++)
+			ledger_add_way(l,
+				       (struct ledger_way){
+					       ways == 1 ? 0 : 1 + random() % 2,
+					       random() % 4 ? random() % 3 :
+							      LEDGER_FIXED,
+					       random() % 2 });
+	}
+	ledger_sort(l);
+}
+
 static void changes_carry_one_table_to_the_next(void **state)
 {
-	struct routes held = { 0 }, wanted = { 0 }, changes = { 0 };
+	struct routes held = { 0 }, listed = { 0 }, changes = { 0 };
+	struct ledger sent = { 0 }, wanted = { 0 };
 	struct message m;
 
 	for (int i = 0; i < 2000; i++) {
-		random_table(&wanted);
-		routes_diff(&held, &wanted, &changes);
+		random_ledger(&wanted);
+		ledger_diff(&sent, &wanted, &changes);
 		proto_encode(&frame, AF_INET6,
 			     &(struct message){ MSG_UPDATE,
 						.routes = &changes });
 		assert_true(decode(frame.size, AF_INET6, &m));
 		routes_apply(&held, m.routes);
 
-		assert_int_equal(held.count, wanted.count);
-		routes_diff(&held, &wanted, &changes);
+		listed.count = 0;
+		ledger_list(&wanted, &listed);
+		assert_int_equal(held.count, listed.count);
+		for (unsigned int j = 0; j < held.count; j++) {
+			const struct route *a = &held.at[j], *b = &listed.at[j];
+
+			assert_int_equal(route_cmp(a, b), 0);
+			assert_true(route_same_link(a, b));
+			assert_int_equal(a->entry.link, b->entry.link);
+			assert_int_equal(a->weight, b->weight);
+			assert_int_equal(a->relays, b->relays);
+		}
+		ledger_copy(&sent, &wanted);
+		ledger_diff(&sent, &wanted, &changes);
 		assert_int_equal(changes.count, 0);
 	}
 	routes_clear(&held);
-	routes_clear(&wanted);
+	routes_clear(&listed);
 	routes_clear(&changes);
+	ledger_clear(&sent);
+	ledger_clear(&wanted);
+}
+
+static void an_abridged_table_keeps_its_ports(void **state)
+{
+	struct routes table = { 0 };
+
+	for (unsigned int i = 0; i < 3 * RENET_MAX_ENTRIES; i++) {
+		struct route r = {
+			.entry = { .first.lo = i / 3,
+				   .last.lo = i / 3,
+				   .kind = RENET_KIND_ANY },
+			.way = i % 3,
+			.circuit = true,
+			.port = i % 3 + (i == 9002),
+			.neighbour.lo = 4000 + i % 3,
+		};
+
+		routes_add(&table, &r);
+	}
+	routes_abridge(&table, 1000);
+	assert_in_range(table.count, 800, 1000);
+	assert_int_equal(table.count, 3 * routes_entries(&table));
+	assert_int_equal(routes_ports(&table), 0xf);
+	assert_int_equal(table.at[table.count - 1].entry.first.lo, 4002);
+	routes_clear(&table);
 }
 
 /* Released agents send and expect exactly these bytes. */
@@ -203,6 +273,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(changes_carry_one_table_to_the_next),
+		cmocka_unit_test(an_abridged_table_keeps_its_ports),
 		cmocka_unit_test(the_format_is_fixed),
 		cmocka_unit_test(relays_and_health_come_last),
 		cmocka_unit_test(a_cut_message_is_refused),

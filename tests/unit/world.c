@@ -23,6 +23,16 @@ unsigned int world_random(struct world *w, unsigned int below)
 	return rand_r(&w->random) % below;
 }
 
+/* The worst case: a link is used until its last probe has timed out. */
+bool world_reflects(const struct sim_host *far)
+{
+	const struct options *o = &far->w->options;
+
+	return far->w->now <=
+	       far->module.reflected +
+		       (uint64_t)o->probe_interval * (o->probe_misses + 1);
+}
+
 static int host_connect(void *arg, struct error *err)
 {
 	struct sim_host *h = arg;
@@ -65,16 +75,18 @@ static int host_load(void *arg, struct routes *table, uint64_t *epoch,
 
 static unsigned int count_links(const struct routes *table)
 {
-	uint64_t neighbours[WORLD_PORTS] = { 0 };
+	uint64_t neighbours[UINT8_MAX + 1] = { 0 };
 	unsigned int count = 0;
 
-	for (const struct route *r = table->at; r < table->at + table->count;
-	     r++) {
-		if (r->entry.link == ROUTE_LINKED)
-			neighbours[r->lane] |= 1ULL << r->neighbour.lo % 64;
+	for (unsigned int i = 0; i < table->count; i++) {
+		const struct route *r = &table->at[i];
+		uint64_t bit = 1ULL << r->neighbour.lo % 64;
+
+		if (r->entry.link != ROUTE_LINKED)
+			continue;
+		count += !(neighbours[r->lane] & bit);
+		neighbours[r->lane] |= bit;
 	}
-	for (int lane = 0; lane < WORLD_PORTS; lane++)
-		count += __builtin_popcountll(neighbours[lane]);
 	return count;
 }
 
@@ -85,7 +97,7 @@ static int host_store(void *arg, const struct routes *table,
 	struct sim_host *h = arg;
 	struct world *w = h->w;
 
-	world_check(w, routes_entries(table) <= w->options.params.max_entries);
+	world_check(w, routes_entries(table) <= w->options.params.table_room);
 	for (unsigned int i = 0; !h->identity.members_only && i < table->count;
 	     i++)
 		world_check(w, !table->at[i].weight && !table->at[i].lane);
@@ -135,15 +147,60 @@ static void host_drain(void *arg)
 	((struct sim_host *)arg)->module.draining = true;
 }
 
+static struct link_state probe(const struct sim_host *h, const struct route *r)
+{
+	const struct sim_host *far = &h->w->hosts[r->far_mac[5] / WORLD_PORTS];
+	unsigned int far_port = r->far_mac[5] % WORLD_PORTS;
+	bool lit = h->patched[r->port] == r->far_mac[5] &&
+		   !(h->dark >> r->port & 1) && !(far->dark >> far_port & 1);
+	bool lossy = h->lossy >> r->port & 1 || far->lossy >> far_port & 1;
+
+	return (struct link_state){
+		.neighbour = r->neighbour,
+		.lane = r->lane,
+		.port = r->port,
+		.up = lit && world_reflects(far),
+		.wake = lit ? MAX(h->wake, far->wake) + 1 : 0,
+		.fault = lossy ? RENET_FAULT_LOSSY : RENET_FAULT_NONE,
+	};
+}
+
 /* The hosts differ. */
 static int host_measure(void *arg, struct link_states *links,
 			uint64_t *fixed_bytes, struct error *err)
 {
 	struct sim_host *h = arg;
+	const struct routes *table = &h->module.table;
+	uint64_t seen = 0;
 
 	links->port_rate = 1000 << (h - h->w->hosts) % 2;
 	links->fixed_rate = 500 << (h - h->w->hosts) % 3;
+	links->detailed = true;
+	links->no_carrier = h->no_carrier;
+	for (unsigned int i = 0; i < table->count; i++) {
+		const struct route *r = &table->at[i];
+
+		if (!r->circuit || seen >> r->port & 1)
+			continue;
+		seen |= 1ULL << r->port;
+		links->at[links->count++] = probe(h, r);
+	}
 	return 0;
+}
+
+static bool host_detours(void *arg)
+{
+	return ((struct sim_host *)arg)->identity.members_only;
+}
+
+static void host_obey(void *arg, struct ordered_ports ports)
+{
+	((struct sim_host *)arg)->ordered = ports;
+}
+
+static void host_answer(void *arg, const struct message *m)
+{
+	wire_put_raw(&((struct sim_host *)arg)->answers, m->text, m->text_size);
 }
 
 static void host_abandon(void *arg)
@@ -158,7 +215,10 @@ static const struct agent_link_ops link_ops = {
 };
 
 static const struct agent_host_ops host_ops = {
+	.answer = host_answer,
 	.abandon = host_abandon,
+	.detours = host_detours,
+	.obey = host_obey,
 	.load = host_load,
 	.store = host_store,
 	.renew = host_renew,
@@ -197,6 +257,8 @@ static void unconfigure(struct sim_host *h)
 	world_kill_agent(h);
 	routes_clear(&h->module.table);
 	view_clear(&h->module.view);
+	free(h->answers.data);
+	h->answers = (struct writer){ 0 };
 	h->module.informed = false;
 	h->module.configured = false;
 	h->module.epoch = 0;

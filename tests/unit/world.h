@@ -72,6 +72,15 @@ struct sim_host {
 	struct pipe *pipe;
 	struct sim_module module;
 	int patched[WORLD_PORTS]; /* host * WORLD_PORTS + port, or -1 */
+
+	/* Sets of ports. */
+	uint64_t dark;
+	uint64_t no_carrier;
+	uint64_t lossy;
+	struct ordered_ports ordered;
+	uint32_t wake; /* what it says that each link took */
+	struct writer answers;
+	uint64_t last_query;
 };
 
 struct patch {
@@ -95,6 +104,7 @@ struct world {
 	bool rivals; /* two coordinators have run at once */
 	unsigned int patch_count;
 	struct patch patches[WORLD_HOSTS * WORLD_PORTS];
+	unsigned int patched; /* requests carried out */
 	bool changed; /* a packet might now go another way */
 
 	LIST_HEAD(, pipe) pipes;
@@ -115,6 +125,8 @@ struct world *world_alloc(uint64_t seed, unsigned int hosts,
 			  const char *settings);
 void world_release(struct world *w);
 void world_step(struct world *w);
+/* Whether its neighbours take their links to it to be up. */
+bool world_reflects(const struct sim_host *far);
 
 void world_start_agent(struct sim_host *h);
 void world_kill_agent(struct sim_host *h);

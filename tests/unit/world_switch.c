@@ -35,6 +35,7 @@ static void carry_out(struct world *w, const struct patch *p)
 	world_check(w, *far_end(w, p->b) == (p->connect ? -1 : p->a));
 	*far_end(w, p->a) = p->connect ? p->b : -1;
 	*far_end(w, p->b) = p->connect ? p->a : -1;
+	w->patched++;
 	w->changed = true;
 }
 

@@ -16,6 +16,8 @@
 #define BACKLOG_LIMIT (64U << 10)
 /* Without probes, neighbours stop when the coordinator has told them to. */
 #define SHORTEST_DRAIN 500
+/* HELLO lists its routes twice, and the members too, in one frame. */
+#define HELLO_ROUTES (PROTO_FRAME_ROUTES / 2)
 
 struct agent *agent_alloc(const struct options *options,
 			  const struct host_identity *identity,
@@ -37,6 +39,9 @@ struct agent *agent_alloc(const struct options *options,
 void agent_release(struct agent *a)
 {
 	routes_clear(&a->table);
+	routes_clear(&a->parts);
+	book_clear(&a->book);
+	free(a->book_text.text);
 	view_clear(&a->view);
 	view_clear(&a->next_view);
 	proto_clear(&a->space);
@@ -126,6 +131,11 @@ static struct view view_to_report(struct agent *a)
 	return *v;
 }
 
+static bool takes_detours(const struct agent *a)
+{
+	return a->ops.host->detours && a->ops.host->detours(a->ops.host_arg);
+}
+
 void agent_connected(struct agent *a, uint64_t now)
 {
 	struct hello *hello = &a->space.hello;
@@ -141,7 +151,12 @@ void agent_connected(struct agent *a, uint64_t now)
 		.endpoint = a->identity->endpoint,
 		.port_count = a->identity->port_count,
 		.members_only = a->identity->members_only,
+		.keeps_orders = true,
+		.detours = takes_detours(a),
 	};
+	a->detours = hello->detours;
+	hello->roomy = a->detours &&
+		       a->options->params.table_room == RENET_MAX_ENTRIES;
 	memcpy(hello->ports, a->identity->ports, sizeof(hello->ports));
 	terms_format(a->options, hello->settings);
 	if (a->ops.host->load(a->ops.host_arg, &a->space.routes, &hello->epoch,
@@ -149,6 +164,8 @@ void agent_connected(struct agent *a, uint64_t now)
 		agent_disconnected(a, err.text, now);
 		return;
 	}
+	routes_abridge(&a->space.routes, HELLO_ROUTES);
+	a->parts.count = 0;
 	/* What the coordinator is told must stay true until it replaces it. */
 	a->owned = a->owned && a->stored;
 	a->epoch = hello->epoch = MAX(hello->epoch, a->epoch);
@@ -249,6 +266,44 @@ static void send_meter(struct agent *a, uint64_t now)
 		meter_repeat(&a->meter);
 }
 
+/* The book goes along only if the coordinator has yet to see it. */
+static void send_orders(struct agent *a, uint64_t known, uint64_t now)
+{
+	const struct book_text *t = &a->book_text;
+	char devices[RENET_MAX_PORTS * IFNAMSIZ + 1];
+	struct message m = { MSG_DEVICES, .text = devices };
+
+	for (unsigned int i = 0; i < a->options->port_count; i++)
+		m.text_size += snprintf(devices + m.text_size, IFNAMSIZ + 1,
+					"%s\n", a->options->ports[i].device);
+	send_message(a, &m, now);
+	m = (struct message){ MSG_ORDERS, .number = t->version, .text = t->text,
+			      .text_size = t->version > known ? t->size : 0,
+			      .age = book_text_age(t, now) };
+	send_message(a, &m, now);
+}
+
+static void on_orders(struct agent *a, const struct message *m, uint64_t now)
+{
+	struct book_text text = { m->number, (char *)m->text, m->text_size, now,
+				  m->age };
+	const struct host_identity *id = a->identity;
+	struct error err;
+
+	if (book_read(&a->book, &text, family_of(a), now, &err)) {
+		agent_disconnected(a, err.text, now);
+		return;
+	}
+	book_text_set(&a->book_text, &text);
+	if (a->ops.host->obey)
+		a->ops.host->obey(a->ops.host_arg,
+				  book_ports(&a->book,
+					     addr_first(id->address,
+							a->options->key_length),
+					     id->ports, id->port_count));
+	agent_host_changed(a);
+}
+
 static void on_welcome(struct agent *a, const struct message *m, uint64_t now)
 {
 	if (m->number < a->epoch) {
@@ -272,6 +327,9 @@ static void on_welcome(struct agent *a, const struct message *m, uint64_t now)
 		 addr_text(a->identity->address).s);
 	a->planned = m->plans;
 	a->watched = m->plans || m->watches;
+	a->ordered = m->keeps_orders;
+	if (a->ordered)
+		send_orders(a, m->version, now);
 	meter_repeat(&a->meter);
 	send_links(a, now);
 }
@@ -300,12 +358,28 @@ static void on_members(struct agent *a, const struct message *m, uint64_t now)
 	}
 }
 
+/* Changes can remove one full table and add another. */
+static bool take_part(struct agent *a, const struct routes *part, uint64_t now)
+{
+	struct routes *all = &a->parts;
+
+	if (all->count + part->count > 2 * PROTO_MAX_ROUTES ||
+	    (all->count && part->count &&
+	     route_cmp(&all->at[all->count - 1], part->at) >= 0)) {
+		agent_disconnected(a, "it sent a malformed table", now);
+		return false;
+	}
+	for (unsigned int i = 0; i < part->count; i++)
+		routes_add(all, &part->at[i]);
+	return true;
+}
+
 static void on_update(struct agent *a, const struct message *m, uint64_t now)
 {
 	if (m->flag)
 		a->table.count = 0;
-	routes_apply(&a->table, m->routes);
-	if (routes_entries(&a->table) > a->options->params.max_entries) {
+	routes_apply(&a->table, &a->parts);
+	if (routes_entries(&a->table) > a->options->params.table_room) {
 		a->table.count = 0;
 		a->stored = false;
 		agent_disconnected(a, "it sent too large a table", now);
@@ -320,7 +394,8 @@ static void on_update(struct agent *a, const struct message *m, uint64_t now)
 	a->counters[AGENT_UPDATES]++;
 	a->serial = m->number;
 	a->owes_ack = true;
-	store(a, m->flag ? NULL : m->routes, now);
+	store(a, m->flag ? NULL : &a->parts, now);
+	routes_clear(&a->parts);
 }
 
 static void on_beacon(struct agent *a, struct message *m, uint64_t now)
@@ -357,8 +432,12 @@ void agent_receive(struct agent *a, const uint8_t *body, size_t size,
 		agent_disconnected(a, "it sent a message out of turn", now);
 	else if (m.type == MSG_WELCOME)
 		on_welcome(a, &m, now);
-	else if (m.type == MSG_UPDATE)
+	else if (m.type == MSG_ROUTES)
+		take_part(a, m.routes, now);
+	else if (m.type == MSG_UPDATE && take_part(a, m.routes, now))
 		on_update(a, &m, now);
+	else if (m.type == MSG_ORDERS)
+		on_orders(a, &m, now);
 	else if (m.type == MSG_MEMBERS)
 		on_members(a, &m, now);
 	else if (m.type == MSG_PACE)
@@ -456,6 +535,7 @@ static void follow_identity(struct agent *a, uint64_t now)
 
 	if (!moved && addr_eq(id->endpoint, a->seen.endpoint) &&
 	    id->members_only == a->seen.members_only &&
+	    (a->state < AGENT_GREETING || a->detours == takes_detours(a)) &&
 	    !memcmp(id->ports, a->seen.ports, sizeof(id->ports)))
 		return;
 	a->seen = *id;

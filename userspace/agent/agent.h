@@ -6,6 +6,7 @@
 #ifndef RENET_AGENT_AGENT_H
 #define RENET_AGENT_AGENT_H
 
+#include "control/book.h"
 #include "control/counters.h"
 #include "agent/host/host.h"
 #include "control/proto.h"
@@ -45,6 +46,10 @@ struct agent_host_ops {
 	void (*drain)(void *arg);
 	/* May be NULL. False if the module does not count. */
 	bool (*arrivals)(void *arg, struct arrivals *total);
+	/* May be NULL. Whether the module can take detours: see struct hello. */
+	bool (*detours)(void *arg);
+	/* May be NULL. What the orders now say of this host's ports. */
+	void (*obey)(void *arg, struct ordered_ports ports);
 	/* Needed with circuit ports only. */
 	int (*measure)(void *arg, struct link_states *links,
 		       uint64_t *fixed_bytes, struct error *err);
@@ -73,6 +78,7 @@ struct agent {
 	struct error last_error;
 
 	struct routes table;
+	struct routes parts; /* of the next update */
 	uint64_t epoch;
 	bool owned; /* @table is ours to enforce, not one found in the kernel */
 	bool stored;
@@ -83,6 +89,11 @@ struct agent {
 	uint64_t fixed_bytes; /* as the last LINKS found them */
 	uint64_t measured; /* then */
 	bool usable; /* the module answers */
+
+	bool detours; /* as told in HELLO */
+	bool ordered; /* its coordinator keeps orders */
+	struct book book;
+	struct book_text book_text;
 
 	struct view view;
 	struct view next_view; /* takes effect with the next update */

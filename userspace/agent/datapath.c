@@ -41,7 +41,7 @@ static int build_config(struct datapath *d, struct kernel_config *c,
 	*c = kernel_defaults(o->network, host_identity(d->host)->address);
 	c->key_len = o->key_length;
 	c->max_links = o->params.degree;
-	c->max_entries = o->params.max_entries;
+	c->max_entries = o->params.table_room;
 	c->escape_ttl = o->escape_ttl;
 	c->report_interval = o->report_interval;
 	c->report_rate = o->report_rate;
@@ -100,6 +100,7 @@ static void meet_module(struct datapath *d)
 	bool has_members = kernel_has_members(d->kernel);
 
 	host_set_members_only(d->host, has_members);
+	d->detours = kernel_has_health(d->kernel);
 	d->informed = false;
 	d->unrestricted = false;
 	if (!has_members)
@@ -192,6 +193,17 @@ void datapath_drain(struct datapath *d)
 	d->draining = true;
 	if (update_flags(d, &err))
 		log_info("%s", err.text);
+}
+
+void datapath_obey(struct datapath *d, struct ordered_ports ports)
+{
+	if (d->obeyed && !memcmp(&ports, &d->ordered, sizeof(ports)))
+		return;
+	d->obeyed = true;
+	d->ordered = ports;
+	host_hold_ports(d->host, ports.drained);
+	host_lend_ports(d->host, ports.exclusive);
+	d->stale = true;
 }
 
 int datapath_store_view(void *datapath, const struct view *view,

@@ -6,6 +6,7 @@
 #include "common/keyring.h"
 #include "netlink/kernel.h"
 #include "agent/host/host.h"
+#include "control/book.h"
 #include "control/proto.h"
 
 struct datapath {
@@ -17,6 +18,9 @@ struct datapath {
 	uint64_t generation; /* as we left it */
 	unsigned int entries; /* likewise */
 	unsigned int runs; /* likewise */
+	bool detours; /* the module is of a release that can take them */
+	struct ordered_ports ordered;
+	bool obeyed; /* there have been orders, if only empty ones */
 	bool informed; /* the module knows who the members are */
 	bool unrestricted; /* it has a table that was made without members */
 	bool stale; /* devices or addresses may have changed; the owner sets this */
@@ -47,5 +51,6 @@ int datapath_measure(struct datapath *d, struct link_states *links,
 		     uint64_t *fixed_bytes, struct error *err);
 int datapath_renew(struct datapath *d, struct error *err);
 void datapath_drain(struct datapath *d);
+void datapath_obey(struct datapath *d, struct ordered_ports ports);
 
 #endif

@@ -27,6 +27,16 @@ int status_address(int family, struct sockaddr_un *sun, struct error *err)
 	return 0;
 }
 
+/* Only a reservation, with its demand, has reason to be long. */
+size_t status_query_limit(const void *start, size_t size)
+{
+	static const char reserve[] = "{\"query\":\"reserve\"";
+
+	if (size >= strlen(reserve) && !memcmp(start, reserve, strlen(reserve)))
+		return STATUS_RESERVATION_MAX;
+	return STATUS_QUERY_MAX;
+}
+
 json_t *status_text(const char *text)
 {
 	char *copy = xstrdup(text);

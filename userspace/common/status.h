@@ -10,6 +10,10 @@
 
 #define STATUS_DIR "/run/renet"
 #define STATUS_QUERY_MAX 1024
+#define STATUS_RESERVATION_MAX (480U << 10)
+
+/* The size that a query with this start must stay below. */
+size_t status_query_limit(const void *start, size_t size);
 
 /* The socket of this network namespace and address family. */
 int status_address(int family, struct sockaddr_un *sun, struct error *err);

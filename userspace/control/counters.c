@@ -79,6 +79,10 @@ static const struct counter_text coordinator_texts[COORD_COUNTERS] = {
 				    "Answers of the policy command that were refused." },
 	[COORD_POLICY_FAILURES] = { "policy_failures",
 				    "Times that the policy command ended, hung or babbled." },
+	[COORD_ROUTES_SENT] = { "routes_sent",
+				"Entries and ways that updates added, changed or removed." },
+	[COORD_PORT_FAULTS] = { "port_faults",
+				"Times that a port was rested because its circuit failed." },
 };
 
 static json_t *counters_json(const struct counter_text *texts,

@@ -33,6 +33,23 @@ static const uint8_t message_fields[] = {
 	[MSG_MEMBERS] = HAS_FLAG | HAS_VIEW,
 	[MSG_LINKS] = HAS_LINKS,
 	[MSG_BEACON] = HAS_NUMBER | HAS_FLAG | HAS_PORT,
+	[MSG_ROUTES] = HAS_ROUTES,
+	[MSG_ORDERS] = HAS_NUMBER | HAS_TEXT,
+	[MSG_DEVICES] = HAS_TEXT,
+};
+
+enum {
+	WELCOME_MEMBERS = 0x01,
+	WELCOME_PLANS = 0x02,
+	WELCOME_WATCHES = 0x04,
+	WELCOME_ORDERS = 0x08,
+};
+
+enum {
+	HELLO_MEMBERS = 0x01,
+	HELLO_ORDERS = 0x02,
+	HELLO_ROOMY = 0x04,
+	HELLO_DETOURS = 0x08,
 };
 
 static unsigned int fields_of(unsigned int type)
@@ -213,37 +230,78 @@ static void get_runs(struct reader *r, int family, struct runs *runs)
 	}
 }
 
+static void put_welcome_features(struct writer *w, const struct message *m)
+{
+	unsigned int bits =
+		m->flag * WELCOME_MEMBERS | m->plans * WELCOME_PLANS |
+		m->watches * WELCOME_WATCHES | m->keeps_orders * WELCOME_ORDERS;
+
+	if (bits)
+		wire_put_number(w, bits);
+	if (m->keeps_orders)
+		wire_put_number(w, m->version);
+}
+
+static void get_welcome_features(struct reader *r, struct message *m)
+{
+	uint64_t bits = r->left ? wire_get_number(r, UINT64_MAX) : 0;
+
+	m->flag = bits & WELCOME_MEMBERS;
+	m->plans = bits & WELCOME_PLANS;
+	m->watches = bits & WELCOME_WATCHES;
+	m->keeps_orders = bits & WELCOME_ORDERS;
+	if (m->keeps_orders)
+		m->version = wire_get_number(r, INT64_MAX);
+}
+
+static void put_hello_features(struct writer *w, const struct hello *h)
+{
+	unsigned int bits = h->members_only * HELLO_MEMBERS |
+			    h->keeps_orders * HELLO_ORDERS |
+			    h->roomy * HELLO_ROOMY | h->detours * HELLO_DETOURS;
+
+	if (bits)
+		wire_put_number(w, bits);
+}
+
+static void get_hello_features(struct reader *r, struct hello *h)
+{
+	uint64_t bits = r->left ? wire_get_number(r, UINT64_MAX) : 0;
+
+	h->members_only = bits & HELLO_MEMBERS;
+	h->keeps_orders = bits & HELLO_ORDERS;
+	h->roomy = bits & HELLO_ROOMY;
+	h->detours = bits & HELLO_DETOURS;
+}
+
 /* What follows the fields of the first release, whose messages lack it. */
 static unsigned int put_additions(struct writer *w, const struct message *m)
 {
-	if (m->type == MSG_WELCOME && (m->flag || m->plans || m->watches))
-		wire_put_number(w, m->flag | m->plans << 1 | m->watches << 2);
-	if (m->type == MSG_UPDATE)
+	if (m->type == MSG_WELCOME)
+		put_welcome_features(w, m);
+	if (m->type == MSG_UPDATE || m->type == MSG_ROUTES)
 		put_relays(w, m->routes);
-	if (m->type != MSG_HELLO || !m->hello->members_only)
+	if (m->type == MSG_ORDERS)
+		wire_put_number(w, m->age);
+	if (m->type != MSG_HELLO)
 		return 0;
-	wire_put_number(w, true);
-	return HAS_VIEW;
+	put_hello_features(w, m->hello);
+	return m->hello->members_only ? HAS_VIEW : 0;
 }
 
 static unsigned int get_additions(struct reader *r, struct message_space *space,
 				  struct message *m)
 {
-	struct hello *hello = &space->hello;
-
-	if (m->type == MSG_WELCOME && r->left) {
-		uint64_t bits = wire_get_number(r, UINT64_MAX);
-
-		m->flag = bits & 1;
-		m->plans = bits & 2;
-		m->watches = bits & 4;
-	}
-	if (m->type == MSG_UPDATE)
+	if (m->type == MSG_WELCOME)
+		get_welcome_features(r, m);
+	if (m->type == MSG_UPDATE || m->type == MSG_ROUTES)
 		get_relays(r, &space->routes);
+	if (m->type == MSG_ORDERS)
+		m->age = wire_get_number(r, INT64_MAX);
 	if (m->type != MSG_HELLO)
 		return 0;
-	hello->members_only = r->left && wire_get_number(r, UINT64_MAX) & 1;
-	return hello->members_only ? HAS_VIEW : 0;
+	get_hello_features(r, &space->hello);
+	return space->hello.members_only ? HAS_VIEW : 0;
 }
 
 void proto_encode(struct writer *w, int family, const struct message *m)

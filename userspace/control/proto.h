@@ -13,6 +13,9 @@
 #define PROTO_HEADER_SIZE 4
 #define PROTO_MAX_SIZE (512U << 10)
 #define PROTO_MAX_REPORTS 256
+/* So many routes of the longest form fit into a frame. */
+#define PROTO_FRAME_ROUTES 4096
+#define PROTO_MAX_ROUTES (RENET_MAX_ENTRIES + RENET_MAX_TABLE_WAYS)
 #define PROTO_MAX_TIMEOUT 3600000
 #define PROTO_MAX_PACE 1000
 #define PROTO_SETTINGS_SIZE 512
@@ -37,6 +40,9 @@ enum message_type {
 	MSG_LINKS,
 	MSG_BEACON,
 	MSG_METER,
+	MSG_ROUTES,
+	MSG_ORDERS,
+	MSG_DEVICES,
 };
 
 /* With another version than ours, the other fields are not read. */
@@ -51,6 +57,9 @@ struct hello {
 	unsigned int port_count;
 	struct circuit_port ports[RENET_MAX_PORTS];
 	bool members_only; /* it heeds MEMBERS, and takes entries with ways */
+	bool keeps_orders; /* it knows ORDERS and ROUTES */
+	bool roomy; /* its table is as large as a module's can be */
+	bool detours; /* as in struct net_abilities */
 };
 
 /* It names no source: an agent reports its own host's traffic only. */
@@ -100,7 +109,7 @@ struct message {
 	unsigned int type;
 	/* WELCOME: the epoch. UPDATE, ACK: a serial. PING: the timeout.
 	 * QUERY, ANSWER, CANCEL: the query's id. PACE: the pace.
-	 * BEACON: what its frame holds.
+	 * BEACON: what its frame holds. ORDERS: their version.
 	 */
 	uint64_t number;
 	/* UPDATE: replace the table. ANSWER: the last part.
@@ -110,11 +119,14 @@ struct message {
 	bool flag;
 	bool plans; /* WELCOME: the policy does, and LINKS are wanted */
 	bool watches; /* WELCOME: LINKS are wanted under any policy */
+	bool keeps_orders; /* WELCOME: it does, and has them in this version: */
+	uint64_t version;
+	uint64_t age; /* ORDERS: the ms since the text was written */
 	unsigned int port; /* BEACON: to send it by, or that it came by */
-	/* REFUSE, QUERY, ANSWER; not terminated. */
+	/* REFUSE, QUERY, ANSWER, ORDERS, DEVICES; not terminated. */
 	const char *text;
 	size_t text_size;
-	/* HELLO: the table held. UPDATE: the changes. */
+	/* HELLO: the table held. UPDATE, ROUTES: the changes. */
 	const struct routes *routes;
 	/* HELLO: the view held. MEMBERS: the keys that come or go. */
 	struct view view;

@@ -45,14 +45,11 @@ void routes_clear(struct routes *r)
 	*r = (struct routes){ 0 };
 }
 
-static bool same_link(const struct route *a, const struct route *b)
+bool route_same_link(const struct route *a, const struct route *b)
 {
-	return a->entry.link == b->entry.link &&
-	       renet_key_eq(a->neighbour, b->neighbour) &&
+	return renet_key_eq(a->neighbour, b->neighbour) &&
 	       addr_eq(a->nexthop, b->nexthop) && a->circuit == b->circuit &&
-	       a->port == b->port && a->lane == b->lane &&
-	       a->weight == b->weight && a->rate == b->rate &&
-	       a->relays == b->relays &&
+	       a->port == b->port && a->lane == b->lane && a->rate == b->rate &&
 	       !memcmp(a->far_mac, b->far_mac, ETH_ALEN);
 }
 
@@ -65,29 +62,6 @@ static int merge_order(const struct routes *a, unsigned int i,
 	if (j == b->count)
 		return -1;
 	return route_cmp(&a->at[i], &b->at[j]);
-}
-
-void routes_diff(const struct routes *from, const struct routes *to,
-		 struct routes *changes)
-{
-	unsigned int i = 0, j = 0;
-
-	changes->count = 0;
-	while (i < from->count || j < to->count) {
-		int order = merge_order(from, i, to, j);
-
-		if (order < 0) {
-			struct route gone = { .entry = from->at[i].entry,
-					      .way = from->at[i].way };
-
-			gone.entry.link = ROUTE_REMOVED;
-			routes_add(changes, &gone);
-		} else if (order > 0 || !same_link(&from->at[i], &to->at[j])) {
-			routes_add(changes, &to->at[j]);
-		}
-		i += order <= 0;
-		j += order >= 0;
-	}
 }
 
 void routes_apply(struct routes *table, const struct routes *changes)
@@ -108,6 +82,52 @@ void routes_apply(struct routes *table, const struct routes *changes)
 	}
 	routes_clear(table);
 	*table = merged;
+}
+
+static uint64_t port_bit(const struct route *route)
+{
+	return route->circuit ? 1ULL << route->port : 0;
+}
+
+static bool leads_straight(const struct route *route)
+{
+	return !renet_key_lt(route->neighbour, route->entry.first) &&
+	       !renet_key_lt(route->entry.last, route->neighbour);
+}
+
+void routes_abridge(struct routes *r, unsigned int limit)
+{
+	/* A port can save two entries: the first to use it, and a straight one. */
+	unsigned int saved =
+		2 * RENET_MAX_WAYS * __builtin_popcountll(routes_ports(r));
+	unsigned int spare = limit - MIN(saved, limit);
+	uint64_t used = 0, straight = 0;
+	unsigned int kept = 0, ways;
+
+	if (r->count <= limit)
+		return;
+	for (unsigned int i = 0; i < r->count; i += ways) {
+		uint64_t news = 0;
+
+		for (ways = 0;
+		     i + ways < r->count &&
+		     !renet_entry_cmp(&r->at[i].entry, &r->at[i + ways].entry);
+		     ways++) {
+			const struct route *way = &r->at[i + ways];
+
+			news |= port_bit(way) & ~used;
+			used |= port_bit(way);
+			if (leads_straight(way)) {
+				news |= port_bit(way) & ~straight;
+				straight |= port_bit(way);
+			}
+		}
+		if (!news && kept + ways > spare)
+			continue;
+		memmove(&r->at[kept], &r->at[i], ways * sizeof(*r->at));
+		kept += ways;
+	}
+	r->count = kept;
 }
 
 bool route_in_tree(const struct route *route, struct renet_key owner)
@@ -140,9 +160,7 @@ uint64_t routes_ports(const struct routes *r)
 {
 	uint64_t ports = 0;
 
-	for (unsigned int i = 0; i < r->count; i++) {
-		if (r->at[i].circuit)
-			ports |= 1ULL << r->at[i].port;
-	}
+	for (unsigned int i = 0; i < r->count; i++)
+		ports |= port_bit(&r->at[i]);
 	return ports;
 }

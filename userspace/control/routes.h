@@ -42,10 +42,14 @@ void routes_sort(struct routes *r);
 void routes_copy(struct routes *to, const struct routes *from);
 void routes_clear(struct routes *r);
 
-/* Sets @changes to what turns @from into @to. */
-void routes_diff(const struct routes *from, const struct routes *to,
-		 struct routes *changes);
+bool route_same_link(const struct route *a, const struct route *b);
 void routes_apply(struct routes *table, const struct routes *changes);
+/*
+ * Drops whole entries until at most @limit routes are left. Each port stays in
+ * use, also as a way straight to its neighbour, if @limit allows two full entries
+ * for each.
+ */
+void routes_abridge(struct routes *r, unsigned int limit);
 
 bool route_in_tree(const struct route *route, struct renet_key owner);
 /* Whether there are routes, and all are of one ego-tree. */

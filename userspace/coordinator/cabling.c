@@ -218,7 +218,7 @@ static void add_cables(struct survey *s, const struct member *m)
 					 .port = port };
 		memcpy(cable->label, m->port_list[port].label, PORT_LABEL_SIZE);
 		if (circuit_port_is_missing(&m->port_list[port]) || !m->peer ||
-		    !m->members_only)
+		    !m->members_only || m->lent >> port & 1)
 			judge(s, s->count - 1, "untested", NOBODY);
 	}
 }

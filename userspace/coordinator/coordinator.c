@@ -28,9 +28,15 @@ static void on_circuit_changed(void *arg, uint32_t node)
 		sync_mark(c, c->members[node]);
 }
 
+static void on_switched(void *arg, const struct circuit_event *event)
+{
+	history_add_circuit(arg, event);
+}
+
 static const struct circuits_ops circuits_ops = {
 	.patch = on_patch,
 	.changed = on_circuit_changed,
+	.switched = on_switched,
 };
 
 static void start_model(struct coordinator *c, uint64_t newer_than)
@@ -40,7 +46,9 @@ static void start_model(struct coordinator *c, uint64_t newer_than)
 	c->epoch = MAX(c->ops->wall_clock(c->arg), newer_than + 1);
 	c->net = net_alloc(&c->options->params, network.addr.key,
 			   addr_last(network.addr, network.len));
+	net_set_wiring(c->net, c->wiring.at, c->wiring.count);
 	c->rebuild_until = 0;
+	c->first_join = 0;
 	c->change_credit = 0;
 	c->hops = 0;
 	c->fixed_network = 0;
@@ -65,6 +73,8 @@ struct coordinator *coordinator_alloc(const struct options *options,
 	c->delivery = delivery_alloc();
 	if (options->links == LINKS_CIRCUIT)
 		c->circuits = circuits_alloc(options, &circuits_ops, c);
+	c->orders = orders_alloc(options, c->circuits, &operator_ops, c);
+	history_init(&c->history);
 	start_model(c, 0);
 	return c;
 }
@@ -78,6 +88,7 @@ static void peer_close(struct peer *peer, uint64_t now)
 		monitor_cancel(peer, peer->monitors[0]);
 	if (cabling_is_for(peer, NULL))
 		cabling_stop(c);
+	orders_hang_up(c->orders, peer, NULL, now ?: c->flushed);
 	if (peer->member)
 		roster_detach(peer->member, now);
 	TAILQ_REMOVE(&c->peers, peer, all);
@@ -108,7 +119,10 @@ void coordinator_release(struct coordinator *c)
 	demand_release(c->demand);
 	delivery_release(c->delivery);
 	proto_clear(&c->space);
-	routes_clear(&c->wanted);
+	orders_release(c->orders);
+	history_destroy(&c->history);
+	free(c->wiring.at);
+	ledger_clear(&c->wanted);
 	routes_clear(&c->changes);
 	free(c->frame.data);
 	free(c->monitor_lines.data);
@@ -225,6 +239,8 @@ static void on_hello(struct peer *peer, const struct message *m, uint64_t now)
 	welcome.flag = m->hello->members_only;
 	welcome.plans = policy_plans(c->options->params.policy);
 	welcome.watches = c->circuits;
+	welcome.keeps_orders = m->hello->keeps_orders;
+	welcome.version = orders_text(c->orders)->version;
 	peer_send(peer, &welcome);
 }
 
@@ -249,7 +265,8 @@ static void on_query(struct peer *peer, const struct message *m, uint64_t now)
 
 	peer->unread_queries = behind ? peer->unread_queries + 1 : 0;
 	if (peer->unread_queries <= MAX_UNREAD_QUERIES) {
-		query_receive(peer, m);
+		if (!operator_query(peer, m, now))
+			query_receive(peer, m);
 		return;
 	}
 	peer->c->counters[COORD_TIMEOUTS]++;
@@ -270,7 +287,13 @@ static bool dispatch(struct peer *peer, const struct message *m, uint64_t now)
 		requests_receive(peer, m, now);
 		break;
 	case MSG_LINKS:
-		planning_receive(peer->c, peer->member, m->links);
+		planning_receive(peer->c, peer->member, m->links, now);
+		break;
+	case MSG_DEVICES:
+		operator_take_devices(peer->member, m->text, m->text_size);
+		break;
+	case MSG_ORDERS:
+		operator_take_copy(peer->c, peer->member, m, now);
 		break;
 	case MSG_METER:
 		delivery_meter(peer->c->delivery, peer->member->node,
@@ -291,6 +314,7 @@ static bool dispatch(struct peer *peer, const struct message *m, uint64_t now)
 		break;
 	case MSG_CANCEL:
 		monitor_cancel(peer, m->number);
+		orders_hang_up(peer->c->orders, peer, &m->number, now);
 		if (cabling_is_for(peer, &m->number))
 			cabling_stop(peer->c);
 		break;
@@ -348,10 +372,18 @@ void coordinator_tick(struct coordinator *c, uint64_t now)
 	if (now - c->ticked < STALL_TIME) {
 		drop_silent_peers(c, now);
 		roster_tick(c, now);
+		health_tick(c, now);
 	}
 	requests_tick(c, now);
 	delivery_tick(c->delivery, c, now);
 	c->ticked = now;
+}
+
+void coordinator_wire(struct coordinator *c, const struct cables *wiring)
+{
+	free(c->wiring.at);
+	c->wiring = *wiring;
+	net_set_wiring(c->net, wiring->at, wiring->count);
 }
 
 void coordinator_count(struct coordinator *c, enum coordinator_counter counter)

@@ -7,7 +7,7 @@
 #define RENET_COORDINATOR_COORDINATOR_H
 
 #include "coordinator/circuits/circuits.h"
-#include "core/net.h"
+#include "core/cables.h"
 #include "control/counters.h"
 #include "control/proto.h"
 
@@ -52,6 +52,8 @@ uint64_t coordinator_flush(struct coordinator *c, uint64_t now);
 /* Call it every COORDINATOR_TICK. */
 void coordinator_tick(struct coordinator *c, uint64_t now);
 
+/* Takes over the wiring that policy static keeps. */
+void coordinator_wire(struct coordinator *c, const struct cables *wiring);
 void coordinator_count(struct coordinator *c, enum coordinator_counter counter);
 /* NULL without circuit ports. */
 struct circuits *coordinator_circuits(struct coordinator *c);

@@ -14,10 +14,11 @@ struct renet_key roster_key(const struct coordinator *c, struct addr address)
 
 static void restore(struct coordinator *c, struct member *m)
 {
-	struct renet_entry *entries = xcalloc(m->table.count, sizeof(*entries));
+	struct renet_entry *entries =
+		xcalloc(m->greeted.count, sizeof(*entries));
 
-	for (unsigned int i = 0; i < m->table.count; i++) {
-		const struct route *route = &m->table.at[i];
+	for (unsigned int i = 0; i < m->greeted.count; i++) {
+		const struct route *route = &m->greeted.at[i];
 		uint32_t node = NODE_NONE;
 
 		if (route->entry.link == ROUTE_LINKED)
@@ -25,15 +26,18 @@ static void restore(struct coordinator *c, struct member *m)
 		entries[i] = route->entry;
 		entries[i].link = node == NODE_NONE ? RENET_FIXED : node;
 	}
-	net_restore(c->net, m->node, entries, m->table.count);
+	net_restore(c->net, m->node, entries, m->greeted.count);
 	free(entries);
+	routes_clear(&m->greeted);
 	m->inherited = false;
 	c->counters[COORD_TABLES_RESTORED]++;
 }
 
 /* A fresh model waits for the rest of the hosts that the tables speak of. */
-static void inherit(struct coordinator *c, struct member *m, uint64_t now)
+static void inherit(struct coordinator *c, struct member *m,
+		    const struct routes *table, uint64_t now)
 {
+	routes_copy(&m->greeted, table);
 	if (!c->rebuild_until &&
 	    (net_stats(c->net)->requests || net_stats(c->net)->pairs)) {
 		restore(c, m);
@@ -46,9 +50,9 @@ static void inherit(struct coordinator *c, struct member *m, uint64_t now)
 static bool neighbours_present(const struct coordinator *c,
 			       const struct member *m)
 {
-	for (unsigned int i = 0; m->inherited && i < m->table.count; i++) {
-		if (m->table.at[i].entry.link == ROUTE_LINKED &&
-		    net_find(c->net, m->table.at[i].neighbour) == NODE_NONE)
+	for (unsigned int i = 0; m->inherited && i < m->greeted.count; i++) {
+		if (m->greeted.at[i].entry.link == ROUTE_LINKED &&
+		    net_find(c->net, m->greeted.at[i].neighbour) == NODE_NONE)
 			return false;
 	}
 	return true;
@@ -109,7 +113,12 @@ static void member_release(struct coordinator *c, struct member *m)
 	census_remove(c, m);
 	delivery_forget(c->delivery, m->node);
 	c->members[m->node] = NULL;
-	routes_clear(&m->table);
+	health_forget_member(c, m);
+	orders_review(c->orders);
+	ledger_clear(&m->table);
+	routes_clear(&m->greeted);
+	free(m->devices);
+	free(m->health);
 	free(m->port_list);
 	free(m->links);
 	free(m);
@@ -157,6 +166,8 @@ static struct member *member_alloc(struct coordinator *c, uint32_t node,
 	m->endpoint = hello->endpoint;
 	m->port_count = hello->port_count;
 	m->port_list = xcalloc(m->port_count, sizeof(*m->port_list));
+	m->devices = xcalloc(m->port_count, sizeof(*m->devices));
+	m->health = xcalloc(m->port_count, sizeof(*m->health));
 	memcpy(m->port_list, hello->ports,
 	       m->port_count * sizeof(*m->port_list));
 	c->members[node] = m;
@@ -219,9 +230,13 @@ int roster_admit(struct peer *peer, const struct message *greeting,
 	m->instance = hello->instance;
 	m->peer = peer;
 	peer->member = m;
+	m->keeps_orders = hello->keeps_orders;
+	m->owes_orders = hello->keeps_orders;
+	c->first_join = c->first_join ?: now;
+	planning_admit(c, m, hello);
 	sync_attach(c, m, table);
 	if (fresh && table->count && hello->epoch != c->epoch)
-		inherit(c, m, now);
+		inherit(c, m, table, now);
 	m->outdated |= fresh && hello->epoch && hello->members_only &&
 		       !m->inherited;
 	census_attach(c, m, greeting, now);

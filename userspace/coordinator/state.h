@@ -9,11 +9,16 @@
 #include "core/vec.h"
 #include "coordinator/coordinator.h"
 #include "coordinator/delivery.h"
+#include "coordinator/health.h"
+#include "coordinator/history.h"
+#include "coordinator/ledger.h"
 #include "coordinator/lost.h"
+#include "coordinator/orders/orders.h"
 
 /* A peer with this much unwritten is sent nothing that it can do without. */
 #define BACKLOG_LIMIT (256U << 10)
 #define PEER_MONITORS 4
+#define WAKE_SAMPLES 15
 /*
  * A message costs as much as several reports. A busy coordinator aims at this
  * many a second of reports, and as many of updates.
@@ -50,18 +55,34 @@ struct member {
 	uint64_t instance;
 	unsigned int port_count;
 	struct circuit_port *port_list;
+	char (*devices)[IFNAMSIZ]; /* of each port; empty until it tells */
+	struct port_health *health; /* likewise */
+	unsigned int room; /* for entries */
 	struct peer *peer;
 	uint64_t expires; /* while it has no peer */
 
-	struct routes table; /* what it holds once it has caught up */
+	struct ledger table; /* what it holds once it has caught up */
+	struct routes greeted; /* what it held at its HELLO, while that matters */
 	uint64_t serial; /* of the last update */
 	bool awaited; /* that update is not acknowledged yet */
 	bool dirty; /* the model may differ from @table */
 	bool replace; /* the next update is its whole table */
-	bool inherited; /* @table is an earlier coordinator's, not yet read */
+	bool inherited; /* @greeted is an earlier coordinator's, not yet read */
 	bool queued;
 	uint64_t ports; /* circuit ports that it may be sending on */
 	struct link_states *links; /* as it last told, or NULL */
+	uint64_t told; /* then */
+	unsigned int omitted; /* members without an entry, as last logged */
+
+	/* Sets of ports. */
+	uint64_t no_carrier;
+	uint64_t carrying; /* its table's links that probes have passed */
+	uint64_t withheld; /* from the policy */
+	uint64_t lent; /* to a job */
+
+	bool keeps_orders; /* as in its HELLO */
+	bool owes_orders; /* it gets no table until it has shown its copy */
+	uint64_t orders_version; /* of that copy */
 
 	bool members_only; /* as in its HELLO */
 	uint64_t round; /* of the view that it was last sent; 0 for none */
@@ -90,15 +111,6 @@ struct census {
 	uint64_t strays_until; /* hosts that we do not reach may steer */
 };
 
-/* Bytes by pair. Zero while nobody watches. */
-struct traffic {
-	struct demand *counting;
-	struct demand *counted;
-	double seconds; /* that those took */
-	uint64_t since;
-	uint64_t watched;
-};
-
 struct coordinator {
 	const struct options *options;
 	const struct coordinator_ops *ops;
@@ -113,8 +125,15 @@ struct coordinator {
 	struct member **members; /* by node; NULL where there is none */
 	uint32_t member_room;
 	struct census census;
-	double wake_time; /* a running mean of the links', in ms */
-	uint64_t first_circuit; /* when it was made, or 0 */
+	struct cables wiring; /* for policy static */
+	struct orders *orders;
+	uint64_t first_join; /* when it was, or 0 */
+	struct history history;
+	struct fault_census faults;
+	uint32_t wakes[WAKE_SAMPLES]; /* the ms that new links took to come up */
+	uint64_t wake_count;
+	double wake_time; /* their median */
+	uint64_t first_circuits; /* when two had been made, or 0 */
 	struct survey *survey; /* of the cabling, or NULL */
 	uint64_t beacon; /* what its beacons hold now */
 
@@ -136,7 +155,6 @@ struct coordinator {
 	struct demand *demand;
 	uint64_t demand_since;
 	struct entropy last_entropy;
-	struct traffic traffic;
 	struct delivery *delivery;
 	struct lost lost;
 	uint64_t hops;
@@ -146,7 +164,7 @@ struct coordinator {
 	/* Scratch space. */
 	struct message_space space;
 	struct writer frame;
-	struct routes wanted;
+	struct ledger wanted;
 	struct routes changes;
 	struct writer monitor_lines;
 	unsigned int monitor_line_count;
@@ -187,9 +205,14 @@ void requests_receive(struct peer *peer, const struct message *m, uint64_t now);
 void requests_tick(struct coordinator *c, uint64_t now);
 struct entropy requests_entropy(const struct coordinator *c);
 
-/* planning.c: for a policy that plans, the hosts' hardware and the rounds */
+/* planning.c: the hosts' hardware and the rounds */
 void planning_receive(struct coordinator *c, struct member *m,
-		      const struct link_states *links);
+		      const struct link_states *links, uint64_t now);
+void planning_admit(struct coordinator *c, struct member *m,
+		    const struct hello *hello);
+/* Tells the model and the circuits which of its ports they may use now. */
+void planning_offer_ports(struct coordinator *c, struct member *m);
+void planning_note_wake(struct coordinator *c, uint32_t wake);
 /* Returns when it wants to run again, or UINT64_MAX. */
 uint64_t planning_run(struct coordinator *c, uint64_t now);
 /* In seconds; only with circuits. */
@@ -207,20 +230,26 @@ bool sync_settled(const struct member *m);
 void sync_collect(struct coordinator *c);
 uint64_t sync_flush(struct coordinator *c, uint64_t now);
 
+/* tabulate.c */
+void tabulate(struct coordinator *c, struct member *m, struct ledger *table);
+
+/* operator.c: between the orders and the members */
+extern const struct orders_ops operator_ops;
+void operator_take_devices(struct member *m, const char *text, size_t size);
+void operator_take_copy(struct coordinator *c, struct member *m,
+			const struct message *copy, uint64_t now);
+/* Only if its copy is out of date. */
+void operator_send_copy(struct coordinator *c, struct member *m, uint64_t now);
+/* Returns false if the query is not for it to answer. */
+bool operator_query(struct peer *peer, const struct message *m, uint64_t now);
+/* The answer to the "orders" query. */
+json_t *orders_describe(struct coordinator *c);
+
 /* query.c: answers for renetctl */
 void query_receive(struct peer *peer, const struct message *m);
 /* Sends one line of the answer. */
 void query_answer(struct peer *peer, uint64_t id, const json_t *line,
 		  bool last);
-
-/* traffic.c: the last second, for renetctl web */
-void traffic_count(struct coordinator *c, uint32_t src, uint32_t dst,
-		   uint64_t bytes);
-void traffic_tick(struct coordinator *c, uint64_t now);
-void traffic_stop(struct coordinator *c);
-/* @nodes are all members, in the order in which to list them. */
-json_t *traffic_describe(struct coordinator *c, const uint32_t *nodes,
-			 uint32_t count);
 
 /* cabling.c: tries every cable, for one query at a time */
 int cabling_start(struct peer *peer, uint64_t id, struct error *err);

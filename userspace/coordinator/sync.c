@@ -6,6 +6,7 @@
  */
 #include <string.h>
 
+#include "common/log.h"
 #include "coordinator/state.h"
 
 /* So that a long queue of updates does not keep reports waiting. */
@@ -13,7 +14,7 @@
 
 static void enqueue(struct coordinator *c, struct member *m)
 {
-	if (!m->dirty || m->queued || m->awaited || !m->peer)
+	if (!m->dirty || m->queued || m->awaited || !m->peer || m->owes_orders)
 		return;
 	m->queued = true;
 	TAILQ_INSERT_TAIL(&c->queue, m, queue);
@@ -37,15 +38,18 @@ static void hold_ports(struct coordinator *c, struct member *m, uint64_t others)
 {
 	if (!c->circuits)
 		return;
-	m->ports = others | routes_ports(&m->table);
+	m->ports = others | routes_ports(&m->table.links);
 	circuits_hold(c->circuits, m->node, m->ports);
 }
 
 void sync_attach(struct coordinator *c, struct member *m,
 		 const struct routes *table)
 {
-	routes_copy(&m->table, table);
-	hold_ports(c, m, 0);
+	if (m->inherited)
+		routes_copy(&m->greeted, table);
+	ledger_empty(&m->table);
+	health_forget_links(c, m, UINT64_MAX);
+	hold_ports(c, m, routes_ports(table));
 	m->awaited = false;
 	m->replace = true;
 	m->dirty = true;
@@ -68,107 +72,82 @@ bool sync_settled(const struct member *m)
 	return !m->dirty && !m->awaited;
 }
 
-static bool link_circuit(const struct coordinator *c, uint32_t node,
-			 const struct net_way *way, struct route *route)
+/* The ports whose links in @from are not in @to. */
+static uint64_t ports_unlinked(const struct ledger *from,
+			       const struct ledger *to)
 {
-	const struct circuit_port *far;
-	unsigned int port;
+	uint64_t ports = 0;
 
-	far = circuits_find(c->circuits, node, way->link, way->lane, &port);
-	if (!far)
-		return false;
-	route->circuit = true;
-	route->port = port;
-	memcpy(route->far_mac, far->mac, ETH_ALEN);
-	return true;
-}
+	for (unsigned int i = 0; i < from->links.count; i++) {
+		const struct route *old = &from->links.at[i];
+		const struct route *new =
+			ledger_find_link(to, old->neighbour, old->lane);
 
-/* Points @route along @way, unless that is no link or its circuit is not up yet. */
-static bool link_route(struct coordinator *c, struct member *m,
-		       const struct net_way *way, struct route *route)
-{
-	struct member *neighbour;
-	struct addr nexthop;
-
-	if (way->link == RENET_FIXED)
-		return false;
-	neighbour = c->members[way->link];
-	if (!census_allows_link(c, m, neighbour) ||
-	    (c->circuits && !link_circuit(c, m->node, way, route)))
-		return false;
-	route->entry.link = ROUTE_LINKED;
-	route->neighbour = net_key(c->net, way->link);
-	nexthop = c->circuits ? neighbour->address : neighbour->endpoint;
-	if (!addr_eq(nexthop, (struct addr){ c->family, route->neighbour }))
-		route->nexthop = nexthop;
-	return true;
-}
-
-/* Returns how many of the ways it could add. The first must be a link. */
-static unsigned int want_ways(struct coordinator *c, struct member *m,
-			      const struct route *fixed,
-			      const struct net_way *ways, unsigned int count)
-{
-	unsigned int added = 0;
-
-	for (const struct net_way *way = ways; way < ways + count; way++) {
-		struct route route = *fixed;
-
-		if (link_route(c, m, way, &route))
-			route.rate = planning_rate(m, c->members[way->link]);
-		else if (way->link != RENET_FIXED || !added)
-			continue;
-		route.way = added++;
-		route.lane = way->lane;
-		route.weight = way->weight;
-		route.relays = way->relays;
-		routes_add(&c->wanted, &route);
+		if (!new || new->port != old->port ||
+		    memcmp(new->far_mac, old->far_mac, ETH_ALEN) != 0)
+			ports |= 1ULL << old->port;
 	}
-	return added;
+	return ports;
 }
 
-/* A host of the first release gets the entry's first link alone. */
-static void want_entry(struct coordinator *c, struct member *m,
-		       const struct renet_entry *entry, unsigned int number)
+static void log_omissions(struct coordinator *c, struct member *m)
 {
-	struct route route = { .entry = *entry };
-	const struct net_way *ways;
-	unsigned int count;
+	unsigned int omitted = net_node(c->net, m->node).omitted;
 
-	route.entry.link = RENET_FIXED;
-	ways = net_ways(c->net, m->node, number, &count);
-	if (!count || !m->members_only)
-		link_route(c, m, &(struct net_way){ .link = entry->link },
-			   &route);
-	else if (want_ways(c, m, &route, ways, count))
-		return;
-	routes_add(&c->wanted, &route);
+	if (omitted && !m->omitted)
+		log_info(
+			"coordinator: the table of %s is full at %u entries; it reaches the other members over the fixed network. %s",
+			addr_text(m->address).s, m->room,
+			c->options->params.table_size ?
+				"Raise --table-size" :
+			m->room < RENET_MAX_ENTRIES ?
+				"Upgrade that host" :
+				"That is the module's limit");
+	m->omitted = omitted;
 }
 
-static void send_update(struct coordinator *c, struct member *m)
+static void send_changes(struct coordinator *c, struct member *m, bool replace)
 {
-	struct message update = { .type = MSG_UPDATE, .flag = m->replace };
-	const struct renet_entry *entries;
-	unsigned int count;
+	struct routes rest = c->changes, part;
 
-	entries = net_table(c->net, m->node, &count);
-	c->wanted.count = 0;
-	for (unsigned int i = 0; i < count; i++)
-		want_entry(c, m, &entries[i], i);
-	routes_sort(&c->wanted);
-	routes_diff(&m->table, &c->wanted, &c->changes);
+	while (rest.count > PROTO_FRAME_ROUTES) {
+		part = (struct routes){ rest.at, .count = PROTO_FRAME_ROUTES };
+		peer_send(m->peer,
+			  &(struct message){ MSG_ROUTES, .routes = &part });
+		rest.at += part.count;
+		rest.count -= part.count;
+	}
+	peer_send(m->peer,
+		  &(struct message){ MSG_UPDATE, .number = ++m->serial,
+				     .flag = replace, .routes = &rest });
+	c->counters[COORD_UPDATES]++;
+	c->counters[COORD_ROUTES_SENT] += c->changes.count;
+}
+
+static void send_update(struct coordinator *c, struct member *m, uint64_t now)
+{
+	bool replace = m->replace;
+
+	operator_send_copy(c, m, now);
+	tabulate(c, m, &c->wanted);
+	log_omissions(c, m);
+	ledger_diff(&m->table, &c->wanted, &c->changes);
 	m->dirty = false;
-	if (!census_send(c, m) && !m->replace && !c->changes.count) {
+	if (!census_send(c, m) && !replace && !c->changes.count) {
 		census_acknowledge(c, m);
 		return;
 	}
 
-	update.flag |= c->changes.count > c->wanted.count;
-	update.routes = update.flag ? &c->wanted : &c->changes;
-	update.number = ++m->serial;
-	peer_send(m->peer, &update);
-	c->counters[COORD_UPDATES]++;
-	routes_copy(&m->table, &c->wanted);
+	replace |= c->changes.count > c->wanted.way_count;
+	if (replace) {
+		c->changes.count = 0;
+		ledger_list(&c->wanted, &c->changes);
+	}
+	send_changes(c, m, replace);
+	if (c->circuits)
+		health_forget_links(c, m,
+				    ports_unlinked(&m->table, &c->wanted));
+	ledger_copy(&m->table, &c->wanted);
 	hold_ports(c, m, m->ports);
 	m->replace = false;
 	m->awaited = true;
@@ -217,7 +196,7 @@ uint64_t sync_flush(struct coordinator *c, uint64_t now)
 		struct member *m = TAILQ_FIRST(&c->queue);
 
 		sync_unqueue(c, m);
-		send_update(c, m);
+		send_update(c, m, now);
 	}
 	/* A round that needed no message is over already. */
 	if (c->census.due && !c->census.behind)

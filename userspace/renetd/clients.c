@@ -89,7 +89,8 @@ static void ask(struct client *client, const char *line)
 
 	client->id = ++cs->last_id;
 	client->streams =
-		name && (!strcmp(name, "monitor") || !strcmp(name, "cabling"));
+		name && (!strcmp(name, "monitor") || !strcmp(name, "cabling") ||
+			 json_is_true(json_object_get(query, "tied")));
 	if (!name)
 		reply(client,
 		      status_error(
@@ -105,12 +106,15 @@ static void on_read(struct bufferevent *bev, void *arg)
 {
 	struct evbuffer *in = bufferevent_get_input(bev);
 	struct client *client = arg;
-	char *line;
+	size_t head = MIN(evbuffer_get_length(in), STATUS_QUERY_MAX);
+	size_t longest =
+		status_query_limit(evbuffer_pullup(in, (ssize_t)head), head);
+	char *line = evbuffer_readln(in, NULL, EVBUFFER_EOL_LF);
 
-	line = evbuffer_readln(in, NULL, EVBUFFER_EOL_LF);
-	if (!line && evbuffer_get_length(in) < STATUS_QUERY_MAX)
+	bufferevent_setwatermark(bev, EV_READ, 0, longest);
+	if (!line && evbuffer_get_length(in) < longest)
 		return;
-	evbuffer_drain(in, STATUS_QUERY_MAX);
+	evbuffer_drain(in, longest);
 	if (!client->asked) {
 		client->asked = true;
 		ask(client, line ?: "");

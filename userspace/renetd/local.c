@@ -97,6 +97,18 @@ static void op_drain(void *arg)
 	datapath_drain(&((struct daemon *)arg)->datapath);
 }
 
+static bool op_detours(void *arg)
+{
+	return ((struct daemon *)arg)->datapath.detours;
+}
+
+static void op_obey(void *arg, struct ordered_ports ports)
+{
+	struct daemon *d = arg;
+
+	datapath_obey(&d->datapath, ports);
+}
+
 static bool op_arrivals(void *arg, struct arrivals *total)
 {
 	return usage_arrivals(((struct daemon *)arg)->datapath.kernel, total);
@@ -146,6 +158,8 @@ static const struct agent_host_ops host_ops = {
 	.renew = op_renew,
 	.drain = op_drain,
 	.arrivals = op_arrivals,
+	.detours = op_detours,
+	.obey = op_obey,
 	.measure = op_measure,
 	.beacon = op_beacon,
 };

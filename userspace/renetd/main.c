@@ -7,6 +7,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "renetd/daemon.h"
+#include "renetd/wiring.h"
 #include "common/log.h"
 #include "common/loop.h"
 #include "settings/settings.h"
@@ -32,6 +33,7 @@ static void on_hangup(int signal, short what, void *arg)
 
 	if (options_load(&options, p->argc, p->argv, &err) ||
 	    keyring_load(options.key_file, &ring, &err) ||
+	    wiring_check(&options, &err) ||
 	    daemon_reload(&p->daemon, &options, &ring, &err))
 		log_info("not reloaded: %s", err.text);
 	else
@@ -114,7 +116,8 @@ int main(int argc, char **argv)
 		puts("renetd " RENET_VERSION);
 		return EXIT_SUCCESS;
 	}
-	if (keyring_load(o->key_file, &p.daemon.ring, &err))
+	if (keyring_load(o->key_file, &p.daemon.ring, &err) ||
+	    wiring_check(o, &err))
 		errx(EXIT_SETTINGS, "%s", err.text);
 	if (o->check) {
 		puts("the settings and the key file are valid");

@@ -12,6 +12,7 @@
 #include "coordinator/circuits/driver.h"
 #include "common/log.h"
 #include "renetd/listener.h"
+#include "renetd/wiring.h"
 #include "common/loop.h"
 
 /* While others wait for a place, the oldest few make way at each tick. */
@@ -282,6 +283,18 @@ static int listen_for_agents(struct server *s, struct error *err)
 	return 0;
 }
 
+/* The file was sound when the settings were read, but may have changed since. */
+static void wire(struct server *s)
+{
+	struct cables cables;
+	struct error err;
+
+	if (wiring_read(s->options, &cables, &err))
+		log_info("%s", err.text);
+	else
+		coordinator_wire(s->coordinator, &cables);
+}
+
 int server_start(const struct channel_context *context,
 		 const struct options *options, struct server **started,
 		 struct error *err)
@@ -303,6 +316,7 @@ int server_start(const struct channel_context *context,
 	s->tick = xcheck(evtimer_new(context->base, on_tick, s));
 	s->flush = xcheck(evtimer_new(context->base, on_flush, s));
 	s->coordinator = coordinator_alloc(options, &coordinator_ops, s);
+	wire(s);
 	circuits = coordinator_circuits(s->coordinator);
 	if (circuits)
 		s->driver = driver_start(context->base, options->switch_driver,
@@ -340,6 +354,7 @@ void server_stop(struct server *s)
 void server_reload(struct server *s)
 {
 	server_revoke(s);
+	wire(s);
 	if (s->driver)
 		driver_reload(s->driver);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* This host's own state, as JSON for renetctl and the metrics. */
+#include "common/loop.h"
 #include "common/status.h"
 #include "renetd/daemon.h"
 #include "renetd/usage.h"
@@ -64,6 +65,11 @@ json_t *daemon_status(void *daemon)
 	json_object_set_new(status, "counters", counters_of_agent(a->counters));
 	add_kernel(status, d->datapath.kernel);
 	json_object_set_new(status, "circuit_table", circuit_table(d));
+	json_object_set_new(status, "orders",
+			    a->ordered ?
+				    book_json(&a->book, o->network.addr.family,
+					      false, loop_now()) :
+				    json_null());
 	json_object_set_new(status, "coordinator",
 			    d->server ? coordinator_summary(
 						server_coordinator(d->server)) :

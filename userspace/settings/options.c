@@ -152,7 +152,7 @@ static bool overridden(const struct loader *l, const struct setting *s)
 	return flagged(l, s->name);
 }
 
-/* Drops quotes, and starts a relative key file at the configuration file. */
+/* Drops quotes, and starts a relative path at the configuration file. */
 static void expand_value(const struct loader *l, const struct setting *s,
 			 const char *value, char *out, size_t size)
 {
@@ -164,7 +164,8 @@ static void expand_value(const struct loader *l, const struct setting *s,
 		value++;
 		length -= 2;
 	}
-	if (!strcmp(s->name, "key-file") && length && *value != '/' && slash)
+	if (s->argument && !strcmp(s->argument, "FILE") && length &&
+	    *value != '/' && slash)
 		directory = slash + 1 - l->file;
 	snprintf(out, size, "%.*s%.*s", directory, l->file, length, value);
 }
@@ -387,10 +388,14 @@ static int finish_policy(struct loader *l)
 		o->params.policy = POLICY_THROUGHPUT;
 	o->params.dictated = *o->policy_command;
 	if (o->params.dictated &&
-	    (!o->port_count || !policy_plans(o->params.policy)))
+	    (!o->port_count || o->params.policy != POLICY_THROUGHPUT))
 		return refuse(
 			l, NAMES("policy-command", "policy"),
 			"policy-command needs circuit ports, and no policy but throughput, whose routing it uses");
+	if ((o->params.policy == POLICY_STATIC) != !!*o->circuits)
+		return refuse(
+			l, NAMES("circuits", "policy"),
+			"policy static and circuits go together: the file says which circuits that policy keeps");
 	if (!o->port_count && policy_plans(o->params.policy))
 		return refuse(
 			l, NAMES("policy"),

@@ -30,6 +30,7 @@ struct options {
 	struct addr coordinator;
 	char key_file[PATH_MAX];
 	struct params params;
+	char circuits[PATH_MAX];
 	char policy_command[PATH_MAX];
 	unsigned int policy_timeout;
 	bool policy_chosen; /* and not left to the default */

@@ -5,7 +5,7 @@
 
 #include "settings/options.h"
 
-#define SETTING_COUNT 36
+#define SETTING_COUNT 37
 
 struct setting_type;
 

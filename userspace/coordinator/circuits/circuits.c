@@ -111,7 +111,7 @@ static void wish_bind(struct wish *w)
 	for (unsigned int i = 0; !w->circuit && i < m->port_count; i++) {
 		struct port *p = m->ports[i];
 
-		if (p->circuit && !p->circuit->wish &&
+		if (p->circuit && !p->circuit->wish && !p->circuit->condemned &&
 		    p->circuit->state != CIRCUIT_PARTING &&
 		    port_peer(p)->member == w->end[1] && port_serves_links(p) &&
 		    port_serves_links(port_peer(p))) {
@@ -150,6 +150,24 @@ static void wish_refresh(struct circuits *c, struct wish *w)
 	wish_set_up(c, w, w->circuit && w->circuit->state == CIRCUIT_UP);
 	circuits_enqueue(c, w->end[0]);
 	circuits_enqueue(c, w->end[1]);
+}
+
+void circuits_refresh(struct circuits *c, struct port_owner *m)
+{
+	for (unsigned int i = 0; m && i < m->wish_count; i++)
+		wish_refresh(c, m->wishes[i]);
+}
+
+/* Its link looks for another. */
+void circuit_unbind(struct circuits *c, struct circuit *circuit)
+{
+	struct wish *w = circuit ? circuit->wish : NULL;
+
+	if (!w)
+		return;
+	wish_unbind(w);
+	wish_set_up(c, w, false);
+	wish_refresh(c, w);
 }
 
 static struct wish *wish_add(struct circuits *c, struct port_owner *a,
@@ -225,15 +243,9 @@ static void circuit_confirm(struct circuits *c, struct circuit *circuit)
 
 static void circuit_remove(struct circuits *c, struct circuit *circuit)
 {
-	struct wish *w = circuit->wish;
-
 	circuit_set_state(c, circuit, CIRCUIT_PARTING);
 	enqueue_ends(c, circuit);
-	if (w) {
-		wish_unbind(w);
-		wish_set_up(c, w, false);
-		wish_refresh(c, w);
-	}
+	circuit_unbind(c, circuit);
 	for (int i = 0; i < 2; i++) {
 		circuit->end[i]->circuit = NULL;
 		port_put(c, circuit->end[i]);
@@ -318,6 +330,7 @@ static void member_drop_ports(struct circuits *c, struct port_owner *m)
 		if (p->held)
 			p->drain = wait_for_expiry(c);
 		p->held = false;
+		p->withheld = false;
 		p->member = NULL;
 		if (p->circuit)
 			enqueue_ends(c, p->circuit);
@@ -347,8 +360,7 @@ int circuits_join(struct circuits *c, uint32_t member,
 		p->held = true;
 		m->ports[m->port_count++] = p;
 	}
-	for (unsigned int i = 0; i < m->wish_count; i++)
-		wish_refresh(c, m->wishes[i]);
+	circuits_refresh(c, m);
 	circuits_enqueue(c, m);
 	return 0;
 }
@@ -394,6 +406,11 @@ void circuits_want(struct circuits *c, uint32_t member,
 	for (unsigned int i = m->wish_count; i--;) {
 		if (!m->wishes[i]->by[0] && !m->wishes[i]->by[1])
 			wish_remove(c, m->wishes[i]);
+	}
+	/* A lane that is given up leaves its circuit to one that has none. */
+	for (unsigned int i = 0; i < m->wish_count; i++) {
+		if (!m->wishes[i]->circuit)
+			wish_refresh(c, m->wishes[i]);
 	}
 }
 
@@ -443,18 +460,33 @@ const char *circuits_linked(const struct circuits *c, const char *label)
 void circuits_reserve(struct circuits *c, const char *label, bool reserved)
 {
 	struct port *p = port_find(c, label);
-	struct wish *w = p && p->circuit ? p->circuit->wish : NULL;
 
 	if (!p)
 		return;
 	p->reserved = reserved;
 	p->refused = false;
-	if (w && reserved) {
-		wish_unbind(w);
-		wish_set_up(c, w, false);
+	if (reserved)
+		circuit_unbind(c, p->circuit);
+	circuits_refresh(c, p->member);
+}
+
+static void tell_switched(struct circuits *c, const struct circuit *circuit)
+{
+	struct circuit_event event = {
+		.made = circuit->state == CIRCUIT_CONNECTING,
+		.tried = circuit->tried,
+		.condemned = circuit->condemned,
+	};
+
+	for (int i = 0; i < 2; i++) {
+		const struct port *p = circuit->end[i];
+
+		event.members[i] = p->member ? p->member->number :
+					       CIRCUITS_NOBODY;
+		event.labels[i] = p->id.label;
 	}
-	for (unsigned int i = 0; p->member && i < p->member->wish_count; i++)
-		wish_refresh(c, p->member->wishes[i]);
+	if (c->ops.switched)
+		c->ops.switched(c->arg, &event);
 }
 
 void circuits_reply(struct circuits *c, const char *label, bool done)
@@ -467,6 +499,8 @@ void circuits_reply(struct circuits *c, const char *label, bool done)
 		return;
 	connecting = circuit->state == CIRCUIT_CONNECTING;
 	c->owed--;
+	if (done)
+		tell_switched(c, circuit);
 	if (done && connecting) {
 		c->stats.connects++;
 		c->just_connected = circuit->asked;

@@ -23,12 +23,32 @@ struct circuit_labels {
 	char b[PORT_LABEL_SIZE];
 };
 
-/* Neither may call a function of this file. */
+#define CIRCUITS_NOBODY UINT32_MAX
+
+/* What the switch has just done. */
+struct circuit_event {
+	bool made; /* or else parted */
+	bool tried; /* by circuits_try(), or parted for it */
+	bool condemned;
+	uint32_t members[2]; /* CIRCUITS_NOBODY for a host that has gone */
+	const char *labels[2];
+};
+
+/* The other end of a port's circuit. */
+struct circuit_end {
+	uint32_t member;
+	unsigned int port;
+	bool serves_link;
+};
+
+/* None may call a function of this file. */
 struct circuits_ops {
 	/* Asks the switch to join or part two ports; driver.h answers. */
 	void (*patch)(void *arg, bool connect, const char *a, const char *b);
 	/* circuits_find() now answers differently for a link of this member. */
 	void (*changed)(void *arg, uint32_t member);
+	/* May be NULL. */
+	void (*switched)(void *arg, const struct circuit_event *event);
 };
 
 struct circuits_stats {
@@ -85,11 +105,31 @@ const char *circuits_linked(const struct circuits *c, const char *label);
 /* No link gets a reserved port, and one that has it loses it, with no loss. */
 void circuits_reserve(struct circuits *c, const char *label, bool reserved);
 /*
- * Takes the next step toward a circuit between two reserved ports. Returns 1
- * once it is up, and -1 if the switch has refused or a port is gone.
+ * Takes the next step toward a circuit between two reserved or withheld ports.
+ * Returns 1 once it is up, and -1 if the switch has refused or a port is gone.
  */
 int circuits_try(struct circuits *c, const char *a, const char *b,
 		 uint64_t now_ms);
+
+/* Takes the ports in the mask out of use, as if reserved, and gives back the rest. */
+void circuits_withhold(struct circuits *c, uint32_t member, uint64_t ports);
+/* Whether the port has a confirmed circuit to a member. */
+bool circuits_far_end(const struct circuits *c, uint32_t member,
+		      unsigned int port, struct circuit_end *far);
+/* Whether no host sends on its cable, nor has for the drain time. */
+bool circuits_is_quiet(struct circuits *c, uint32_t member, unsigned int port,
+		       uint64_t now_ms);
+/* Whether every link that the member is an end of has its circuit. */
+bool circuits_are_up(const struct circuits *c, uint32_t member);
+/*
+ * Probes have found the port's circuit to pass packets, or not. One that does
+ * not may be parted although a host that is out of reach still holds it.
+ * Returns whether this is the first time that it passes.
+ */
+bool circuits_set_lit(struct circuits *c, uint32_t member, unsigned int port,
+		      bool lit);
+/* The port's circuit serves no link again. Its ports may, in a new one. */
+void circuits_condemn(struct circuits *c, uint32_t member, unsigned int port);
 
 /* The switch's answer to the patch() whose first port was @label. */
 void circuits_reply(struct circuits *c, const char *label, bool done);

@@ -56,14 +56,32 @@ static uint64_t drained_at(struct port *p, uint64_t now)
 	return p->held ? NEVER : wait_end(&p->drain, now);
 }
 
+/* Where probes do not pass, the host has stopped sending without being told. */
+static uint64_t let_go_at(struct port *p, uint64_t now)
+{
+	if (p->circuit->dark && (!p->member || p->withheld))
+		return 0;
+	return drained_at(p, now);
+}
+
+bool circuits_is_quiet(struct circuits *c, uint32_t member, unsigned int port,
+		       uint64_t now_ms)
+{
+	struct port *p = circuits_member(c, member)->ports[port];
+	uint64_t near = drained_at(p, now_ms);
+	uint64_t far = p->circuit ? let_go_at(port_peer(p), now_ms) : 0;
+
+	return MAX(near, far) <= now_ms;
+}
+
 static uint64_t may_part_at(struct circuit *circuit, uint64_t now)
 {
 	uint64_t a, b, retry;
 
 	if (!circuit || circuit->wish || circuit->state != CIRCUIT_UP)
 		return NEVER;
-	a = drained_at(circuit->end[0], now);
-	b = drained_at(circuit->end[1], now);
+	a = let_go_at(circuit->end[0], now);
+	b = let_go_at(circuit->end[1], now);
 	retry = wait_end(&circuit->retry, now);
 	return MAX(MAX(a, b), retry);
 }
@@ -152,7 +170,8 @@ static uint64_t longest_idle(const struct port_owner *m, uint64_t now,
 	for (unsigned int i = 0; i < m->port_count; i++) {
 		uint64_t time = may_part_at(m->ports[i]->circuit, now);
 
-		if (time < first && !m->ports[i]->reserved) {
+		if (time < first && !m->ports[i]->reserved &&
+		    !m->ports[i]->withheld) {
 			first = time;
 			*idle = m->ports[i]->circuit;
 		}
@@ -175,6 +194,7 @@ static void serve(struct circuits *c, struct port_owner *m, uint64_t now)
 			return;
 		}
 		circuit_set_state(c, idle, CIRCUIT_PARTING);
+		idle->tried = false;
 		ask(c, idle);
 	}
 }
@@ -184,8 +204,13 @@ int circuits_try(struct circuits *c, const char *a, const char *b,
 {
 	struct port *ends[] = { port_find(c, a), port_find(c, b) };
 
-	if (!ends[0] || !ends[1] || ends[0]->refused || ends[1]->refused)
+	if (!ends[0] || !ends[1])
 		return -1;
+	if (ends[0]->refused || ends[1]->refused) {
+		ends[0]->refused = false;
+		ends[1]->refused = false;
+		return -1;
+	}
 	if (ends[0]->circuit && ends[0]->circuit == ends[1]->circuit)
 		return ends[0]->circuit->state == CIRCUIT_UP;
 	if (c->paused || c->owed >= CIRCUITS_WINDOW)
@@ -194,11 +219,14 @@ int circuits_try(struct circuits *c, const char *a, const char *b,
 		if (may_part_at(ends[i]->circuit, now_ms) > now_ms)
 			continue;
 		circuit_set_state(c, ends[i]->circuit, CIRCUIT_PARTING);
+		ends[i]->circuit->tried = true;
 		ask(c, ends[i]->circuit);
 	}
 	if (!ends[0]->circuit && !ends[0]->held && !ends[1]->circuit &&
-	    !ends[1]->held)
-		ask(c, circuit_add(c, ends[0], ends[1]));
+	    !ends[1]->held) {
+		circuit_add(c, ends[0], ends[1])->tried = true;
+		ask(c, ends[0]->circuit);
+	}
 	return 0;
 }
 

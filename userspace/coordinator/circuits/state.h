@@ -23,6 +23,7 @@ struct port {
 	unsigned int index;
 	bool held;
 	bool reserved;
+	bool withheld;
 	bool refused; /* by the switch, since it was reserved */
 	struct wait drain;
 };
@@ -41,6 +42,10 @@ struct circuit {
 	struct wait retry;
 	uint64_t asked;
 	bool listed;
+	bool dark; /* by the last word of either end */
+	bool was_lit;
+	bool condemned;
+	bool tried; /* circuits_try() asked for it, or for its parting */
 };
 
 /* A link that one end, or both, has in its table. */
@@ -100,7 +105,7 @@ static inline struct port *port_peer(const struct port *p)
 
 static inline bool port_serves_links(const struct port *p)
 {
-	return !p->reserved && !circuit_port_is_missing(&p->id);
+	return !p->reserved && !p->withheld && !circuit_port_is_missing(&p->id);
 }
 
 static inline struct port_owner *circuits_member(const struct circuits *c,
@@ -111,6 +116,8 @@ static inline struct port_owner *circuits_member(const struct circuits *c,
 
 struct port *port_find(const struct circuits *c, const char *label);
 void circuits_enqueue(struct circuits *c, struct port_owner *m);
+void circuit_unbind(struct circuits *c, struct circuit *circuit);
+void circuits_refresh(struct circuits *c, struct port_owner *m);
 struct circuit *circuit_add(struct circuits *c, struct port *a, struct port *b);
 void circuit_set_state(struct circuits *c, struct circuit *circuit,
 		       enum circuit_state state);
