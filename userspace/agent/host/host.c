@@ -51,7 +51,6 @@ int host_open(const struct options *o, struct addr known, struct host **out,
 	h->links = o->links;
 	h->family = o->network.addr.family;
 	h->tunnel_port = o->tunnel_port;
-	h->wants_multipath = !o->no_multipath;
 	h->home = known;
 	ret = host_find_addresses(h, o, err);
 	ret = ret ?: host_ports_open(h, o, err);
@@ -79,8 +78,6 @@ int host_prepare(struct host *h, struct kernel_config *config,
 {
 	nl_cache_free(h->devices);
 	h->devices = NULL;
-	multipath_prepare(&h->multipath, h->id.address,
-			  h->wants_multipath ? h->id.port_count : 0);
 	if (h->links == LINKS_TUNNEL)
 		return host_tunnel_prepare(h, &config->tunnel, err);
 	host_ports_prepare(h, config);
@@ -89,7 +86,6 @@ int host_prepare(struct host *h, struct kernel_config *config,
 
 void host_undo(struct host *h)
 {
-	multipath_undo(&h->multipath);
 	host_tunnel_undo(h);
 	host_ports_undo(h);
 }

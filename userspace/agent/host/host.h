@@ -33,8 +33,8 @@ int host_find_addresses(struct host *h, const struct options *o,
 void host_set_members_only(struct host *h, bool members_only);
 /*
  * Brings up the tunnel device, adopting one that is there, or the ports that
- * have appeared, and sets up MPTCP for them. Fills in @config's ports and
- * tunnel but for the cookies. May be repeated.
+ * have appeared. Fills in @config's ports and tunnel but for the cookies. May
+ * be repeated.
  */
 int host_prepare(struct host *h, struct kernel_config *config,
 		 struct error *err);

@@ -7,7 +7,6 @@
 
 #include "netlink/rtnl.h"
 #include "agent/host/host.h"
-#include "agent/mptcp/multipath.h"
 
 struct host_port {
 	char device[IFNAMSIZ];
@@ -38,8 +37,6 @@ struct host {
 	bool knows_held;
 	uint64_t lent_ports;
 	struct nl_cache *devices; /* for their rates; NULL after a change */
-	bool wants_multipath;
-	struct multipath multipath;
 };
 
 /* Words a libnl error as "cannot <fmt>: <cause>". */

@@ -1,187 +1,170 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "agent/mptcp/multipath.h"
 
-#include <linux/mptcp.h>
-#include <netlink/errno.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
+#include "agent/mptcp/claim.h"
+#include "agent/mptcp/subflows.h"
 #include "common/log.h"
-#include "common/sysfile.h"
+#include "common/loop.h"
 
-/* The kernel's limit on a connection's further subflows, and on endpoints. */
-#define MAX_SUBFLOWS 8
-/* Far above those that the kernel hands out, counting from 1. */
-#define FIRST_ID 200
-/* MPTCP_PM_ADDR_FLAG_IMPLICIT: the kernel's own note of an address in use. */
-#define FLAG_IMPLICIT (1U << 4)
+/* The kernel does not tell when somebody sets MPTCP up, so look this often. */
+#define REVIEW_TIME 2000
 
-static const struct manager_limits our_limits = { MAX_SUBFLOWS, MAX_SUBFLOWS };
-static const struct manager_limits boot_limits = { .subflows = 2 };
+struct multipath {
+	const struct options *options;
+	const struct addr *own;
+	const struct view *members;
+	struct manager *manager;
+	struct event *timer;
+	struct subflows *subflows; /* while the claim is ours */
+	int spare; /* the listening socket, or -1 */
+	struct addr spare_address;
+	struct error trouble; /* as last logged */
+};
 
-static struct manager_endpoint our_endpoint(struct addr address,
-					    unsigned int number)
+static int compare_with_run(const void *key, const void *run)
 {
-	return (struct manager_endpoint){
-		.id = FIRST_ID + number +
-		      (address.family == AF_INET6 ? MULTIPATH_PORTS : 0),
-		.address = address,
-		.port = MULTIPATH_FIRST_PORT + number,
-		.flags = MPTCP_PM_ADDR_FLAG_SIGNAL,
-	};
+	const struct renet_key *k = key;
+	const struct run *r = run;
+
+	return renet_key_cmp(*k, r->first) < 0 ? -1 :
+						 renet_key_cmp(*k, r->last) > 0;
 }
 
-bool multipath_is_ours(const struct manager_endpoint *e)
+static bool is_member(const struct multipath *mp, struct addr address)
 {
-	unsigned int number = e->port - MULTIPATH_FIRST_PORT;
+	const struct runs *runs = &mp->members->steered;
 
-	return number < MULTIPATH_PORTS &&
-	       e->id == our_endpoint(e->address, number).id;
+	return runs->count && bsearch(&address.key, runs->at, runs->count,
+				      sizeof(*runs->at), compare_with_run);
 }
 
-static bool same_limits(struct manager_limits a, struct manager_limits b)
+static unsigned int wanted(void *arg, struct addr local, struct addr remote)
 {
-	return a.subflows == b.subflows && a.accepted == b.accepted;
+	const struct multipath *mp = arg;
+
+	if (!addr_eq(local, *mp->own) || addr_eq(remote, local) ||
+	    !is_member(mp, remote))
+		return 0;
+	return MIN(mp->options->port_count, RENET_MAX_WAYS - 1);
 }
 
-/* Older kernels start with no subflows at all. */
-static bool limits_untouched(struct manager_limits limits)
+static void close_spare(struct multipath *mp)
 {
-	return same_limits(limits, boot_limits) ||
-	       same_limits(limits, (struct manager_limits){ 0 });
+	if (mp->spare >= 0)
+		close(mp->spare);
+	mp->spare = -1;
 }
 
-enum multipath_owner multipath_owner(const struct manager_state *state)
+static int open_spare(struct multipath *mp, struct error *err)
 {
-	bool touched = !limits_untouched(state->limits);
+	struct sockaddr_storage name;
+	socklen_t size = addr_to_sockaddr(*mp->own, SUBFLOWS_SPARE_PORT, &name);
+	int on = 1;
 
-	/* A path manager in user space, such as mptcpd. */
-	if (*sysfile_read("/proc/sys/net/mptcp/pm_type").s > '0')
-		return MULTIPATH_OPERATOR;
-	for (unsigned int i = 0; i < state->count; i++) {
-		if (multipath_is_ours(&state->endpoints[i]))
-			return MULTIPATH_RENET;
-		touched |= !(state->endpoints[i].flags & FLAG_IMPLICIT);
-	}
-	return touched ? MULTIPATH_OPERATOR : MULTIPATH_NOBODY;
+	close_spare(mp);
+	mp->spare_address = *mp->own;
+	mp->spare = socket(mp->own->family,
+			   SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC,
+			   IPPROTO_MPTCP);
+	if (mp->spare >= 0 &&
+	    !setsockopt(mp->spare, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)) &&
+	    !bind(mp->spare, (struct sockaddr *)&name, size) &&
+	    !listen(mp->spare, SOMAXCONN))
+		return 0;
+	error_set(err, EIO, "cannot listen on port %u: %s", SUBFLOWS_SPARE_PORT,
+		  strerror(errno));
+	close_spare(mp);
+	return -EIO;
 }
 
-/* Returns how many of this family are left. */
-static unsigned int trim(struct manager *m, const struct manager_state *state,
-			 struct addr address, unsigned int wanted)
+/* Subflows never reach the queue. Whatever does would in time keep them out. */
+static void turn_strays_away(const struct multipath *mp)
 {
-	unsigned int kept = 0;
+	for (int i = 0; i < SOMAXCONN; i++) {
+		int fd = accept4(mp->spare, NULL, NULL, SOCK_CLOEXEC);
 
-	for (unsigned int i = 0; i < state->count; i++) {
-		const struct manager_endpoint *e = &state->endpoints[i];
-
-		if (!multipath_is_ours(e) ||
-		    e->address.family != address.family)
-			continue;
-		if (addr_eq(e->address, address) && kept < wanted)
-			kept++;
-		else
-			manager_remove(m, e);
-	}
-	return kept;
-}
-
-/* The limits go last, so that a crash leaves nothing that is not known as ours. */
-static int set_up(struct multipath *mp, struct manager *m,
-		  const struct manager_state *state, unsigned int wanted)
-{
-	unsigned int count = trim(m, state, mp->address, wanted);
-	int ret = 0;
-
-	for (unsigned int i = 0; count < wanted && i < MULTIPATH_PORTS; i++) {
-		struct manager_endpoint e = our_endpoint(mp->address, i);
-
-		ret = manager_add(m, &e);
-		count += !ret;
-	}
-	if (!count || !limits_untouched(state->limits))
-		return ret;
-	mp->found = state->limits;
-	mp->has_found = true;
-	return manager_set_limits(m, our_limits) ?: ret;
-}
-
-/* The network of the other family may still need the limits. */
-static bool other_family_remains(const struct manager_state *state, int family)
-{
-	for (unsigned int i = 0; i < state->count; i++) {
-		if (multipath_is_ours(&state->endpoints[i]) &&
-		    state->endpoints[i].address.family != family)
-			return true;
-	}
-	return false;
-}
-
-static void take_down(struct multipath *mp, struct manager *m,
-		      const struct manager_state *state)
-{
-	bool ours = mp->has_found;
-
-	for (unsigned int i = 0; i < state->count; i++)
-		ours |= multipath_is_ours(&state->endpoints[i]);
-	if (!ours)
-		return;
-	if (same_limits(state->limits, our_limits) &&
-	    !other_family_remains(state, mp->address.family))
-		manager_set_limits(m, mp->has_found ? mp->found : boot_limits);
-	mp->has_found = false;
-	trim(m, state, mp->address, 0);
-	for (unsigned int i = 0; i < state->count; i++) {
-		const struct manager_endpoint *e = &state->endpoints[i];
-
-		if (e->flags & FLAG_IMPLICIT &&
-		    addr_eq(e->address, mp->address))
-			manager_remove(m, e);
+		if (fd < 0)
+			break;
+		close(fd);
 	}
 }
 
-static int apply(struct multipath *mp, struct manager *m)
+static void withdraw(struct multipath *mp)
 {
-	unsigned int wanted = MIN(mp->circuit_ports, MAX_SUBFLOWS);
-	struct manager_state state;
-	int ret = manager_read(m, &state);
+	claim_drop(mp->manager, mp->options->network.addr.family, mp->subflows);
+	subflows_close(mp->subflows);
+	mp->subflows = NULL;
+	close_spare(mp);
+}
 
-	if (ret)
-		return ret;
-	if (!wanted)
-		take_down(mp, m, &state);
-	else if (multipath_owner(&state) == MULTIPATH_OPERATOR &&
-		 !mp->has_found)
-		log_info("MPTCP is already set up here; leaving it as it is");
-	else
-		return set_up(mp, m, &state, wanted);
+static int manage(struct multipath *mp, struct error *err)
+{
+	if (claim_take(mp->manager, mp->options->network.addr.family, err))
+		return -EIO;
+	if (!mp->subflows)
+		mp->subflows = subflows_open(event_get_base(mp->timer),
+					     mp->manager, wanted, mp, err);
+	if (!mp->subflows) {
+		withdraw(mp);
+		return -EIO;
+	}
+	if (mp->spare < 0 || !addr_eq(mp->spare_address, *mp->own))
+		return open_spare(mp, err);
+	turn_strays_away(mp);
 	return 0;
 }
 
-/* A failure costs speed alone, and the next change of the host tries again. */
-void multipath_prepare(struct multipath *mp, struct addr address,
-		       unsigned int circuit_ports)
+static void review(int fd, short what, void *arg)
 {
-	bool again = addr_eq(mp->address, address) &&
-		     mp->circuit_ports == circuit_ports;
-	struct manager *m;
-	int ret;
+	struct multipath *mp = arg;
+	enum claim_state state = claim_state(mp->manager);
+	struct error err = { "" };
 
-	if (again && mp->settled)
-		return;
-	mp->address = address;
-	mp->circuit_ports = circuit_ports;
-	m = manager_open();
-	ret = m ? apply(mp, m) : 0;
-	manager_close(m);
-	mp->settled = !ret;
-	if (ret && !again && circuit_ports)
-		log_info("cannot set up MPTCP on TCP ports %u to %u: %s",
-			 MULTIPATH_FIRST_PORT,
-			 MULTIPATH_FIRST_PORT + MULTIPATH_PORTS - 1,
-			 nl_geterror(ret));
+	/* Ours may only have lost its mark, so the next review looks again. */
+	if (state == CLAIM_OPERATORS) {
+		withdraw(mp);
+		error_set(&err, EBUSY,
+			  "somebody else has set it up; leaving it alone");
+	} else if (state != CLAIM_IMPOSSIBLE) {
+		manage(mp, &err);
+	}
+	if (*err.text && strcmp(err.text, mp->trouble.text) != 0)
+		log_info("MPTCP: %s", err.text);
+	mp->trouble = err;
+	loop_schedule(mp->timer, REVIEW_TIME, 0);
 }
 
-void multipath_undo(struct multipath *mp)
+struct multipath *multipath_open(struct event_base *base,
+				 const struct options *options,
+				 const struct addr *own,
+				 const struct view *members)
 {
-	if (mp->address.family)
-		multipath_prepare(mp, mp->address, 0);
+	struct manager *manager = manager_open();
+	struct multipath *mp;
+
+	if (!manager)
+		return NULL;
+	mp = xcalloc(1, sizeof(*mp));
+	*mp = (struct multipath){ options, own, members, manager, .spare = -1 };
+	mp->timer = xcheck(evtimer_new(base, review, mp));
+	if (options->port_count && !options->no_multipath)
+		review(-1, 0, mp);
+	else
+		withdraw(mp);
+	return mp;
+}
+
+void multipath_close(struct multipath *mp)
+{
+	if (!mp)
+		return;
+	withdraw(mp);
+	event_free(mp->timer);
+	manager_close(mp->manager);
+	free(mp);
 }
