@@ -152,6 +152,7 @@ static int set_refused(int fd, int level, int name, const void *value,
 	if (need == NEED_FULL)
 		return dismiss(twin, refusal);
 	note_option(note, level, name, value, size);
+	note->pretends = true;
 	return dismiss(twin, 0);
 }
 
@@ -162,9 +163,17 @@ EXPORTED int setsockopt(int fd, int level, int name, const void *value,
 
 	if (NEXT(setsockopt)(fd, level, name, value, size))
 		return set_refused(fd, level, name, value, size);
-	if (note && note->whole)
+	if (note && (note->whole || note_has_option(note, level, name)))
 		note_option(note, level, name, value, size);
 	return 0;
+}
+
+static bool is_pretended(int fd, int level, int name)
+{
+	struct note *note = note_peek(fd);
+
+	return note && note->pretends &&
+	       note_has_option(note_get(fd) ?: note, level, name);
 }
 
 /* The twin has no connection, so it can answer for settings only. */
@@ -175,13 +184,15 @@ EXPORTED int getsockopt(int fd, int level, int name, void *value,
 	int refusal = errno, twin;
 	struct note *note;
 
-	if (!ret || (refusal != EOPNOTSUPP && refusal != ENOPROTOOPT))
+	if (ret ? refusal != EOPNOTSUPP && refusal != ENOPROTOOPT :
+		  !is_pretended(fd, level, name))
 		return ret;
 	twin = consult(fd, &note);
 	if (twin < 0)
-		return -1;
-	ret = plain_getsockopt(twin, level, name, value, size);
-	return dismiss(twin, ret ? refusal : 0);
+		return ret;
+	if (plain_getsockopt(twin, level, name, value, size) && ret)
+		return dismiss(twin, refusal);
+	return dismiss(twin, 0);
 }
 
 EXPORTED int epoll_ctl(int epoll, int operation, int fd,

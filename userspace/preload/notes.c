@@ -52,15 +52,27 @@ struct note *note_get(int fd)
 	return note;
 }
 
+static unsigned int find_option(const struct note *note, int level, int name)
+{
+	unsigned int at = 0;
+
+	while (at < note->count && (note->options[at].level != level ||
+				    note->options[at].name != name))
+		at++;
+	return at;
+}
+
+bool note_has_option(const struct note *note, int level, int name)
+{
+	return find_option(note, level, name) < note->count;
+}
+
 void note_option(struct note *note, int level, int name, const void *value,
 		 socklen_t size)
 {
-	unsigned int at = 0, count = note->count;
+	unsigned int at = find_option(note, level, name);
 	struct noted_option *option;
 
-	while (at < count && (note->options[at].level != level ||
-			      note->options[at].name != name))
-		at++;
 	if (at >= NOTE_OPTIONS || size > NOTE_VALUE_SIZE || (size && !value)) {
 		note->whole = false;
 		return;
@@ -69,8 +81,8 @@ void note_option(struct note *note, int level, int name, const void *value,
 	*option = (struct noted_option){ level, name, size, "" };
 	if (size)
 		memcpy(option->value, value, size);
-	if (at == count)
-		note->count = count + 1;
+	if (at == note->count)
+		note->count = at + 1;
 }
 
 void note_epoll(struct note *note, int epoll, int operation,

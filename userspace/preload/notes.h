@@ -24,6 +24,7 @@ struct noted_option {
 struct note {
 	ino_t inode; /* tells this socket from a later one of the same number */
 	bool whole; /* it has not connected, and all that it went through is here */
+	bool pretends; /* some of the options were never applied */
 	bool watched;
 	int epoll;
 	struct epoll_event event;
@@ -35,6 +36,7 @@ struct note {
 struct note *note_peek(int fd);
 /* The note of the socket that is now @fd, begun if need be. May be NULL. */
 struct note *note_get(int fd);
+bool note_has_option(const struct note *note, int level, int name);
 void note_option(struct note *note, int level, int name, const void *value,
 		 socklen_t size);
 void note_epoll(struct note *note, int epoll, int operation,
