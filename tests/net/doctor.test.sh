@@ -2,6 +2,9 @@
 # shellcheck shell=bash
 # Each fault is made for real, and doctor must find it.
 
+# shellcheck source=tests/net/throughput.sh
+. "$ROOT/tests/net/throughput.sh"
+
 # finds HOST REGEX [ARG...]
 finds() {
 	assert_match "$(ctl "$1" doctor "${@:3}" 2>&1 || :)" "$2"
@@ -139,7 +142,40 @@ steering() {
 	finds 2 'address is on no card.*--fixed-device'
 }
 
+# The address that privacy extensions prefer, and what a router may advertise.
+headers() {
+	hosts_up 2 6
+	network_up
+	is_healthy 1
+	set_sysctl 1 net.ipv6.conf.eth0.hop_limit=255
+	finds 1 'warning +steering +the hop limit of eth0 is 255.*eth0/hop_limit=64'
+	set_sysctl 1 net.ipv6.conf.eth0.hop_limit=64 net.ipv6.conf.eth0.use_tempaddr=2
+	ip -n h1 address change "${A[1]}/64" dev eth0 nodad mngtmpaddr
+	finds 1 'send from the temporary address fd77:.*eth0/use_tempaddr=1'
+	set_sysctl 1 net.ipv6.conf.eth0.use_tempaddr=1
+	is_healthy 1
+	ip -n h1 route add "$NETWORK" dev eth0 metric 1 hoplimit 255
+	finds 1 'the route to .* has a hop limit of 255'
+}
+
+queues() {
+	hosts_up 1
+	ports_up 1
+	ip -n h1 link set p0 up
+	ctl 1 configure --network "$NETWORK" --port p0
+	tc -n h1 qdisc add dev eth0 root fq
+	is_healthy 1
+	tc -n h1 qdisc replace dev eth0 root fq maxrate 1mbit
+	finds 1 'warning +queues +packets on port p0 miss the fq qdisc of eth0'
+	tc -n h1 qdisc replace dev eth0 root handle 1: htb
+	finds 1 'warning +queues +packets on port p0 miss the htb qdisc of eth0'
+	tc -n h1 qdisc add dev p0 root handle 1: htb
+	is_healthy 1
+}
+
 testcase filters
+extracase headers
+extracase queues
 testcase steering 4
 extracase steering 6
 

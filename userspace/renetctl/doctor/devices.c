@@ -85,6 +85,11 @@ bool doctor_any_card_is_fixed(const struct doctor *d)
 	return dead_end || !doctor_own_address(d).family;
 }
 
+bool doctor_has_ports(const struct doctor *d)
+{
+	return d->cli->status.config.port_count || d->options.port_count;
+}
+
 bool doctor_is_port(const struct doctor *d, long long ifindex)
 {
 	const struct kernel_config *config = &d->cli->status.config;
@@ -141,14 +146,12 @@ static void mark_lower(struct doctor *d, json_t *upper)
 
 void doctor_load_devices(struct doctor *d)
 {
-	char *text = doctor_run(
-		(const char *[]){ "ip", "-json", "-details", "address", NULL });
 	json_t *device;
 	bool any_card;
 	size_t i;
 
-	d->devices = text ? json_loads(text, 0, NULL) : NULL;
-	free(text);
+	d->devices = doctor_run_json(
+		(const char *[]){ "ip", "-json", "-details", "address", NULL });
 	any_card = doctor_any_card_is_fixed(d);
 	json_array_foreach(d->devices, i, device) {
 		if (!is_fixed(d, device, any_card))

@@ -33,12 +33,15 @@ static const struct {
 	{ "coordinator", doctor_check_coordinator },
 	{ "address", doctor_check_address },
 	{ "links", doctor_check_links },
+	{ "health", doctor_check_health },
 	{ "geneve", doctor_check_geneve },
 	{ "rp_filter", doctor_check_rp_filter },
 	{ "mtu", doctor_check_mtu },
 	{ "firewall", doctor_check_firewall },
 	{ "filters", doctor_check_filters },
+	{ "queues", doctor_check_queues },
 	{ "steering", doctor_check_steering },
+	{ "multipath", doctor_check_multipath },
 	{ "cabling", doctor_check_cabling },
 };
 
@@ -192,9 +195,9 @@ const struct command doctor_command = {
 	.summary = "find what keeps it from working",
 	.operands = "[-- RENETD-FLAG...]",
 	.help = "Check the module, its signature, renetd's settings, the key, the\n"
-		"coordinator, the links, rp_filter, MTUs, filters and routes, and say how\n"
-		"to mend each fault. This changes nothing, but for idle circuits under\n"
-		"--cabling.",
+		"coordinator, the links and their health, rp_filter, MTUs, filters, queues,\n"
+		"routes and MPTCP, and say how to mend each fault. This changes nothing,\n"
+		"but for idle circuits under --cabling.",
 	.flags = flags,
 	.max_operands = INT_MAX,
 	.run = run_doctor,

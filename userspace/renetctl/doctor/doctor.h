@@ -49,6 +49,9 @@ void doctor_fix(struct doctor *d, const char *fmt, ...) __printf(2, 3);
 /* The output of a system program, to be freed, or NULL if it fails. */
 char *doctor_run(const char *const argv[]);
 
+/* Likewise, parsed as JSON. */
+json_t *doctor_run_json(const char *const argv[]);
+
 void doctor_load_settings(struct doctor *d);
 void doctor_load_devices(struct doctor *d);
 void doctor_load_rules(struct doctor *d);
@@ -57,7 +60,10 @@ void doctor_load_rules(struct doctor *d);
 struct addr doctor_own_address(const struct doctor *d);
 /* The ifindex by which this host, as a member, reaches @to; or 0. */
 unsigned int doctor_route_device(const struct doctor *d, struct addr to);
+/* An address of the network that is not this host's, or none. */
+struct addr doctor_some_peer(const struct doctor *d);
 bool doctor_any_card_is_fixed(const struct doctor *d);
+bool doctor_has_ports(const struct doctor *d);
 bool doctor_is_port(const struct doctor *d, long long ifindex);
 bool doctor_device_has_lro(const char *name);
 
@@ -69,13 +75,19 @@ void doctor_check_renetd(struct doctor *d);
 void doctor_check_coordinator(struct doctor *d);
 void doctor_check_address(struct doctor *d);
 void doctor_check_links(struct doctor *d);
+void doctor_check_health(struct doctor *d);
 void doctor_check_geneve(struct doctor *d);
 void doctor_check_cabling(struct doctor *d);
 void doctor_check_rp_filter(struct doctor *d);
 void doctor_check_mtu(struct doctor *d);
 void doctor_check_firewall(struct doctor *d);
 void doctor_check_filters(struct doctor *d);
+void doctor_check_queues(struct doctor *d);
 void doctor_check_steering(struct doctor *d);
+void doctor_check_multipath(struct doctor *d);
+/* Parts of the two above. */
+void doctor_check_headers(struct doctor *d);
+void doctor_check_programs(struct doctor *d);
 
 enum firewall_stance {
 	FIREWALL_OPEN,

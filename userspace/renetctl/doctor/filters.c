@@ -142,8 +142,7 @@ static void check_device(struct doctor *d, const json_t *device,
 			 const char *nft)
 {
 	const char *name = member_text(device, "ifname");
-	bool direct = !d->tunnel_port && !d->cli->status.config.port_count &&
-		      !d->options.port_count;
+	bool direct = !d->tunnel_port && !doctor_has_ports(d);
 	char *tc = tc_filters(name, "ingress");
 	bool filtered = tc || (nft && filters_have_ingress_hook(nft, name));
 

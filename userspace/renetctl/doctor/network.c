@@ -60,8 +60,7 @@ static unsigned int link_device(const struct doctor *d, unsigned int i)
 							     neighbour(d, i));
 }
 
-/* The device of the fixed network: the way to some other member, or 0. */
-static unsigned int fixed_device(const struct doctor *d)
+struct addr doctor_some_peer(const struct doctor *d)
 {
 	struct addr base = d->network.addr;
 	const struct addr peers[] = {
@@ -70,12 +69,21 @@ static unsigned int fixed_device(const struct doctor *d)
 		  renet_key_prev(addr_last(base, d->network.len)) },
 		d->coordinator,
 	};
-	unsigned int i, ifindex = 0;
 
-	for (i = 0; !ifindex && i < ARRAY_SIZE(peers); i++)
-		if (peers[i].family && !route_is_local(peers[i]))
-			ifindex = doctor_route_device(d, peers[i]);
-	return ifindex;
+	for (unsigned int i = 0; i < ARRAY_SIZE(peers); i++) {
+		if (peers[i].family && !route_is_local(peers[i]) &&
+		    doctor_route_device(d, peers[i]))
+			return peers[i];
+	}
+	return (struct addr){ 0 };
+}
+
+/* The device of the fixed network: the way to some other member, or 0. */
+static unsigned int fixed_device(const struct doctor *d)
+{
+	struct addr peer = doctor_some_peer(d);
+
+	return peer.family ? doctor_route_device(d, peer) : 0;
 }
 
 static bool skip_without_network(struct doctor *d)

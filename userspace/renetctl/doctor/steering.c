@@ -9,6 +9,8 @@
 #include "renetctl/doctor/doctor.h"
 
 #define MAX_MEMBERS_ASKED 1024
+/* The first packets of every new pair wait for the test of its fixed path. */
+#define MANY_UNTESTED 1000
 
 static long long counter(const json_t *counters, const char *name)
 {
@@ -101,21 +103,39 @@ static void check_routes(struct doctor *d, const json_t *counters)
 	}
 }
 
-static void check_ttl(struct doctor *d)
+static void check_fixed_path(struct doctor *d, const json_t *counters)
 {
-	const char *name = d->network.addr.family == AF_INET ?
-				   "ipv4/ip_default_ttl" :
-				   "ipv6/conf/default/hop_limit";
-	long low =
-		MIN(d->cli->status.config.escape_ttl, RENET_DEFAULT_ESCAPE_TTL);
-	long ttl = strtol(sysfile_read("/proc/sys/net/%s", name).s, NULL, 10);
+	if (counter(counters, "source_stateful")) {
+		doctor_say(
+			d, VERDICT_WARNING,
+			"a router or firewall on the fixed network keeps state, and would drop a connection of which it saw only a part; so the pairs behind it are left alone, and %lld packets have taken no link",
+			counter(counters, "source_stateful"));
+		doctor_fix(
+			d,
+			"have it pass traffic between members without tracking it. Circuits bypass its rules in any case");
+	}
+	if (counter(counters, "source_untested") > MANY_UNTESTED) {
+		doctor_say(
+			d, VERDICT_WARNING,
+			"%lld packets have taken no link, since the test of whether a router on the fixed network keeps state had no answer yet",
+			counter(counters, "source_untested"));
+		doctor_fix(
+			d,
+			"if the count goes on growing, let TCP ports 7475 and 7476 pass between the members, and upgrade them all");
+	}
+}
 
-	if (!ttl || (ttl >= low && ttl < UINT8_MAX))
+static void check_pacing(struct doctor *d, const json_t *counters)
+{
+	if (!counter(counters, "source_paced"))
 		return;
-	doctor_say(d, VERDICT_WARNING,
-		   "the default TTL is %ld, and such packets take no link",
-		   ttl);
-	doctor_fix(d, "run \"sysctl net/%s=64\"", name);
+	doctor_say(
+		d, VERDICT_WARNING,
+		"%lld packets have taken no link, since their sockets leave pacing to the fixed card's queue",
+		counter(counters, "source_paced"));
+	doctor_fix(
+		d,
+		"none is needed, unless the program can do without SO_MAX_PACING_RATE and SO_TXTIME");
 }
 
 static void check_lro(struct doctor *d)
@@ -202,7 +222,9 @@ void doctor_check_steering(struct doctor *d)
 	}
 	kernel_counters(d->cli->kernel, &counters, &ignored);
 	check_routes(d, counters);
-	check_ttl(d);
+	doctor_check_headers(d);
+	check_fixed_path(d, counters);
+	check_pacing(d, counters);
 	check_lro(d);
 	check_last_resort(d, counters);
 	if (d->renetd)

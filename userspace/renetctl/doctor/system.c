@@ -51,3 +51,12 @@ char *doctor_run(const char *const argv[])
 	free(output);
 	return NULL;
 }
+
+json_t *doctor_run_json(const char *const argv[])
+{
+	char *text = doctor_run(argv);
+	json_t *value = text ? json_loads(text, 0, NULL) : NULL;
+
+	free(text);
+	return value;
+}
