@@ -37,6 +37,36 @@ mock_switch_carries_traffic() {
 	assert_links_carry_star
 }
 
+logins_are() {
+	(($(grep -c . "$TMP/logins") == $1))
+}
+
+a_refused_login_waits_for_a_reload() {
+	local driver="echo start >>$TMP/logins; exec renet-switch-calient --ports $TMP/ports"
+
+	DEGREE=1
+	hosts_up 2
+	ports_up 1
+	name_ports calient
+	(umask 077 && echo wrong >"$TMP/password")
+	on 1 "$ROOT/tests/drivers/mocks.py" calient 5000 "$PANEL" &>"$TMP/mock.log" &
+	wait_for grep -q ready "$TMP/mock.log"
+	network_up "${PORTS[@]}" --switch-driver \
+		"$driver --user ann --password-file $TMP/password 127.0.0.1:5000"
+	wait_for logged 1 'cannot log in as ann'
+	pause 3
+	logins_are 1 || fail "the login was repeated at once"
+	kill -HUP "${PID[1]}"
+	wait_for logged 1 'stays stopped until renetd is reloaded'
+	logins_are 2
+
+	echo "pa\$s#w0rd" >"$TMP/password"
+	kill -HUP "${PID[1]}"
+	flow_start udp udp --interval 20000 1-2
+	await 1-2 'table.links_up>0'
+	logins_are 3
+}
+
 dark_time_is_known() {
 	ctl 1 status --json | jq -e '.coordinator.dark_time | . >= 5 and . < 9'
 }
@@ -101,6 +131,7 @@ bad_cables_are_named() {
 time_limit 400
 testcase mock_switch_carries_traffic polatis
 extracase mock_switch_carries_traffic calient
+extracase a_refused_login_waits_for_a_reload
 extracase slow_cards_lose_nothing
 testcase bad_cables_are_named
 extracase bad_cables_are_named --link-up 1000
