@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034,SC2153,SC2154
-# The first release, from $RENET_RELEASED, among today's programs.
+# A release, from $RENET_RELEASED, among today's programs.
 
-# shellcheck source=tests/net/modes/lib.sh
-. "$ROOT/tests/net/modes/lib.sh"
+# shellcheck source=tests/net/throughput.sh
+. "$ROOT/tests/net/throughput.sh"
 
 # old COMMAND...
 old() {
 	PATH=$RENET_RELEASED:$PATH "$@"
 }
 
-# Both releases read this one file, and the key that the first one made.
+# Both releases read this one file, and the key that the older one made.
 write_settings() {
 	old make_key "$TMP/key"
 	printf '%s\n' "timeout = 20000" "grace = 600000" "probe-misses = 20" "$@" >"$TMP/renetd.conf"
@@ -62,6 +62,47 @@ upgrade() {
 	expect_no_loss
 }
 
+# mixed today|released [4|6]: whose coordinator it is. Every other host is of the
+# same release as that one, and all run the default policy on circuit ports.
+mixed() {
+	local i start=(daemon_start "old daemon_start")
+
+	shaped_up 4 2 500 500 "${2:-4}"
+	write_settings "port = p"{0,1} "switch-driver = $PANEL" {port,fixed}"-rate = 500kbit"
+	[[ $1 == released ]] || start=("${start[1]}" "${start[0]}")
+	for i in 1 2 3 4; do
+		${start[i % 2]} $i
+	done
+	await 1-4 state==joined
+	use_pattern all 1
+	flow_start udp udp --interval 100000 "${FLOWS[@]}"
+	links_are_used
+	flow_stop udp
+	expect_no_loss
+
+	# Each pair has a host of each release, and comes to hold both its ports.
+	flow_start tcp tcp {1-2,3-4}{,,,,,}
+	wait_for pairs_hold_their_ports
+	links_are_used
+	flow_stop tcp
+	expect received '>' 0
+
+	daemon_stop 2
+	daemon_stop 3
+	await 1 coordinator.members==2
+	use_pattern all 1
+	measure udp --count 5 --interval 50000 "${FLOWS[@]}"
+	expect_no_loss
+	assert_match "$(old ctl 4 topology) $(ctl 1 topology)" "${A[4]}.*${A[4]}"
+}
+
+pairs_hold_their_ports() {
+	local circuits
+
+	circuits=$(ask "$PANEL" list)
+	(($(grep -cE '[12]/p. .*[12]/p|[34]/p. .*[34]/p' <<<"$circuits") == 4))
+}
+
 stored_files_open() {
 	local format table
 
@@ -70,12 +111,14 @@ stored_files_open() {
 	old ctl 3 install pair "${A[3]}" "${A[1]}" via "${A[2]}" dev eth0 nexthop "${A[1]}" \
 		up "${A[1]}" "$NETWORK" via "${A[1]}" down "${A[1]}" "${A[2]}" fixed \
 		any "${A[1]}-${A[2]}" via "${A[2]}"
+	[[ $RENET_COMMIT == 251eeb6 ]] || old ctl 3 install any "${A[3]%3}9" \
+		way "${A[2]}" rate 1gbit weight 7 way "${A[2]}" lane 3 weight 8 way fixed weight 9
 	table=$(old ctl 3 table)
 	for format in --{,json}; do
 		old ctl 3 table "$format" >"$TMP/table"
 		ctl 3 reset
 		ctl 3 install --file "$TMP/table"
-		assert_eq "$(ctl 3 table)" "$table" "the table"
+		assert_eq "$(old ctl 3 table)" "$table" "the table"
 		ctl 3 table "$format" | old ctl 3 install --replace --file -
 	done
 
@@ -91,12 +134,9 @@ stored_files_open() {
 	assert_match "$(renetctl sim --json "$TMP/recording")" '"requests": *6'
 }
 
-# Last, since all hosts of a guest share the module.
-released_module() {
+tables_agree() {
 	hosts_up 3
 	ports_up 4
-	rmmod renet
-	insmod "$RENET_RELEASED/renet.ko"
 	write_settings "port = p"{0..3} "switch-driver = $PANEL"
 	daemon_start 1
 	daemon_start 2
