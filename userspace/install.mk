@@ -2,6 +2,8 @@
 override PREFIX := $(patsubst %/,%,$(or $(PREFIX),/usr/local))
 BINDIR ?= $(PREFIX)/bin
 SBINDIR ?= $(PREFIX)/sbin
+# renetctl looks here, from its own folder.
+PRELOADDIR = $(shell dirname "$(BINDIR)")/lib/renet
 INCLUDEDIR ?= $(PREFIX)/include
 DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
@@ -42,6 +44,7 @@ install: install-tools install-module-source $(if $(HAVE_RST2MAN),install-man)
 
 install-tools: userspace
 	$(INSTALL) -D -t "$(DESTDIR)$(BINDIR)" $(B)/renetctl
+	$(INSTALL) -D -m 644 -t "$(DESTDIR)$(PRELOADDIR)" $(B)/librenet-run.so
 	$(INSTALL) -D -t "$(DESTDIR)$(SBINDIR)" $(DAEMONS:%=$(B)/%)
 	$(INSTALL) -D -m 644 -t "$(DESTDIR)$(INCLUDEDIR)/linux" \
 		kmod/uapi/linux/renet.h
@@ -79,6 +82,7 @@ uninstall:
 	$(if $(LIVE),$(DKMS_MODULE) remove)
 	test -e "$(MODULE_DIR)/Makefile" || rm -rf "$(MODULE_DIR)"
 	rm -f "$(DESTDIR)$(BINDIR)/renetctl" \
+		"$(DESTDIR)$(PRELOADDIR)/librenet-run.so" \
 		$(DAEMONS:%="$(DESTDIR)$(SBINDIR)/%") \
 		"$(DESTDIR)$(INCLUDEDIR)/linux/renet.h" \
 		$(EXAMPLES:%="$(DESTDIR)$(DOCDIR)/examples/%") \
@@ -93,7 +97,7 @@ uninstall:
 	@rmdir "$(DESTDIR)$(DOCDIR)"/examples "$(DESTDIR)$(DOCDIR)" \
 		"$(DESTDIR)$(DATADIR)"/renet/python/__pycache__ \
 		"$(DESTDIR)$(DATADIR)"/renet/python "$(DESTDIR)$(DATADIR)"/renet \
-		2>/dev/null || :
+		"$(DESTDIR)$(PRELOADDIR)" 2>/dev/null || :
 	$(if $(LIVE),$(reload_systemd))
 
 # Builds in a copy, since dpkg-buildpackage cleans its tree and writes above it.

@@ -26,12 +26,20 @@ staged() {
 	gcc -Wall -Werror -fsyntax-only -xc "$TOP/include/linux/renet.h"
 	grep -x 'ExecStart=/opt/renet/sbin/renetd --config /etc/renet/%i.conf' \
 		"$TOP/lib/systemd/system/renetd@.service"
+	# It would kill a policy in Node or Java; the trial shows that in a booted system.
+	! grep '^MemoryDenyWriteExecute' "$TOP"/lib/systemd/system/* || fail "the unit forbids JIT"
 	assert_eq "$(find "$STAGE" ! -type d ! -path "$TOP/*")" '' "outside PREFIX"
 	assert_eq "$(find "$TOP" ! -perm -o=r)" '' "what users cannot read"
 
+	# As the lab's first run does, this leaves compiled files beside its module.
+	python3 -m compileall -q "$TOP/share/renet"
+	# LD_PRELOAD cannot name a path with a space.
+	cp -r "$TOP" "$TMP/moved"
+	"$TMP/moved/bin/renetctl" run -- cat /proc/self/maps | grep -F moved/lib/renet/librenet-run.so
 	touch "$TOP/bin/other"
 	stage uninstall
 	assert_eq "$(find "$STAGE" ! -type d)" "$TOP/bin/other" "what is left"
+	assert_eq "$(find "$TOP" -mindepth 1 -name '*renet*')" '' "the folders that are left"
 }
 
 # An unpacked release is likely to sit just where the module's source goes.

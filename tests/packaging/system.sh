@@ -59,7 +59,7 @@ from_packages() {
 	build_packages
 	new_system
 	cp "$BUILD"/renet-{dkms,tools}_"$VERSION"_*.deb "$SYSTEM/tmp"
-	in_system 'apt-get -qy --no-install-recommends install /tmp/renet-*.deb'
+	in_system 'apt-get -qy --no-install-recommends install /tmp/renet-*.deb mininet'
 	rm "$SYSTEM"/tmp/renet-*.deb
 	boot_system
 	in_system 'apt-get -qy purge renet-tools renet-dkms'
@@ -71,7 +71,8 @@ from_a_clone() {
 	clone "$SYSTEM/root/renet"
 	in_system "cd /root/renet
 		tests/install-packages build
-		apt-get -qy --no-install-recommends install dkms openssl python3-docutils
+		apt-get -qy --no-install-recommends install dkms openssl python3-docutils \
+			libmptcpwrap0 mininet
 		make -s -j$JOBS install
 		mkdir -p /etc/renet"
 	mv "$SYSTEM/root/renet" "$TMP"
