@@ -21,6 +21,21 @@ test test-all:
 	@tests/run kunit:debug net $(sort $(CHECKS:%=make:%)) $(EXTRA_JOBS) \
 		$(UNIT_PROGRAMS:$(B)/unit/%=unit:%)
 
+# Under the default policy: circuits are made, filled and chosen among.
+CHECK_CASES := ways:ring_fills_parallel_circuits ways:one_flow ways:ways_are_saved_and_loaded
+
+check:
+	@tests/install-packages test lint
+	@tests/vm/fastest >/dev/null
+	@$(call WAITING,the tests to build) guest-programs unit-programs
+	@tests/run make:lint-changed $(CHECK_CASES:%=net:uml:%) \
+		$(UNIT_PROGRAMS:$(B)/unit/%=unit:%)
+
+lint-changed:
+	@files=$$(tests/changed $(BASE)) && if test -n "$$files"; then \
+		$(MAKE) -s lint-files FILES="$$files"; \
+	else echo "SKIP lint: no file has changed"; fi
+
 lint:
 	@tests/install-packages lint
 	@$(MAKE) -s lint-files
@@ -53,4 +68,4 @@ bench:
 		echo "== $$name"; tests/bench/$$name.bench || status=1; echo; \
 	done; exit $$status
 
-.PHONY: test test-all lint lint-files demo demo-shell lab soak bench
+.PHONY: check test test-all lint lint-changed lint-files demo demo-shell lab soak bench
