@@ -221,8 +221,8 @@ class Calient(Both, unittest.TestCase):
         for a, group in (1, "RENET"), (3, "RENET"), (5, "OTHERS"):
             self.switch.join(self.p[a], self.p[a + 1], group)
             self.switch.dark.add(self.p[a])
-        self.assertEqual(self.ask("list", ("connect", 2, 7), ("disconnect", 3, 4), ("connect", 6, 8)),
-                         ["ok", "ok", "ok", f"error {self.p[6]} is in another circuit"])
+        replies = self.ask("list", ("connect", 2, 7), ("disconnect", 3, 4), ("connect", 6, 8))
+        self.assertEqual(replies, ["ok", "ok", "ok", f"error {self.p[6]} is in another circuit"])
         self.assertEqual(set(self.switch.connections), {"1.1.2-1.1.7", "1.1.5-1.1.6"})
 
     def test_ports_with_letters(self):

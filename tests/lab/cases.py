@@ -2,9 +2,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """usage: cases.py FUNCTION [ARG...]. Cases of tests/net/lab.test.sh that use the Python API."""
 import json
+import subprocess
 import sys
 
 from renet_lab import Lab, LabError
+from renet_lab.checks import parse_rate
 
 DATAGRAMS = """
 import socket, sys
@@ -78,6 +80,18 @@ def daemons_stop_and_start():
         lab.restart_renetd("h3")
         lab.settle()
         assert members() == 3 and lab.pingAll() == 0
+
+
+def rates_are_read_as_renetctl_reads_them():
+    for rate in ("500kbit", "1.5MBIT", "10G", "10Gb", "100Gb/s", "10 Gbit/s", "25GbE", "1GigE",
+                 "2GB/s", "10Gbps", "10GB", "10gb", "fast", "-1G"):
+        model = subprocess.run(["renetctl", "flowsim", "-", "--json", "--degree=1",
+                                "--policy=fixed", f"--port-rate={rate}", "--fixed-rate=1G"],
+                               capture_output=True, input=b"time,src,dst,bytes\n0,a,b,1\n")
+        if model.returncode:
+            refused("must be a rate", parse_rate, "it", rate)
+        else:
+            assert parse_rate("it", rate) == json.loads(model.stdout)["port_rate"], rate
 
 
 globals()[sys.argv[1]](*sys.argv[2:])

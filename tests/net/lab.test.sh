@@ -89,12 +89,64 @@ the_prompt_outlives_its_commands() {
 	assert_match "$output" "the fixed and the optical one.*b'42.*no host 'h9'.* 0% dropped"
 }
 
+# Each step must wait for the one before it, so they take 3 s and not 1.2.
+replay_keeps_dependencies() {
+	local flags=(--degree 1 --port-rate 8gbit --fixed-rate 8gbit --json) live
+
+	cat >"$TMP/job.csv" <<-END
+		id,after,time,src,dst,bytes,iteration
+		a,,0,x,y,800000000,1
+		think,a,0.2,,,,1
+		b,think,0,y,z,800000000,2
+		c,a b,0.4,z,x,800000000,2
+	END
+	live=$(renet-lab replay "$TMP/job.csv" --mode "$1" "${flags[@]}" --lab-rate 1mbit \
+		--completions "$TMP/live.csv")
+	renetctl flowsim "$TMP/job.csv" --policy fixed "${flags[@]}" \
+		--completions "$TMP/model.csv" >"$TMP/model.json"
+	echo "$live"
+	jq -e --slurpfile model "$TMP/model.json" '$model[0] as $m |
+		([.flows, .unfinished, .bytes, .hosts, .port_rate, .fct_by_size[].flows] ==
+			($m | [.flows, .unfinished, .bytes, .hosts, .port_rate, .fct_by_size[].flows]))
+		and .makespan > 0.75 * $m.makespan and (.iterations.times | add) - .makespan < 1e-6
+		and (.iterations.times | length) == 2 and .rate_scale == 1 / 8000' <<<"$live"
+	assert_eq "$(cut -d , -f 1,2 "$TMP/live.csv")" "$(cut -d , -f 1,2 "$TMP/model.csv")"
+	assert_eq "$(awk -F , 'NR > 2 { printf "%.3f ", $3 - end } { end = $4 }' "$TMP/live.csv")" \
+		'0.200 0.400 ' "the waits between flows"
+}
+
+replay_is_cut_short() {
+	printf '%s\n' time,src,dst,bytes 0,a,b,1000 0,b,a,1000000000 100,a,b,1 >"$TMP/flows.csv"
+	renet-lab replay "$TMP/flows.csv" --mode off --port-rate 1mbit --fixed-rate 1mbit --until 5 \
+		--json --completions "$TMP/live.csv" | tee /dev/stderr |
+		jq -e '.flows == 1 and .unfinished == 2 and .makespan == 5 and .fixed_share > 0.9 and
+			.bytes > 30000 and .bytes < 700000'
+	assert_match "$(<"$TMP/live.csv")" $'\n2,1000000000,0.0*,\n'
+}
+
+bad_replays_are_explained() {
+	cd "$TMP" || return
+	printf '%s\n' time,src,dst,bytes 0,a,b,1 0,b,c,1 >flows.csv
+	printf '%s\n' id,after,src,dst,bytes a,b,x,y,1 b,a,y,x,1 >cycle.csv
+	assert_fails 'name the file' renet-lab replay
+	assert_fails 'cycle|wait for each other' renet-lab replay cycle.csv
+	assert_fails 'has 3 hosts, but the lab is to have 2' renet-lab replay flows.csv --hosts 2
+	assert_fails 'is the workload itself' renet-lab replay flows.csv --completions ./flows.csv
+	assert_fails 'raise --lab-rate' renet-lab replay flows.csv --port-rate 100gbit
+}
+
 time_limit 600
-testcase experiment_runs_iperf
+extracase experiment_runs_iperf
 extracase the_prompt_outlives_its_commands
 extracase without_the_module ports_stay_dark
 extracase without_the_module ecmp_hashes_flows
 extracase lab_case daemons_stop_and_start
+testcase replay_keeps_dependencies renet
+extracase replay_keeps_dependencies ecmp
+extracase replay_keeps_dependencies off
+extracase replay_is_cut_short
+extracase bad_replays_are_explained
+extracase lab_case rates_are_read_as_renetctl_reads_them
 extracase tutorial_works
 extracase killed TERM
 extracase killed KILL

@@ -6,7 +6,10 @@ import shutil
 import subprocess
 import sys
 
+MIN_RATE = 8e3
 PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
+BYTES = r"(?i:bps|bytes?/s(?:ec)?)|B/s(?:ec)?"
+BITS = r"(?i:bits?(?:/s(?:ec)?)?)|b/s(?:ec)?|(?<=[KMGT])b|(?i:(?<=[kmgt])(?:b?e|ige?|))"
 
 
 class LabError(Exception):
@@ -18,16 +21,14 @@ def warn(text: str) -> None:
 
 
 def parse_rate(name: str, rate: str) -> int:
-    """In bit/s. As in tc, and unlike everywhere else, bps stands for bytes."""
-    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt]?)(?i:(bit|bit/s|bps|be|)|(?-i:b/s))",
-                         re.sub("[KMGT]", lambda prefix: prefix[0].lower(), str(rate)))
-    in_bytes = match and (match[3] or "").lower() == "bps"
-    bits = match and float(match[1]) * PREFIXES[match[2]] * (8 if in_bytes else 1)
-    if not bits or not 8e3 <= bits <= 1e12:
+    """In bit/s, from the spellings that renetctl takes. As in tc, bps stands for bytes."""
+    match = re.fullmatch(rf"([0-9]+(?:\.[0-9]+)?) ?((?i:[kmgt]?))(?:({BYTES})|{BITS})", str(rate))
+    bits = match and float(match[1]) * PREFIXES[match[2].lower()] * (8 if match[3] else 1)
+    if not match or not bits or not MIN_RATE <= bits <= 1e12:
         raise LabError(f"{name} must be a rate from 8kbit to 1tbit, such as 10mbit, not {rate!r}")
-    if in_bytes:
-        warn(f"{name} {rate} is read as tc reads it, in bytes: {bits / 1e6:g} Mbit/s, "
-             f"not {bits / 8e6:g} Mbit/s")
+    if match[3] and match[3].lower() == "bps" and match[3] != "Bps":
+        warn(f"as in tc, {rate} counts bytes, so {name} is {bits / 1e6:g}mbit; "
+             f"if bits are meant, write {bits / 8e6:g}mbit")
     return int(bits)
 
 

@@ -2,7 +2,7 @@
 """Mininet's prompt, with the lab's own command."""
 import os
 import sys
-from typing import Any
+from typing import Any, Callable
 
 from mininet.cli import CLI
 
@@ -25,8 +25,9 @@ class Prompt(CLI):
         """Stop, kill, start or restart the renetd of a host.
            Usage: renetd stop|kill|start|restart HOST"""
         lab: Lab = self.mn
-        actions = {"stop": lab.stop_renetd, "kill": lambda host: lab.stop_renetd(host, kill=True),
-                   "start": lab.start_renetd, "restart": lab.restart_renetd}
+        actions: dict[str, Callable[[str], None]] = {
+            "stop": lab.stop_renetd, "kill": lambda host: lab.stop_renetd(host, kill=True),
+            "start": lab.start_renetd, "restart": lab.restart_renetd}
         words = line.split()
         if len(words) != 2 or words[0] not in actions:
             raise LabError("usage: renetd stop|kill|start|restart HOST")
