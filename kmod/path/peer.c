@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A test is two TCP segments: a SYN, which any filter may let through, and a
- * stray SYN-ACK, which one that keeps state drops, as it does the reset that
- * answers it. The peer's module resets both, ahead of its host's own firewall.
- * Failing that its TCP does, since they go to a port where nothing listens.
+ * A test is three TCP segments: a SYN, which any filter may let through, and a
+ * stray SYN-ACK and ACK. A filter that keeps state drops one of those, or the
+ * reset that answers it. The peer's module resets all three, ahead of its host's
+ * own firewall. Failing that its TCP does, since nothing listens on their port.
  */
 #include <linux/random.h>
 #include <net/ip6_checksum.h>
@@ -17,9 +17,18 @@
 #define SET_BITS 10
 #define SET_SIZE 4
 
-/* They differ, or the SYN would make a filter expect the SYN-ACK. */
-#define STRAY_PORT RENET_PEER_PORT
-#define OPENER_PORT (RENET_PEER_PORT + 1)
+/*
+ * Each is sent from RENET_PEER_PORT plus its number, or the SYN would make a
+ * filter expect the others.
+ */
+enum segment {
+	STRAY_SYN_ACK,
+	STRAY_ACK,
+	OPENER,
+	SEGMENTS
+};
+
+#define STRAYS (BIT(STRAY_SYN_ACK) | BIT(STRAY_ACK))
 #define TEST_WINDOW 0x5265 /* "Re" */
 
 #define RETRY (HZ / 5)
@@ -38,8 +47,8 @@ struct renet_peer {
 	u8 state;
 	u8 tries;
 	u8 strikes;
-	u8 opened : 1; /* the last SYN was answered */
-	u8 timed : 1; /* a whole test has been */
+	u8 answered : SEGMENTS; /* those of the last test */
+	u8 passed : 1; /* an earlier one */
 };
 
 /* Packets read a slot with no lock; all that write hold it. */
@@ -99,8 +108,8 @@ static struct renet_peer *claim(struct renet_peers *peers, u32 tag)
 	WRITE_ONCE(taken->tag, tag);
 	taken->tries = 0;
 	taken->strikes = 0;
-	taken->opened = false;
-	taken->timed = false;
+	taken->answered = 0;
+	taken->passed = false;
 	return taken;
 }
 
@@ -125,32 +134,34 @@ static void send_segment(const struct renet_packet *like, struct renet_key from,
 static void send_test(const struct renet_packet *pkt, u32 nonce)
 {
 	struct renet_key self = renet_key_from_addr(&pkt->config->address);
-	struct tcphdr tcp = { .source = htons(OPENER_PORT),
-			      .dest = htons(RENET_PEER_PORT),
-			      .seq = htonl(nonce - 1),
-			      .window = htons(TEST_WINDOW),
-			      .syn = 1 };
+	int i;
 
-	send_segment(pkt, self, pkt->daddr, tcp);
-	tcp.source = htons(STRAY_PORT);
-	tcp.ack_seq = htonl(nonce);
-	tcp.ack = 1;
-	send_segment(pkt, self, pkt->daddr, tcp);
+	for (i = OPENER; i >= 0; i--) {
+		struct tcphdr tcp = { .source = htons(RENET_PEER_PORT + i),
+				      .dest = htons(RENET_PEER_PORT),
+				      .seq = htonl(nonce - 1),
+				      .ack_seq = i == OPENER ? 0 : htonl(nonce),
+				      .window = htons(TEST_WINDOW),
+				      .syn = i != STRAY_ACK,
+				      .ack = i != OPENER };
+
+		send_segment(pkt, self, pkt->daddr, tcp);
+	}
 }
 
 static void begin_try(struct renet_peer *peer)
 {
 	bool slowly;
 
-	if (peer->tries && peer->opened && peer->strikes < STRIKES &&
-	    ++peer->strikes == STRIKES)
+	if (peer->tries && (peer->answered & BIT(OPENER)) &&
+	    peer->strikes < STRIKES && ++peer->strikes == STRIKES)
 		WRITE_ONCE(peer->state, RENET_PEER_STATEFUL);
 	if (peer->tries < QUICK_TRIES)
 		peer->tries++;
 	slowly = peer->tries == QUICK_TRIES ||
 		 peer->state == RENET_PEER_STATEFUL;
 	WRITE_ONCE(peer->due, jiffies + (slowly ? RETEST : RETRY));
-	peer->opened = false;
+	peer->answered = 0;
 	peer->nonce = get_random_u32();
 	peer->sent = renet_now_us();
 }
@@ -197,22 +208,23 @@ u32 renet_peer_rtt(const struct renet_packet *pkt)
 	return peer ? READ_ONCE(peer->rtt) : 0;
 }
 
-static void note_reset(struct renet_peer *peer, bool stray)
+static void note_reset(struct renet_peer *peer, enum segment segment)
 {
 	u32 rtt = renet_now_us() - peer->sent ?: 1;
 
-	/* One slow answer may only have met a queue. */
-	if (peer->rtt)
+	/* A slow answer may only have met a queue, or followed a faster one. */
+	if (peer->answered)
+		rtt = min(rtt, peer->rtt);
+	else if (peer->rtt)
 		rtt = min(rtt, 2 * peer->rtt);
 	WRITE_ONCE(peer->rtt, rtt);
-	if (!stray) {
-		peer->opened = true;
+	peer->answered |= BIT(segment);
+	if (segment == OPENER || (peer->answered & STRAYS) != STRAYS)
 		return;
-	}
 	WRITE_ONCE(peer->state, RENET_PEER_OPEN);
 	/* The first answer may have waited for a neighbour's address. */
-	WRITE_ONCE(peer->due, jiffies + (peer->timed ? RETEST : RETRY));
-	peer->timed = true;
+	WRITE_ONCE(peer->due, jiffies + (peer->passed ? RETEST : RETRY));
+	peer->passed = true;
 	peer->tries = 0;
 	peer->strikes = 0;
 }
@@ -220,14 +232,16 @@ static void note_reset(struct renet_peer *peer, bool stray)
 static bool take_reset(const struct renet_packet *pkt, const struct tcphdr *tcp)
 {
 	struct renet_peers *peers = pkt->network->peers;
-	bool ours, stray = tcp->dest == htons(STRAY_PORT);
+	enum segment segment = ntohs(tcp->dest) - RENET_PEER_PORT;
 	struct renet_peer *peer;
+	bool ours;
 
 	spin_lock(&peers->lock);
 	peer = find(peers, tag_of(renet_packet_src(pkt)));
-	ours = peer && peer->nonce == ntohl(stray ? tcp->seq : tcp->ack_seq);
+	ours = peer && peer->nonce == ntohl(segment == OPENER ? tcp->ack_seq :
+								tcp->seq);
 	if (ours)
-		note_reset(peer, stray);
+		note_reset(peer, segment);
 	spin_unlock(&peers->lock);
 	return ours;
 }
@@ -249,7 +263,7 @@ static void answer(const struct renet_packet *pkt, const struct tcphdr *tcp)
 
 static bool is_test_port(__be16 port)
 {
-	return port == htons(STRAY_PORT) || port == htons(OPENER_PORT);
+	return (u16)(ntohs(port) - RENET_PEER_PORT) < SEGMENTS;
 }
 
 bool renet_peer_receive(const struct renet_packet *pkt)
@@ -264,7 +278,8 @@ bool renet_peer_receive(const struct renet_packet *pkt)
 	if (tcp->rst) {
 		if (!take_reset(pkt, tcp))
 			return false;
-	} else if (tcp->syn && tcp->window == htons(TEST_WINDOW) &&
+	} else if (tcp->window == htons(TEST_WINDOW) &&
+		   !renet_packet_payload(pkt) &&
 		   renet_packet_standing(pkt) != RENET_STRANGER) {
 		answer(pkt, tcp);
 	} else {

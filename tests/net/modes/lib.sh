@@ -43,7 +43,7 @@ watch_fixed() {
 			chain arrivals {
 				type filter hook ingress devices = { $devices } priority 0
 				tcp sport 7474 accept
-				tcp dport { 7474, 7475, 7476 } accept
+				tcp dport 7474-7477 accept
 				udp dport { 6081, 6082 } accept
 				meta l4proto { tcp, udp } counter
 			}

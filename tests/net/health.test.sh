@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2154
+# Circuits that go bad under traffic, and mend.
+
+# shellcheck source=tests/net/health.sh
+. "$ROOT/tests/net/health.sh"
+
+lossy_circuit_is_left_and_taken_again() {
+	pair_up "$1"
+	flow_start udp udp --interval 20000 1-2
+	on_circuit netem loss 10%
+	wait_for health_is 1 '.fault == "lossy" and .loss > 0.02'
+	flow_stop udp
+	expect lost '<=' 15
+	measure udp --count 100 --interval 20000 1-2
+	expect_no_loss
+	mend_circuit
+	wait_for circuit_is_used
+}
+
+# slow_circuit FAMILY card|far DECLARED-KBIT: where it is held to 250 kbit/s.
+slow_circuit() {
+	local shape=(tbf burst 4000 latency 50ms rate 250kbit)
+
+	pair_up "$1" "$3"
+	if [[ $2 == card ]]; then
+		tc -n h1 qdisc replace dev p0 root "${shape[@]}"
+	else
+		on_circuit "${shape[@]}"
+	fi
+	reaches "$ENOUGH" 1-2
+	[[ $2 != card ]] ||
+		health_is 1 '.fault == "slow" and .real_rate > 180000 and .real_rate < 320000'
+}
+
+circuit_slows_under_udp() {
+	pair_up "$1"
+	flow_start udp udp --size "$2" --interval $(($2 * 12)) 1-2
+	pause 1
+	tc -n h1 qdisc replace dev p0 root tbf burst 4000 latency 50ms rate 250kbit
+	pause 8
+	flow_stop udp
+	# Three seconds on the circuit would lose a fifth of them.
+	expect lost '<' $((R[sent] / 5))
+	tc -n h1 qdisc replace dev p0 root tbf burst 4000 latency 50ms rate 1mbit
+	wait_for circuit_is_used
+}
+
+long_circuit_is_spared_pings() {
+	pair_up "$1"
+	wait_for circuit_is_used
+	on_circuit netem delay 30ms
+	pause 3
+	assert_match "$(on 1 ping -qn -c 5 -i 0.2 "${A[2]}")" ' = [0-9]\.'
+	health_is 1 '.fault == "long" and .rtt_us >= 30000'
+	mend_circuit
+	wait_for circuit_is_used
+}
+
+circuit_narrows() {
+	hosts_up 2 "$1"
+	ports_up 1
+	mtus 9000 9000 9000
+	pair_joins 2000
+	mtus 9000 9000 1500
+	pause 3
+	measure udp --df on --size 8000 --count 20 1-2
+	expect_no_loss
+	wait_for health_is 1 '.fault == "narrow" and .mtu >= 1500 and .mtu <= 1504'
+	wait_for circuit_is_used
+	measure tcp --bytes 1000000 1-2
+	expect_counters 1 port_resegmented '>' 0
+	mtus 9000 9000 9000
+	wait_for health_is 1 '.fault == null and .mtu == 9000'
+}
+
+small_ports_leave_the_path_mtu() {
+	hosts_up 2 "$1"
+	ports_up 1
+	mtus 9000 1500 9000
+	pair_joins 2000
+	measure udp --df on --size 8000 --count 20 1-2
+	expect_no_loss
+	expect errors == 0
+	measure tcp --bytes 1000000 1-2
+	[[ $(ip -n h1 route get "${A[2]}") != *mtu* ]] || fail "the path MTU was lowered"
+	expect_counters 1 source_too_big '>=' 20 port_resegmented '>' 0
+}
+
+flapping_costs_two_outages() {
+	local i
+
+	pair_up "$1"
+	flow_start udp udp --interval 50000 1-2
+	for i in {1..5}; do
+		on_circuit netem loss 100%
+		pause 1.5
+		mend_circuit
+		pause 2.5
+	done
+	flow_stop udp
+	expect lost '<=' 40
+	health_is 1 '.fault == "unsteady"'
+	wait_for circuit_is_used
+}
+
+# h2 relays, and its circuit to h3 is sound. Only h1's socket can see the policer.
+socket_leaves_a_slow_path() {
+	local i
+
+	shaped_up 3 2 2000 1000 "$1"
+	patch_circuit 1 0 2 0
+	patch_circuit 2 1 3 0
+	for i in 1 2 3; do
+		ctl $i configure --network "$NETWORK" --port p0 --port p1
+	done
+	ways_to 1 3 2 0 2000
+	ctl 2 install any "${A[3]}" via "${A[3]}" dev p1
+	tc -n h2 qdisc replace dev p1 root tbf burst 4000 latency 50ms rate 400kbit
+	wait_for health_is 2 '.mtu > 0'
+	reaches "$ENOUGH" 1-3
+	expect_counters 2 relay_link '>' 10
+}
+
+testcase lossy_circuit_is_left_and_taken_again 4
+extracase lossy_circuit_is_left_and_taken_again 6
+extracase slow_circuit 4 card 1000
+extracase slow_circuit 6 card 10000
+extracase slow_circuit 4 far 1000
+extracase circuit_slows_under_udp 4 1200
+extracase circuit_slows_under_udp 6 500
+extracase long_circuit_is_spared_pings 4
+extracase long_circuit_is_spared_pings 6
+extracase circuit_narrows 4
+extracase circuit_narrows 6
+testcase small_ports_leave_the_path_mtu 6
+extracase small_ports_leave_the_path_mtu 4
+extracase flapping_costs_two_outages 4
+extracase flapping_costs_two_outages 6
+extracase socket_leaves_a_slow_path 4
+extracase socket_leaves_a_slow_path 6
