@@ -77,17 +77,36 @@ static int connect_only_family(struct cli *cli, struct error *err)
 	return fd6;
 }
 
+static int send_all(int fd, const char *data, size_t size, struct error *err)
+{
+	struct pollfd wait = { .fd = fd, .events = POLLOUT };
+
+	while (size) {
+		ssize_t sent = send(fd, data, size, MSG_NOSIGNAL);
+
+		if (sent < 0 &&
+		    (errno != EAGAIN || poll(&wait, 1, ASK_LOCAL_TIMEOUT) <= 0))
+			return connect_failed(errno, err);
+		data += MAX(sent, 0);
+		size -= MAX(sent, 0);
+	}
+	return 0;
+}
+
 static int send_query(int fd, const json_t *query, struct error *err)
 {
-	char line[STATUS_QUERY_MAX];
-	size_t size = json_dumpb(query, line, sizeof(line), JSON_COMPACT);
+	char *line = json_dumps(query, JSON_COMPACT);
+	size_t size = line ? strlen(line) : 0;
+	int ret;
 
-	if (!size || size >= sizeof(line))
-		return error_set(err, EINVAL, "the query is too long");
-	line[size++] = '\n';
-	if (send(fd, line, size, MSG_NOSIGNAL) != (ssize_t)size)
-		return connect_failed(errno, err);
-	return 0;
+	if (!size || size >= status_query_limit(line, size)) {
+		ret = error_set(err, EINVAL, "the query is too long");
+	} else {
+		line[size++] = '\n';
+		ret = send_all(fd, line, size, err);
+	}
+	free(line);
+	return ret;
 }
 
 int ask_start(struct cli *cli, json_t *query, struct answers *a,

@@ -47,14 +47,18 @@ struct command {
 
 extern const struct command configure_command;
 extern const struct command doctor_command;
+extern const struct command drain_command;
 extern const struct command flows_command;
 extern const struct command flowsim_command;
 extern const struct command gen_command;
 extern const struct command genkey_command;
+extern const struct command history_command;
 extern const struct command install_command;
 extern const struct command monitor_command;
 extern const struct command nodes_command;
+extern const struct command pin_command;
 extern const struct command remove_command;
+extern const struct command reserve_command;
 extern const struct command reset_command;
 extern const struct command route_command;
 extern const struct command run_command;
@@ -69,6 +73,9 @@ extern const struct command top_command;
 extern const struct command topology_command;
 extern const struct command tree_command;
 extern const struct command unconfigure_command;
+extern const struct command undrain_command;
+extern const struct command unpin_command;
+extern const struct command unreserve_command;
 extern const struct command web_command;
 
 /* @argv starts with the name of the command. Release @cli even on failure. */
