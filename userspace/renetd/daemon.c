@@ -118,14 +118,18 @@ int daemon_start(struct daemon *d, struct error *err)
 	ret = ret ?: host_watch_open(base, on_host_changed, d, &d->watch, err);
 	ret = ret ?: datapath_open(&d->datapath, &d->options, &d->ring, err);
 	ret = ret ?: local_start(d, err);
-	if (!ret)
-		agent_store_views(d->uplink.agent, datapath_store_view,
-				  &d->datapath);
-	return ret;
+	if (ret)
+		return ret;
+	agent_store_views(d->uplink.agent, datapath_store_view, &d->datapath);
+	d->multipath = multipath_open(base, &d->options,
+				      &host_identity(d->datapath.host)->address,
+				      &d->uplink.agent->view);
+	return 0;
 }
 
 void daemon_stop(struct daemon *d)
 {
+	multipath_close(d->multipath);
 	host_watch_close(d->watch);
 	local_stop(d);
 	if (d->server)

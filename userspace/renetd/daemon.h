@@ -6,6 +6,7 @@
 #include "renetd/clients.h"
 #include "agent/datapath.h"
 #include "agent/host/watch.h"
+#include "agent/mptcp/multipath.h"
 #include "renetd/metrics/metrics.h"
 #include "renetd/server.h"
 #include "renetd/uplink.h"
@@ -17,6 +18,7 @@ struct daemon {
 
 	struct datapath datapath;
 	struct host_watch *watch;
+	struct multipath *multipath;
 	struct kernel_reports *reports;
 	struct event *reports_ready;
 	struct event *beacons; /* NULL if it has no socket for them */
