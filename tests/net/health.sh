@@ -12,15 +12,17 @@ ENOUGH=850
 
 # patch_circuit HOST PORT HOST PORT
 patch_circuit() {
-	local i ends=("$@") mac
+	local i ends=("$@") mac=() port
 
 	assert_eq "$(ask "$PANEL" "hello 1" "connect ${A[$1]}/p$2 ${A[$3]}/p$4" | xargs)" "ok ok"
 	for i in 0 2; do
-		printf -v mac 02:00:00:00:%02x:%02x "${ends[i]}" "${ends[i + 1]}"
-		ip_do "${ends[i]}" "link set p${ends[i + 1]} addrgenmode none" \
-			"link set p${ends[i + 1]} address $mac up"
-		ip_do "${ends[2 - i]}" "link set p${ends[3 - i]} up" \
-			"neigh replace ${A[ends[i]]} dev p${ends[3 - i]} lladdr $mac"
+		printf -v 'mac[i]' 02:00:00:00:%02x:%02x "${ends[i]}" "${ends[i + 1]}"
+	done
+	for i in 0 2; do
+		port=p${ends[i + 1]}
+		ip_do "${ends[i]}" "link set $port addrgenmode none" \
+			"link set $port address ${mac[i]} up" \
+			"neigh replace ${A[ends[2 - i]]} dev $port lladdr ${mac[2 - i]}"
 	done
 }
 
