@@ -198,7 +198,7 @@ static int set_iteration(struct loader *l, uint32_t step, struct field f)
 	return 0;
 }
 
-/* Returns as record_parse() does. A row without ends is a computation. */
+/* Returns as record_parse() does. A computation has no ends and no size. */
 static int parse(struct loader *l, const struct field *fields, bool computes,
 		 struct named_request *r, wide_real *time)
 {
@@ -212,8 +212,10 @@ static int parse(struct loader *l, const struct field *fields, bool computes,
 
 int after_add(struct loader *l, const struct field *fields)
 {
+	struct field size = cell(l, fields, ROLE_SIZE);
 	bool computes = !cell(l, fields, ROLE_SRC).len &&
-			!cell(l, fields, ROLE_DST).len;
+			!cell(l, fields, ROLE_DST).len &&
+			(!size.len || field_is(size, "0"));
 	struct named_request r;
 	wide_real time = 0;
 	int sends, step, waits;

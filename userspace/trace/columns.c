@@ -395,6 +395,11 @@ int columns_choose(struct columns *c, const struct row *names,
 
 		if (ret)
 			return ret;
+		if (c->at[role] >= (int)count)
+			return error_set(
+				err, EINVAL,
+				"the %s is named as column %d, but the rows have %u",
+				roles[role].noun, c->at[role] + 1, count);
 	}
 	c->size = notation_for(c, names, ROLE_SIZE, o->flows);
 	c->time = notation_for(c, names, ROLE_TIME, o->flows);

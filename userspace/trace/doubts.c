@@ -91,6 +91,14 @@ static void doubt_ranges(struct loader *l)
 			src > dst ? "sources" : "destinations", MAX(src, dst));
 }
 
+/* A spreadsheet counts days since 1900; these are the years 2009 to 2036. */
+static bool are_serial_dates(const struct loader *l)
+{
+	return l->columns.time.scale == 1 && l->first_time > 40000 &&
+	       l->first_time < 50000 && l->last_time != l->first_time &&
+	       fabsl(l->last_time - l->first_time) < 366;
+}
+
 static void doubt_times(struct loader *l)
 {
 	const struct trace *t = l->trace;
@@ -114,6 +122,11 @@ static void doubt_times(struct loader *l)
 			    t->flows ?
 				    "flows start in the order of time" :
 				    "requests are served in the file's order");
+	if (t->flows && are_serial_dates(l))
+		loader_warn(
+			l,
+			"times such as %.5Lf are read as seconds, but look like a spreadsheet's dates; if they are, name their column time_days",
+			l->first_time);
 	if (t->flows && fabsl(l->last_time) > LATEST_TIME)
 		loader_warn(
 			l,

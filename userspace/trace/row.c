@@ -54,9 +54,9 @@ static char *unquote(char *p, const char *end, struct field *f)
 	return NULL;
 }
 
-static bool ends_field(char c, char delimiter)
+static bool ends_field(const char *p, const char *end, char delimiter)
 {
-	return c == delimiter || (delimiter == ' ' && c == '\t');
+	return *p == delimiter || (delimiter == ' ' && padding(p, end, ' '));
 }
 
 static bool take_quoted(struct splitter *s, struct field *f)
@@ -68,7 +68,7 @@ static bool take_quoted(struct splitter *s, struct field *f)
 	}
 	if (s->delimiter != ' ')
 		s->pos = skip_padding(s->pos, s->end, s->delimiter);
-	if (s->pos < s->end && !ends_field(*s->pos, s->delimiter))
+	if (s->pos < s->end && !ends_field(s->pos, s->end, s->delimiter))
 		s->fault = "text follows a closing quote";
 	return !s->fault;
 }
@@ -89,12 +89,15 @@ bool splitter_next(struct splitter *s, struct field *f)
 	} else {
 		char *p = start;
 
-		while (p < s->end && !ends_field(*p, s->delimiter))
+		while (p < s->end && !ends_field(p, s->end, s->delimiter))
 			p++;
 		*f = trim(start, p);
 		s->pos = p;
 	}
-	s->pos = s->pos < s->end ? s->pos + 1 : NULL;
+	if (s->pos == s->end)
+		s->pos = NULL;
+	else if (s->delimiter != ' ')
+		s->pos++;
 	return true;
 }
 
@@ -151,8 +154,10 @@ bool row_is_comment(const char *text, size_t len)
 		return false;
 	if (*text == '#')
 		return !field_is_error((struct field){ text, end - text });
+	/* The last is the fence around a table that was pasted from Markdown. */
 	return *text == '%' ||
-	       (*text == '/' && end - text > 1 && text[1] == '/');
+	       field_starts((struct field){ text, end - text }, "//") ||
+	       field_starts((struct field){ text, end - text }, "```");
 }
 
 bool row_is_blank(const char *text, size_t len)

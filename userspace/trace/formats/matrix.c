@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A square matrix of demands: a row for each source, with labels or without. */
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,11 +9,14 @@
 #include "trace/value.h"
 
 #define MAX_WIDTH INPUT_MAX_LINE
+#define MAX_TITLES 3
 
 struct matrix {
 	char delimiter;
 	size_t size;
 	const struct field *labels; /* into @top, or NULL */
+	unsigned int titles; /* the lines above the labels */
+	bool margin; /* a last column of totals */
 	char text[INPUT_MAX_LINE];
 	struct field top[MAX_WIDTH];
 	struct field row[MAX_WIDTH];
@@ -42,38 +46,79 @@ static bool same_id(struct field a, struct field b)
 	return id_equal(&left, &right);
 }
 
+/* The margins that a spreadsheet or pandas adds. */
+static bool is_total(struct field f)
+{
+	return field_is(f, "Total") || field_is(f, "Grand Total") ||
+	       field_is(f, "Sum") || field_is(f, "All");
+}
+
 /* The rows start with the labels of the columns, in their order. */
 static bool is_labelled(struct loader *l, struct matrix *m,
 			const struct field *labels, size_t size)
 {
-	if (size < 2 || l->lines.count != MIN(size + 1, SAMPLE_LINES))
+	const struct line *rows = l->lines.sample + m->titles + 1;
+	size_t count = l->lines.count - m->titles - 1;
+	bool margin = size && is_total(labels[size - 1]);
+
+	size -= margin;
+	if (count == size + 1 && split_row(l, m, &rows[size]) &&
+	    is_total(m->row[0]))
+		count--;
+	if (size < 2 || count > size ||
+	    (count < size && l->lines.count < SAMPLE_LINES))
 		return false;
-	for (unsigned int i = 1; i < l->lines.count; i++)
-		if (!split_row(l, m, &l->lines.sample[i]) ||
-		    !same_id(m->row[0], labels[i - 1]))
+	for (size_t i = 0; i < count; i++)
+		if (!split_row(l, m, &rows[i]) ||
+		    !same_id(m->row[0], labels[i]))
 			return false;
 	m->labels = labels;
 	m->size = size;
+	m->margin = margin;
 	return true;
 }
 
-static struct matrix *matrix_alloc(struct loader *l)
+static bool find_labels(struct loader *l, struct matrix *m, unsigned int titles)
 {
-	struct matrix *m = xcheck(malloc(sizeof(*m)));
-	const struct line *top = l->lines.sample;
+	const struct line *top = l->lines.sample + titles;
 	wide_real corner;
 
+	m->titles = titles;
 	m->delimiter = line_delimiter(top);
-	m->labels = NULL;
 	memcpy(m->text, top->text, top->len);
 	m->size = split((struct splitter){ m->text, m->text + top->len,
 					   m->delimiter, NULL },
 			m->top);
 	/* R, and pandas' printing, leave the corner out. */
-	if (l->lines.count > 1 && split_row(l, m, top + 1) == m->size + 1)
-		is_labelled(l, m, m->top, m->size);
-	else if (m->size && !value_real(m->top[0], &corner))
-		is_labelled(l, m, m->top + 1, m->size - 1);
+	if (l->lines.count > titles + 1 &&
+	    split_row(l, m, top + 1) == m->size + 1)
+		return is_labelled(l, m, m->top, m->size);
+	return m->size && !value_real(m->top[0], &corner) &&
+	       is_labelled(l, m, m->top + 1, m->size - 1);
+}
+
+static bool is_title(struct loader *l, const struct line *line)
+{
+	char delimiter = line_delimiter(line);
+
+	return !isdigit((uint8_t)*line->text) &&
+	       (delimiter == ' ' ||
+		lines_look(&l->lines, line, delimiter)->filled == 1);
+}
+
+static struct matrix *matrix_alloc(struct loader *l)
+{
+	struct matrix *m = xcheck(malloc(sizeof(*m)));
+
+	m->labels = NULL;
+	m->margin = false;
+	for (unsigned int i = 0; i < MIN(l->lines.count, MAX_TITLES + 1); i++) {
+		if (find_labels(l, m, i))
+			return m;
+		if (!is_title(l, &l->lines.sample[i]))
+			break;
+	}
+	find_labels(l, m, 0);
 	return m;
 }
 
@@ -114,6 +159,8 @@ static int read_row(struct loader *l, struct matrix *m, size_t index,
 	struct field f[3];
 	int ret = 0;
 
+	if (m->margin && count == first + m->size + 1)
+		count--;
 	if (index >= m->size)
 		return loader_refuse(l, "more rows than the %zu columns",
 				     m->size);
@@ -145,15 +192,25 @@ static int read_matrix(struct loader *l)
 	struct matrix *m = matrix_alloc(l);
 	int ret = matrix_records_begin(l);
 	struct line line;
-	size_t rows = 0;
+	size_t rows = 0, at = 0;
+	struct heading corner;
 
-	l->lines.next = !!m->labels;
+	l->lines.next = m->titles + !!m->labels;
 	l->columns.size.semicolons = m->delimiter == ';';
 	/* The corner may name the unit, as in "from/to (MB)". */
-	if (m->labels > m->top)
-		notation_set_heading(&l->columns.size, m->top[0]);
-	while (!ret && (ret = loader_line(l, &line)) > 0)
-		ret = read_row(l, m, rows++, &line);
+	if (m->labels > m->top &&
+	    heading_next(QUANTITY_SIZE, m->top[0], &at, &corner) &&
+	    corner.apart && corner.unit.len > 1)
+		notation_set_unit(&l->columns.size, corner.unit);
+	if (m->margin)
+		loader_note(l, "the column of totals is left out");
+	while (!ret && (ret = loader_line(l, &line)) > 0) {
+		if (m->labels && rows == m->size && split_row(l, m, &line) &&
+		    is_total(m->row[0]))
+			ret = loader_idle(l);
+		else
+			ret = read_row(l, m, rows++, &line);
+	}
 	if (!ret && rows != m->size)
 		ret = loader_refuse(l,
 				    "%zu rows and %zu columns are not square",

@@ -7,7 +7,7 @@
 
 static enum fit fit_opera(struct loader *l)
 {
-	const char *suffix = strstr(basename(l->name), ".htsim");
+	const char *suffix = strcasestr(basename(l->name), ".htsim");
 	const struct row *row = sample_words(l, 0);
 
 	if (row->filled != 4 || !values_are_real(row, 0))
