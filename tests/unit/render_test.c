@@ -185,7 +185,7 @@ static void status_tells_of_gain_orders_and_problems(void **state)
 		"'problem_count': 3, 'problems': [{'text': '::9 is lost'}], 'orders': {"
 		"'pins': [{'a': '::1', 'b': '::2', 'circuits': 1, 'exclusive': true, 'ready': false,"
 		" 'ports': [{'a_device': 'p0', 'b_device': 'p1'}]}],"
-		"'drains': [{'host': '::3', 'port': '17', 'device': 'p2'}, {'host': '::4'}],"
+		"'drains': [{'host': '::3', 'port': '17', 'device': 'p2'}, {'host': '::4', 'port': '18'}],"
 		"'reservations': [{'name': 'job\\u001b', 'by': '::1', 'hosts': 4, 'pairs': 6, 'weight': 2, 'ends_in': 30}]}}");
 
 	overview_merge(status, network);
@@ -196,7 +196,7 @@ static void status_tells_of_gain_orders_and_problems(void **state)
 		"  estimated gain: 3.0 times the fixed network alone now, 1.5 since the coordinator started\n"
 		"  pin: ::1 and ::2, 1 circuit, exclusive, p0 to p1, not up yet\n"
 		"  drain: ::3, port p2\n"
-		"  drain: ::4, all ports\n"
+		"  drain: ::4, port 18\n"
 		"  reservation: job\\x1b by ::1, 6 pairs of 4 hosts, weight 2, ends in 30 s\n"
 		"  problem: ::9 is lost\n"
 		"  problems: 2 more; see \"renetctl nodes\"\n");

@@ -71,9 +71,9 @@ class Page(unittest.TestCase):
         for name, value in ("dst", ""), ("src", src), ("dst", dst):
             self.part(name).send_keys(Keys.CONTROL, "a", Keys.NULL, Keys.DELETE, value, "\n")
 
-    def click_host(self, place, count):
+    def click_host(self, place, count, margin=60):
         ring = self.part("ring")
-        radius = min(ring.size["width"] / 2 - 100, ring.size["height"] / 2 - 34)
+        radius = min(ring.size["width"] / 2 - margin, ring.size["height"] / 2 - 34)
         angle = 2 * math.pi * place / count
         x, y = round(radius * math.sin(angle)), round(-radius * math.cos(angle))
         ActionChains(self.browser).move_to_element_with_offset(ring, x, y).click().perform()
@@ -133,7 +133,7 @@ class Mocked(Page):
         self.shows("ring-scale", "of 12000 links")
         self.shows("notices", "an older release")
         self.shows("throughput-now", "10 Gbit/s")
-        self.click_host(500, 1000)
+        self.click_host(500, 1000, margin=100)
         self.shows("details", "The ego-tree of 10.77.2.1", "Busiest partners", "<img src=x")
         self.assertEqual(self.part("src").get_property("value"), "10.77.2.1")
         self.assert_quiet_and_local(self.url)

@@ -48,6 +48,7 @@ _renetctl_operand() {
 	help) _renetctl_commands ;;
 	run) _renetctl_offer -- ;;
 	drain | undrain) _available_interfaces ;;
+	unreserve) _renetctl_offer "$(_renetctl_ask status | awk '$1 == "reservation:" { print $2 }')" ;;
 	tree | route | pin | unpin) _renetctl_members ;;
 	install | splay | remove) _renetctl_item ;;
 	sim | flowsim | steps | reserve) _filedir ;;

@@ -318,6 +318,45 @@ static void list_lost(const struct coordinator *c, json_t *problems)
 	json_decref(lost);
 }
 
+static json_t *explain_port(const json_t *port)
+{
+	const char *fault = text_of(port, "fault"),
+		   *host = text_of(port, "host");
+	const json_t *rest = json_object_get(port, "retry_in");
+	bool silent = !strcmp(fault, "silent");
+	char next[64] = "it is being tried again";
+
+	if (silent || !strcmp(fault, "dark"))
+		fault = "down";
+	if (silent)
+		snprintf(next, sizeof(next), "its host has fallen silent");
+	else if (json_is_number(rest))
+		snprintf(next, sizeof(next), "it rests for %.0f s",
+			 json_number_value(rest));
+	if (json_is_true(json_object_get(port, "certain")))
+		return json_sprintf(
+			"the last circuit to %s was %s at %s, whose port %s is bad; %s",
+			text_of(port, "other_host"), fault, host,
+			text_of(port, "port"), next);
+	return json_sprintf(
+		"the last circuit from %s to %s was %s, at one end or the other; port %s is suspect, and %s",
+		host, text_of(port, "other_host"), fault, text_of(port, "port"),
+		next);
+}
+
+/* A circuit that fails is soon parted, and then only its port is known. */
+static void list_ports(const struct coordinator *c, json_t *problems)
+{
+	json_t *ports = health_describe(c), *port;
+	size_t i;
+
+	json_array_foreach(ports, i, port)
+		add_problem(problems, "port",
+			    json_pack("[s]", text_of(port, "host")),
+			    explain_port(port));
+	json_decref(ports);
+}
+
 json_t *condition_problems(struct coordinator *c)
 {
 	json_t *problems = json_array();
@@ -334,6 +373,7 @@ json_t *condition_problems(struct coordinator *c)
 					"%s is disconnected from the coordinator",
 					name_of(c, m).s));
 	}
+	list_ports(c, problems);
 	for (uint32_t node = 0; node < c->member_room; node++)
 		if (c->members[node])
 			list_circuits(c, c->members[node], problems);

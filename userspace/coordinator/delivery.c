@@ -14,6 +14,8 @@
 #define LONGEST_CATCH_UP 2500
 /* A coordinator that is always late must still close its windows. */
 #define LONGEST_WINDOW 15000
+/* A host that has sent no reading this long after joining is too old to. */
+#define FIRST_READING_TIME 3000
 #define WATCH_TIME 10000
 #define MAX_PAIRS 200000
 /* What is left of a card's rate after the Ethernet, IP and TCP headers. */
@@ -27,6 +29,7 @@ struct account {
 	struct meter_reading readings; /* summed */
 
 	bool metered;
+	double age; /* in seconds */
 	struct meter_reading latest;
 	uint64_t latest_until;
 
@@ -147,18 +150,20 @@ static double settle(struct delivery *d, const struct coordinator *c,
 		     struct account *a, uint64_t now)
 {
 	const struct meter_reading *reading = &a->readings;
-	double bytes = a->metered ? bytes_of(reading) : a->offered;
+	bool older = !a->metered && 1000 * a->age >= FIRST_READING_TIME;
+	double bytes = older ? a->offered : bytes_of(reading);
 	double share;
 
 	if (!reading->span && now < a->latest_until)
 		reading = &a->latest;
 	share = fixed_share(c, a, reading);
-	a->received = a->metered ? rate_of(bytes_of(reading),
-					   (double)reading->span / 1000) :
-				   rate_of(bytes, d->last.seconds);
+	a->received = older ? rate_of(bytes, d->last.seconds) :
+			      rate_of(bytes_of(reading),
+				      (double)reading->span / 1000);
+	a->age += d->last.seconds;
 	a->worth = a->offered > 0 ? a->received / a->offered : 0;
 	a->sent = 0;
-	d->last.unmetered += !a->metered && bytes > 0;
+	d->last.unmetered += older && bytes > 0;
 	d->last.sample.delivered += a->received;
 	d->last.sample.by_fixed += a->received * share;
 	d->totals.delivered += bytes;
@@ -227,7 +232,8 @@ static void close_window(struct delivery *d, const struct coordinator *c,
 	};
 	account_of(d, c->member_room);
 	for (uint32_t node = 0; node < c->member_room; node++)
-		bytes += settle(d, c, &d->accounts[node], now);
+		if (c->members[node])
+			bytes += settle(d, c, &d->accounts[node], now);
 	s->delivered = MIN(s->delivered, MOST_RATE);
 	s->by_fixed = MIN(s->by_fixed, s->delivered);
 	if (c->circuits && s->delivered > 0) {

@@ -81,7 +81,7 @@ static void summarise_delivery(const struct coordinator *c, json_t *summary)
 			  "unmetered", last->unmetered));
 }
 
-static void summarise_problems(struct coordinator *c, json_t *summary)
+static void summarise_condition(struct coordinator *c, json_t *summary)
 {
 	json_t *problems = condition_problems(c);
 	size_t count = json_array_size(problems);
@@ -92,6 +92,8 @@ static void summarise_problems(struct coordinator *c, json_t *summary)
 	json_object_set_new(summary, "problems", problems);
 	json_object_set_new(summary, "lost",
 			    lost_json(&c->lost, c->family, c->ticked));
+	json_object_set_new(summary, "bad_ports", health_describe(c));
+	json_object_set_new(summary, "orders", orders_describe(c));
 }
 
 json_t *coordinator_summary(struct coordinator *c)
@@ -123,7 +125,7 @@ json_t *coordinator_summary(struct coordinator *c)
 				      h.src_given_dst));
 	json_object_set_new(summary, "counters", summarise_counters(c));
 	summarise_delivery(c, summary);
-	summarise_problems(c, summary);
+	summarise_condition(c, summary);
 	return summary;
 }
 
@@ -168,6 +170,7 @@ static json_t *describe_member(const struct coordinator *c,
 	set_number(object, "helps", info.helps);
 	set_number(object, "links", info.links);
 	set_number(object, "entries", info.entries);
+	set_number(object, "omitted", info.omitted);
 	return object;
 }
 
@@ -317,7 +320,7 @@ static json_t *answer_traffic(struct coordinator *c, json_t *query,
 	answer = traffic_answer(c, nodes, count, chosen);
 	free(nodes);
 	summarise_delivery(c, answer);
-	summarise_problems(c, answer);
+	summarise_condition(c, answer);
 	set_number(answer, "now", c->ticked);
 	if (after)
 		json_object_set_new(

@@ -19,6 +19,7 @@ static int column_width(const json_t *nodes, const char *key,
 
 static void print_state(FILE *out, const json_t *node)
 {
+	long long omitted = member_int(node, "omitted");
 	const json_t *problem;
 	size_t i;
 
@@ -28,6 +29,9 @@ static void print_state(FILE *out, const json_t *node)
 		fprintf(out, "%schanging", style(STYLE_WARN));
 	else
 		fprintf(out, "%ssettled", style(STYLE_GOOD));
+	if (omitted)
+		fprintf(out, "%s; its table has no room for %lld member%s",
+			style(STYLE_WARN), omitted, plural(omitted));
 	json_array_foreach(json_object_get(node, "problems"), i, problem)
 		if (strcmp(member_text(problem, "kind"), "disconnected") != 0)
 			fprintf(out, "%s; %s", style(STYLE_BAD),

@@ -164,16 +164,10 @@ static void print_pin(FILE *out, const json_t *pin)
 static void print_drain(FILE *out, const json_t *drain)
 {
 	begin_field(out, "drain");
-	fprintf(out, "%s, ", member_address(drain, "host").s);
-	if (json_is_string(json_object_get(drain, "port"))) {
-		fputs("port ", out);
-		print_text(out, drain,
-			   json_is_string(json_object_get(drain, "device")) ?
-				   "device" :
-				   "port");
-	} else {
-		fputs("all ports", out);
-	}
+	fprintf(out, "%s, port ", member_address(drain, "host").s);
+	print_text(out, drain,
+		   json_is_string(json_object_get(drain, "device")) ? "device" :
+								      "port");
 	end_order(out, drain, "still in use");
 }
 
@@ -190,7 +184,9 @@ static void print_reservation(FILE *out, const json_t *r)
 	if (json_is_number(json_object_get(r, "ends_in")))
 		fprintf(out, "ends in %.0f s", member_real(r, "ends_in"));
 	else
-		fputs("ends with its command", out);
+		fputs(member_true(r, "tied") ? "ends with its command" :
+					       "until it is withdrawn",
+		      out);
 	end_order(out, r, "not up yet");
 }
 

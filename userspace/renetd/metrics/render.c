@@ -320,8 +320,7 @@ static void put_orders(struct evbuffer *out, const json_t *orders)
 {
 	static const struct series kinds[] = {
 		{ "pins", "network_pins", "Pairs of hosts that are pinned." },
-		{ "drains", "network_drains",
-		  "Ports and hosts that are drained." },
+		{ "drains", "network_drains", "Ports that are drained." },
 		{ "reservations", "network_reservations",
 		  "Reservations in force." },
 	};

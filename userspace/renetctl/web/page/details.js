@@ -83,8 +83,8 @@ export function hostDetails(traffic, tree, choose) {
     const { parts, edges } = egoTree(tree, choose);
     for (const link of host.links) edges.push([host.key, link.to]);
     return {
-        parts: [element('p', `${host.key} is ${tree.large ? 'large' : 'small'}.`), problemsOf(traffic, host.key, choose),
-            linkTable(host, choose), partnerTable(host, choose), ...parts],
+        parts: [element('p', `${host.key} is ${tree.large ? 'large' : 'small'}.`), linkTable(host, choose),
+            problemsOf(traffic, host.key, choose), partnerTable(host, choose), ...parts],
         edges,
     };
 }

@@ -22,10 +22,11 @@ function listOrders({ pins, drains, reservations }, choose) {
             `${a} and ${b}, ${counted(circuits, 'circuit')}${exclusive ? ', exclusive' : ''}` +
             (ready ? '' : ', not up yet'), choose)),
         ...drains.map(({ host, port, device, ready }) => notice('drain', [host],
-            `${host}, ${port ? `port ${device || port}` : 'all ports'}${ready ? '' : ', still in use'}`, choose)),
-        ...reservations.map(({ name, by, hosts, pairs, weight, ends_in: left, ready }) => notice('reservation', [by],
+            `${host}, port ${device || port}${ready ? '' : ', still in use'}`, choose)),
+        ...reservations.map(({ name, by, hosts, pairs, weight, ends_in: left, tied, ready }) => notice(
+            'reservation', [by],
             `${name} by ${by}, ${counted(pairs, 'pair')} of ${counted(hosts, 'host')}, weight ${weight}, ` +
-            (left === null ? 'ends with its command' : `ends in ${Math.round(left)} s`) +
+            (left !== null ? `ends in ${Math.round(left)} s` : tied ? 'ends with its command' : 'until it is withdrawn') +
             (ready ? '' : ', not up yet'), choose)),
     ];
 }

@@ -19,8 +19,9 @@ import { refresh } from './text.js';
 
 const MOST_LABELS = 48;
 const LANDMARKS = 16;
-/** More lines than this cannot be told apart. */
-const MOST_STRANDS = 400;
+/** Among more links than this, the idle ones would hide the rest. */
+const MOST_IDLE = 200;
+const MOST_STRANDS = 2500;
 /** A link that is less full carries only probes and acknowledgements. */
 const IDLE = 0.02;
 const GAUGE = 36;
@@ -31,15 +32,15 @@ function pairName(a, b) {
 }
 
 class Ring {
-    /** @param {string[]} names */
-    constructor(names) {
+    /** @param {string[]} names @param {number} margin for the labels at the sides */
+    constructor(names, margin) {
         const { canvas, pen, width, height } = freshCanvas('ring');
         this.canvas = canvas;
         this.pen = pen;
         this.count = names.length;
         this.places = new Map(names.map((name, i) => [name, i]));
         this.middle = [width / 2, height / 2];
-        this.radius = Math.max(Math.min(width / 2 - 100, height / 2 - 34), 60);
+        this.radius = Math.max(Math.min(width / 2 - margin, height / 2 - 34), 60);
         this.dot = Math.min(Math.max(1.5 * this.radius / this.count, 1), 8);
     }
 
@@ -83,7 +84,7 @@ class Ring {
     drawStrand({ a, b, lane, state, fill, chosen }, few, dimmed) {
         const { pen } = this;
         const sound = state === 'up' || state === 'dark';
-        pen.globalAlpha = !sound || chosen ? 1 : dimmed ? 0.15 : Math.min(0.55 * few + fill, 1);
+        pen.globalAlpha = !sound || chosen ? 1 : dimmed ? 0.2 * few : Math.min((0.55 + fill) * Math.sqrt(few), 1);
         pen.strokeStyle = !sound ? TROUBLE : chosen && fill < IDLE ? MUTED : colour(fill);
         pen.lineWidth = sound ? Math.max((chosen ? 1 : few) * (1 + 2.5 * fill), 0.6) : 2;
         pen.setLineDash(state === 'dark' || state === 'down' ? [5, 4] : []);
@@ -157,8 +158,9 @@ class Ring {
  * @returns {Strand[]} those that matter most come last
  */
 function listStrands(ring, { links, nodes }, chosen, most) {
-    const weight = (/** @type {Strand} */ strand) =>
-        strand.fill + 2 * Number(strand.chosen) + 4 * Number(!['up', 'dark'].includes(strand.state));
+    // Equals are shuffled, or the links that are left out would all be on one side.
+    const weight = (/** @type {Strand} */ { a, b, fill, chosen: stressed, state }) =>
+        fill + (a * 7919 + b * 104729) % 997 / 1e6 + 2 * Number(stressed) + 4 * Number(!['up', 'dark'].includes(state));
     return links.flatMap(([from, to, , capacity, , up, delivered, circuits]) => {
         const [a, b] = [ring.find(nodes[from]), ring.find(nodes[to])];
         /** @type {import('./shared.js').Lane[]} */
@@ -173,8 +175,8 @@ function drawLinks(ring, traffic, focus) {
     const most = traffic.links.reduce((m, link) => Math.max(m, link[6]), 0);
     const chosen = new Set(focus.edges.map(([a, b]) => pairName(ring.find(a), b === null ? -1 : ring.find(b))));
     const all = listStrands(ring, traffic, chosen, most);
-    const shown = all.length <= MOST_STRANDS ? all : all.filter((strand, i) => strand.chosen ||
-        (i >= all.length - MOST_STRANDS && (strand.fill >= IDLE || strand.state !== 'up')));
+    const shown = all.filter(({ chosen: stressed, fill, state }) =>
+        all.length <= MOST_IDLE || stressed || fill >= IDLE || state !== 'up').slice(-MOST_STRANDS);
     const few = Math.min(Math.sqrt(60 / (shown.length || 1)), 1);
 
     for (const { a, b } of traffic.orders?.pins || []) ring.drawLine(PINNED, 10, ring.find(a), ring.find(b));
@@ -183,7 +185,7 @@ function drawLinks(ring, traffic, focus) {
         if (to === null) ring.drawLine(FIXED, 2.5, ring.find(from), -1);
     }
     return (traffic.links.some(link => link[3]) ? 'full' : rate(most)) +
-        (shown.length < all.length ? `; ${shown.length} of ${all.length} links are drawn, the busiest` : '');
+        (shown.length < all.length ? `; the busiest ${shown.length} of ${all.length} links` : '');
 }
 
 /** @param {Traffic} traffic */
@@ -202,8 +204,8 @@ function explainMarks({ links, hubs, lost, orders, problems }) {
  */
 export function drawRing(traffic, focus, choose) {
     const names = allHosts(traffic);
-    const ring = new Ring(names);
-    const labels = names.length <= 24 && names.every(name => name.length <= 15) ? names : shorten(names);
+    const labels = shorten(names);
+    const ring = new Ring(names, labels.every(label => label.length <= 6) ? 60 : 100);
     const step = names.length > MOST_LABELS ? Math.ceil(names.length / LANDMARKS) : 1;
     const [large, lost, troubled, drained] = [
         traffic.hubs.map(hub => traffic.nodes[hub]),

@@ -13,9 +13,9 @@
  * @typedef {{key: string, links: HostLink[], partners: {key: string, out: number, in: number}[]}} Host
  * @typedef {object} Orders
  * @property {{a: string, b: string, circuits: number, exclusive: boolean, ready: boolean}[]} pins
- * @property {{host: string, port: string | null, device: string | null, ready: boolean}[]} drains
+ * @property {{host: string, port: string, device: string | null, ready: boolean}[]} drains
  * @property {{name: string, by: string, hosts: number, pairs: number, weight: number,
- *   ends_in: number | null, ready: boolean}[]} reservations
+ *   ends_in: number | null, tied: boolean, ready: boolean}[]} reservations
  * @typedef {object} Traffic The coordinator's answer. Hosts are places in nodes; rates are in bit/s.
  * @property {string} network
  * @property {string} policy
