@@ -12,6 +12,8 @@
 /* The bulk flows that a source remembers, and how often each may move. */
 #define RENET_FLOW_SLOTS 512
 #define RENET_FLOW_SETTLE_MS 100
+/* The price of a link that a flow has to itself. */
+#define RENET_PRICE_UNIT 10
 
 /**
  * struct renet_way - one of several next hops of an entry
@@ -105,8 +107,20 @@ static inline unsigned int renet_way_for_light(const struct renet_way *ways,
 }
 
 /*
- * For a flow that takes what it can get: the way where that is most, given how
- * many @others like it leave this host by each. Of equals, the first wins.
+ * How many flows one more should expect to share a way with, itself included,
+ * in RENET_PRICE_UNITs. The source sees the @others on its own link. Each relay
+ * adds a link that it cannot see: that one has 0.3 flows of other hosts, as in a
+ * mesh that is a third full, and is half as crowded again as the source's own.
+ */
+static inline __u32 renet_way_price(__u32 others, unsigned int relays)
+{
+	return RENET_PRICE_UNIT * (others + 1) + relays * (3 + 5 * others);
+}
+
+/*
+ * For a flow that takes what it can get: the way with the most weight for its
+ * price, given how many @others like it leave this host by each. Of equals, the
+ * first wins.
  *
  * A move may reorder packets, so a flow that is @on a way leaves it only for an
  * eighth more, or to leave the fixed network for a link with no relay.
@@ -117,17 +131,21 @@ static inline unsigned int renet_way_for_bulk(const struct renet_way *ways,
 					      unsigned int on)
 {
 	unsigned int i, best = RENET_NO_WAY;
-	__u64 gets, has;
+	__u64 least = 0, price, gets, has;
 
-	renet_for_each_way(i, set)
+	renet_for_each_way(i, set) {
+		price = renet_way_price(others[i], ways[i].relays);
 		if (best == RENET_NO_WAY ||
-		    ways[i].weight * (others[best] + 1ULL) >
-			    ways[best].weight * (others[i] + 1ULL))
+		    ways[i].weight * least > ways[best].weight * price) {
 			best = i;
+			least = price;
+		}
+	}
 	if (!(set >> on & 1))
 		return best;
-	gets = ways[best].weight * (others[on] + 1ULL);
-	has = ways[on].weight * (others[best] + 1ULL);
+	price = renet_way_price(others[on], ways[on].relays);
+	gets = ways[best].weight * price;
+	has = ways[on].weight * least;
 	if (ways[on].link == RENET_FIXED && !(relayed >> best & 1))
 		return best;
 	return gets > has + has / 8 ? best : on;

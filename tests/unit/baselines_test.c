@@ -2,7 +2,8 @@
 #include <stdlib.h>
 
 #include "sim/baselines/baselines.h"
-#include "sim/baselines/graph.h"
+#include "core/graph/wirer.h"
+#include "sim/baselines/paths.h"
 #include "traces.h"
 
 #define NODES 60
@@ -30,7 +31,7 @@ static void paths_are_shortest(void **state)
 		unsigned int d[NODES][NODES];
 		struct rng rng = { seed };
 
-		graph_fill(&g, &rng);
+		wirer_fill(&(struct wirer){ .graph = &g, .rng = &rng });
 		all_distances(&g, d);
 		for (size_t i = 0; i < count; i++) {
 			uint32_t a = rng_below(&rng, NODES);

@@ -1,145 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The throughput policy's plans, from reports alone. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include <cmocka.h>
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "common/mix.h"
-#include "core/net.h"
-
-#define MAX_HOSTS 48
-#define INTERVAL 0.1
-#define RATE 1000000
-
-struct bed {
-	struct net *net;
-	struct params params;
-	uint32_t hosts;
-	bool gone[MAX_HOSTS];
-	uint8_t flows[MAX_HOSTS][MAX_HOSTS];
-	double now;
-};
-
-static struct renet_key key_of(uint32_t host)
-{
-	return (struct renet_key){ 0, 10 + 2 * host };
-}
-
-static struct bed *bed_up(uint32_t hosts, unsigned int degree)
-{
-	struct bed *b = xcalloc(1, sizeof(*b));
-	struct error err;
-
-	b->hosts = hosts;
-	b->params = (struct params){ .policy = POLICY_THROUGHPUT,
-				     .degree = degree };
-	assert_int_equal(params_finish(&b->params, &err), 0);
-	b->net = net_alloc(&b->params, (struct renet_key){ 0, 0 },
-			   (struct renet_key){ 0, 999 });
-	for (uint32_t host = 0; host < hosts; host++)
-		net_set_rates(b->net, net_join(b->net, key_of(host)),
-			      (struct net_rates){ .port = RATE,
-						  .fixed = RATE });
-	return b;
-}
-
-static void bed_down(struct bed *b)
-{
-	net_release(b->net);
-	free(b);
-}
-
-static unsigned int lanes(const struct bed *b, uint32_t from, uint32_t to)
-{
-	unsigned int entries, count, most = 0;
-
-	net_table(b->net, from, &entries);
-	for (unsigned int e = 0; e < entries; e++) {
-		const struct net_way *ways = net_ways(b->net, from, e, &count);
-
-		for (unsigned int i = 0; i < count; i++)
-			if (ways[i].link == to)
-				most = MAX(most, ways[i].lane + 1U);
-	}
-	return most;
-}
-
-/* The longest path, over every choice of ways. */
-static unsigned int longest(const struct bed *b, uint32_t at, uint32_t src,
-			    uint32_t dst, unsigned int hops)
-{
-	int entry = at == dst ? -1 : net_decide(b->net, at, src, dst);
-	unsigned int count = 0, most = hops;
-	const struct net_way *ways =
-		entry < 0 ? NULL : net_ways(b->net, at, entry, &count);
-
-	assert_true(hops <= 16);
-	for (unsigned int i = 0; i < count; i++) {
-		unsigned int length;
-
-		if (ways[i].link == RENET_FIXED || ways[i].lane)
-			continue;
-		length = longest(b, ways[i].link, src, dst, hops + 1);
-		most = MAX(most, length);
-	}
-	return most;
-}
-
-static void check_host(const struct bed *b, uint32_t host)
-{
-	unsigned int count, ports = 0;
-	const struct renet_entry *entries = net_table(b->net, host, &count);
-
-	assert_true(count <= b->params.max_entries);
-	for (unsigned int i = 0; i < count; i++)
-		for (unsigned int j = 0; j < i; j++)
-			assert_int_not_equal(renet_entry_cmp(&entries[i],
-							     &entries[j]),
-					     0);
-	for (uint32_t other = 0; other < b->hosts; other++) {
-		ports += lanes(b, host, other);
-		assert_int_equal(lanes(b, host, other),
-				 b->gone[other] ? 0 : lanes(b, other, host));
-		if (!b->gone[other])
-			longest(b, host, host, other, 0);
-	}
-	assert_int_equal(ports, net_node(b->net, host).links);
-	assert_true(ports <= b->params.degree);
-}
-
-static void check(const struct bed *b)
-{
-	for (uint32_t host = 0; host < b->hosts; host++)
-		if (!b->gone[host])
-			check_host(b, host);
-}
-
-static void run(struct bed *b, double seconds)
-{
-	for (long round = lround(seconds / INTERVAL); round; round--) {
-		for (uint32_t src = 0; src < b->hosts; src++)
-			for (uint32_t dst = 0; dst < b->hosts; dst++)
-				if (b->flows[src][dst] && !b->gone[src] &&
-				    !b->gone[dst])
-					net_observe(b->net, src, dst, RATE,
-						    b->flows[src][dst]);
-		b->now += INTERVAL * 1.001;
-		net_plan(b->net, b->now);
-	}
-	check(b);
-}
+/* How traffic takes circuits from the mesh, and gives them back. */
+#include "common/rng.h"
+#include "plan_bed.h"
 
 static void ring(struct bed *b, uint32_t step)
 {
-	memset(b->flows, 0, sizeof(b->flows));
+	bed_stop(b);
 	for (uint32_t host = 0; host < b->hosts; host++)
 		b->flows[host][(host + step) % b->hosts] = 8;
+}
+
+/* The first host after @from to which @host has no circuit. */
+static uint32_t stranger(const struct bed *b, uint32_t host, uint32_t from)
+{
+	do
+		from = (from + 1) % b->hosts;
+	while (from == host || bed_lanes(b, host, from));
+	return from;
 }
 
 static void ring_gets_parallel_circuits_however_it_starts(void **state)
@@ -148,33 +25,28 @@ static void ring_gets_parallel_circuits_however_it_starts(void **state)
 
 	for (uint32_t host = 0; host < 8; host += 2)
 		b->flows[host][host + 1] = 8;
-	run(b, 2);
-	assert_int_equal(lanes(b, 0, 1), 4);
-	ring(b, 1);
-	run(b, 2);
+	bed_run(b, 2);
+	assert_int_equal(bed_lanes(b, 0, 1), 4);
+	for (uint32_t host = 1; host < 8; host += 2)
+		b->flows[host][(host + 1) % 8] = 8;
+	bed_run(b, 3);
 	for (uint32_t host = 0; host < 8; host++)
-		assert_int_equal(lanes(b, host, (host + 1) % 8), 2);
+		assert_int_equal(bed_lanes(b, host, (host + 1) % 8), 2);
 	bed_down(b);
 }
 
-static void one_flow_gets_one_circuit_and_keeps_the_fixed_network(void **state)
+static void one_flow_takes_one_circuit_by_one_swap(void **state)
 {
-	struct bed *b = bed_up(2, 4);
-	const struct net_way *ways;
-	unsigned int count;
+	struct bed *b = bed_up(32, 4);
+	uint32_t far = stranger(b, 0, 0);
+	uint64_t before = bed_changes(b);
 
-	net_set_rates(b->net, 0,
-		      (struct net_rates){ .port = 500, .fixed = 2000 });
-	b->flows[0][1] = 1;
-	for (int i = 0; i < 20; i++) {
-		net_observe(b->net, 0, 1, 25000, 1);
-		net_plan(b->net, i * 0.101);
-	}
-	ways = net_ways(b->net, 0, net_decide(b->net, 0, 0, 1), &count);
-	assert_int_equal(count, 2);
-	assert_int_equal(ways[0].weight, 500);
-	assert_int_equal(ways[1].link, RENET_FIXED);
-	assert_int_equal(ways[1].weight, 2000);
+	b->flows[0][far] = 1;
+	bed_run(b, 2);
+	assert_int_equal(bed_lanes(b, 0, far), 1);
+	assert_int_equal(bed_changes(b) - before, 4);
+	assert_int_equal(net_stats(b->net)->links, 64);
+	assert_int_equal(bed_weight(b, 0, far, RENET_FIXED), BED_RATE);
 	bed_down(b);
 }
 
@@ -182,42 +54,81 @@ static void one_port_makes_a_matching(void **state)
 {
 	struct bed *b = bed_up(8, 1);
 
-	for (uint32_t host = 0; host < 4; host++) {
-		b->flows[host][host + 4] = 4;
-		b->flows[host][(host + 1) % 4] = host == 0;
-	}
-	run(b, 2);
 	for (uint32_t host = 0; host < 4; host++)
-		assert_int_equal(lanes(b, host, host + 4), 1);
+		b->flows[host][host + 4] = 4;
+	b->flows[0][1] = 1;
+	bed_run(b, 2);
+	for (uint32_t host = 0; host < 4; host++)
+		assert_int_equal(bed_lanes(b, host, host + 4), 1);
 	bed_down(b);
 }
 
-static void hub_reaches_the_rest_by_its_ego_tree(void **state)
+static void ports_go_back_to_the_mesh_but_not_at_once(void **state)
 {
-	struct bed *b = bed_up(41, 3);
-	unsigned int on_links = 0;
+	struct bed *b = bed_up(32, 4);
+	double hops = bed_mean_hops(b);
 
-	for (uint32_t host = 1; host < 41; host++)
-		b->flows[host][0] = 1;
-	run(b, 3);
-	assert_true(net_node(b->net, 0).large);
-	for (uint32_t host = 1; host < 41; host++)
-		on_links += !net_walk(b->net, host, 0, NULL, 0).fixed &&
-			    !net_walk(b->net, 0, host, NULL, 0).fixed;
-	/* Three ports beside one card as fast: three quarters. */
-	assert_in_range(on_links, 29, 40);
+	for (uint32_t host = 0; host < 32; host += 2)
+		b->flows[host][host + 1] = 8;
+	bed_run(b, 2);
+	bed_stop(b);
+	bed_run(b, 1);
+	assert_int_equal(bed_lanes(b, 0, 1), 4);
+	bed_run(b, 20);
+	assert_true(bed_mean_hops(b) < 1.1 * hops);
+	assert_true(net_is_steady(b->net));
 	bed_down(b);
 }
 
-static void idle_circuits_relay(void **state)
+static void short_flows_get_a_circuit_only_if_they_add_up(void **state)
 {
-	struct bed *b = bed_up(6, 2);
+	struct bed *b = bed_up(32, 4);
+	uint32_t light = stranger(b, 0, 1), heavy = stranger(b, 1, light);
 
-	ring(b, 1);
-	b->flows[3][1] = 1;
-	run(b, 2);
-	assert_int_equal(net_walk(b->net, 3, 1, NULL, 0).hops, 2);
-	assert_false(net_walk(b->net, 3, 1, NULL, 0).fixed);
+	b->trickle[0][light] = 0.03;
+	b->trickle[1][heavy] = 0.3;
+	bed_run(b, 10);
+	assert_int_equal(bed_lanes(b, 0, light), 0);
+	assert_int_equal(bed_lanes(b, 1, heavy), 1);
+	bed_down(b);
+}
+
+static void one_burst_that_is_over_moves_nothing(void **state)
+{
+	struct bed *b = bed_up(32, 4);
+	uint64_t before = bed_changes(b);
+
+	net_observe(b->net, 0, stranger(b, 0, 0), 20ULL * BED_BYTES, 0);
+	bed_run(b, 5);
+	assert_int_equal(bed_changes(b), before);
+	bed_down(b);
+}
+
+static void reports_from_many_cpus_at_once_are_no_lasting_flow(void **state)
+{
+	struct bed *b = bed_up(32, 4);
+	uint32_t far = stranger(b, 0, 0);
+
+	for (int cpu = 0; cpu < 16; cpu++)
+		net_observe(b->net, 0, far, BED_BYTES / 16, 4);
+	bed_run(b, 1);
+	assert_int_equal(bed_lanes(b, 0, far), 0);
+	bed_down(b);
+}
+
+static void flows_that_fall_silent_are_gone_and_forgotten(void **state)
+{
+	struct bed *b = bed_up(16, 2);
+	struct net_pair pair;
+
+	b->flows[0][1] = 8;
+	bed_run(b, 1);
+	b->flows[0][1] = 0;
+	bed_run(b, 3);
+	for (uint32_t at = 0; net_next_pair(b->net, &at, &pair);)
+		assert_true(!pair.from[0].flows);
+	bed_run(b, 30);
+	assert_true(net_plan(b->net, b->now + 1) > 1e9);
 	bed_down(b);
 }
 
@@ -228,36 +139,62 @@ static uint64_t changes_after_a_burst(double dark)
 
 	net_set_dark_time(b->net, dark);
 	ring(b, 1);
-	run(b, 40);
-	changes = net_stats(b->net)->link_changes;
+	bed_run(b, 40);
+	changes = bed_changes(b);
 	for (uint32_t host = 0; host < 8; host++) {
-		b->flows[host][(host + 1) % 8] = 0;
-		net_observe(b->net, host, (host + 1) % 8, 1, 0);
-		b->flows[host][(host + 3) % 8] = 8;
+		b->flows[host][(host + 1) % 8] = 2;
+		b->flows[host][(host + 3) % 8] = 1;
 	}
-	run(b, 1);
-	changes = net_stats(b->net)->link_changes - changes;
-	run(b, 90);
-	assert_int_equal(lanes(b, 0, 3), 1);
+	bed_run(b, 1);
+	assert_int_equal(bed_changes(b), changes);
+	ring(b, 3);
+	for (uint32_t host = 0; host < 8; host++)
+		b->flows[host][(host + 3) % 8] = 1;
+	bed_run(b, 0.5);
+	changes = bed_changes(b) - changes;
+	bed_run(b, 90);
+	assert_int_equal(bed_lanes(b, 0, 3), 1);
 	bed_down(b);
 	return changes;
 }
 
 static void slow_switch_moves_only_for_lasting_traffic(void **state)
 {
-	assert_int_equal(changes_after_a_burst(5), 0);
+	assert_int_equal(changes_after_a_burst(10), 0);
 	assert_true(changes_after_a_burst(0.01) > 0);
+}
+
+/* The planner learns how long flows last here. */
+static void new_flow_waits_where_others_were_brief(void **state)
+{
+	for (int learnt = 0; learnt < 2; learnt++) {
+		struct bed *b = bed_up(32, 4);
+		uint32_t far;
+
+		net_set_dark_time(b->net, 1);
+		for (uint32_t i = 0; learnt && i < 8; i++) {
+			for (uint32_t host = 2; host < 32; host++)
+				for (uint32_t to = 2; to < 32; to++)
+					b->flows[host][to] =
+						bed_lanes(b, host, to);
+			bed_run(b, 0.2);
+			bed_stop(b);
+			bed_run(b, 0.1);
+		}
+		bed_run(b, 60);
+		far = stranger(b, 0, 0);
+		b->flows[0][far] = 1;
+		bed_run(b, 0.2);
+		assert_int_equal(bed_lanes(b, 0, far), !learnt);
+		bed_down(b);
+	}
 }
 
 static void match(struct bed *b, uint32_t mask)
 {
-	for (uint32_t src = 0; src < b->hosts; src++) {
-		for (uint32_t dst = 0; dst < b->hosts; dst++) {
-			if (b->flows[src][dst])
-				net_observe(b->net, src, dst, 1, 0);
-			b->flows[src][dst] = dst == (src ^ mask) ? 3 : 0;
-		}
-	}
+	bed_stop(b);
+	for (uint32_t src = 0; src < b->hosts; src++)
+		b->flows[src][src ^ mask] = 3;
 }
 
 /* The partners change in a cycle of three. Counts the changes of the last four. */
@@ -269,15 +206,15 @@ static uint64_t changes_in_cycles(unsigned int ports, double dark, double burst)
 	net_set_dark_time(b->net, dark);
 	for (uint32_t i = 0; i < 3 * 8; i++) {
 		if (i == 3 * 4)
-			changes = net_stats(b->net)->link_changes;
+			changes = bed_changes(b);
 		match(b, 1 + i % 3);
-		run(b, burst);
+		bed_run(b, burst);
 	}
-	changes = net_stats(b->net)->link_changes - changes;
+	changes = bed_changes(b) - changes;
 	for (uint32_t mask = 1; mask <= 3; mask++) {
 		match(b, mask);
-		run(b, 1 + 8 * dark);
-		assert_int_not_equal(lanes(b, 0, mask), 0);
+		bed_run(b, 2 + burst + 8 * dark);
+		assert_int_not_equal(bed_lanes(b, 0, mask), 0);
 	}
 	bed_down(b);
 	return changes;
@@ -287,73 +224,71 @@ static void bursts_are_chased_only_if_circuits_would_pay(void **state)
 {
 	for (unsigned int ports = 1; ports <= 2; ports++) {
 		assert_int_equal(changes_in_cycles(ports, 5, 6), 0);
-		assert_int_equal(changes_in_cycles(ports, 5, 12), 0);
 		assert_int_equal(changes_in_cycles(ports, 0.12, 0.3), 0);
-		assert_true(changes_in_cycles(ports, 5, 30) > 0);
+		assert_true(changes_in_cycles(ports, 5, 60) > 0);
 		assert_true(changes_in_cycles(ports, 0.12, 3) > 0);
 	}
 }
 
-static void restored_circuits_stay(void **state)
+static void equal_pairs_do_not_take_turns(void **state)
 {
-	struct renet_entry rows[3] = { { .first = key_of(1),
-					 .last = key_of(1),
-					 .link = 1,
-					 .kind = RENET_KIND_ANY } };
-	struct bed *b = bed_up(3, 4);
+	struct bed *b = bed_up(3, 1);
+	uint64_t before = 0;
 
-	rows[1] = rows[0];
-	rows[2] = rows[0];
-	net_restore(b->net, 0, rows, 3);
-	b->flows[0][2] = 8;
-	run(b, 0.5);
-	assert_int_equal(lanes(b, 0, 1), 3);
-	run(b, 2);
-	assert_int_equal(lanes(b, 0, 2), 4);
+	net_set_dark_time(b->net, 0.001);
+	for (int i = 0; i < 20; i++) {
+		b->trickle[0][1] = i % 2 ? 0.5 : 0.6;
+		b->trickle[0][2] = i % 2 ? 0.6 : 0.5;
+		bed_run(b, 2);
+		before = i ? before : bed_changes(b);
+	}
+	assert_int_equal(bed_changes(b), before);
 	bed_down(b);
 }
 
-static uint32_t draw(uint64_t *seed, uint32_t bound)
+static void draw_traffic(struct bed *b, struct rng *rng)
 {
-	return mix_bits(++*seed) % bound;
-}
+	uint32_t hubs = 1 + rng_below(rng, 3);
 
-static void draw_traffic(struct bed *b, uint64_t *seed)
-{
-	uint32_t hubs = 1 + draw(seed, 3);
+	bed_stop(b);
+	for (uint32_t n = 1 + rng_below(rng, 4ULL * b->hosts); n; n--) {
+		uint32_t a =
+			rng_below(rng, rng_below(rng, 2) ? hubs : b->hosts);
+		uint32_t z = (a + 1 + rng_below(rng, b->hosts - 1)) % b->hosts;
 
-	memset(b->flows, 0, sizeof(b->flows));
-	for (uint32_t pairs = 1 + draw(seed, 4 * b->hosts); pairs; pairs--) {
-		uint32_t a = draw(seed, draw(seed, 2) ? hubs : b->hosts);
-		uint32_t z = (a + 1 + draw(seed, b->hosts - 1)) % b->hosts;
-
-		if (draw(seed, 2))
-			b->flows[a][z] = 1 + draw(seed, 4);
+		if (rng_below(rng, 2))
+			b->flows[a][z] = 1 + rng_below(rng, 4);
 		else
-			b->flows[z][a] = 1 + draw(seed, 4);
+			b->flows[z][a] = 1 + rng_below(rng, 4);
 	}
 }
 
 static void any_traffic_keeps_the_limits_and_settles(void **state)
 {
-	for (uint64_t trial = 0; trial < 60; trial++) {
-		uint64_t seed = trial << 32, before;
-		uint32_t hosts = 4 + draw(&seed, MAX_HOSTS - 4),
-			 leaver = draw(&seed, hosts);
-		struct bed *b = bed_up(hosts, 1 + draw(&seed, 8));
+	for (uint64_t trial = 0; trial < 40; trial++) {
+		struct rng rng = { trial };
+		uint32_t hosts = 4 + rng_below(&rng, 36);
+		unsigned int degree = 1 + rng_below(&rng, 8);
+		struct bed *b =
+			bed_new(hosts,
+				(struct params){
+					.policy = POLICY_THROUGHPUT,
+					.degree = degree,
+					.table_size = trial % 2 ? 3 * degree :
+								  0 });
+		uint64_t before;
 
 		for (int phase = 0; phase < 4; phase++) {
-			draw_traffic(b, &seed);
+			draw_traffic(b, &rng);
 			for (int i = 0; i < 3; i++)
-				run(b, 0.2);
+				bed_run(b, 0.2);
 		}
-		net_leave(b->net, leaver);
-		b->gone[leaver] = true;
-		check(b);
-		run(b, 30);
-		before = net_stats(b->net)->link_changes;
-		run(b, 20);
-		assert_int_equal(net_stats(b->net)->link_changes, before);
+		net_leave(b->net, rng_below(&rng, hosts));
+		bed_check(b);
+		bed_run(b, 30);
+		before = bed_changes(b);
+		bed_run(b, 10);
+		assert_int_equal(bed_changes(b), before);
 		bed_down(b);
 	}
 }
@@ -362,14 +297,18 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(ring_gets_parallel_circuits_however_it_starts),
-		cmocka_unit_test(
-			one_flow_gets_one_circuit_and_keeps_the_fixed_network),
+		cmocka_unit_test(one_flow_takes_one_circuit_by_one_swap),
 		cmocka_unit_test(one_port_makes_a_matching),
-		cmocka_unit_test(hub_reaches_the_rest_by_its_ego_tree),
-		cmocka_unit_test(idle_circuits_relay),
+		cmocka_unit_test(ports_go_back_to_the_mesh_but_not_at_once),
+		cmocka_unit_test(short_flows_get_a_circuit_only_if_they_add_up),
+		cmocka_unit_test(one_burst_that_is_over_moves_nothing),
+		cmocka_unit_test(
+			reports_from_many_cpus_at_once_are_no_lasting_flow),
+		cmocka_unit_test(flows_that_fall_silent_are_gone_and_forgotten),
 		cmocka_unit_test(slow_switch_moves_only_for_lasting_traffic),
+		cmocka_unit_test(new_flow_waits_where_others_were_brief),
 		cmocka_unit_test(bursts_are_chased_only_if_circuits_would_pay),
-		cmocka_unit_test(restored_circuits_stay),
+		cmocka_unit_test(equal_pairs_do_not_take_turns),
 		cmocka_unit_test(any_traffic_keeps_the_limits_and_settles),
 	};
 

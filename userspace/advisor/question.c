@@ -9,15 +9,26 @@ static json_int_t bits(double kbits)
 	return (json_int_t)fmin(round(1000 * kbits), 1e18);
 }
 
+static int by_key(const void *a, const void *b, void *net)
+{
+	return renet_key_cmp(net_key(net, *(const uint32_t *)a),
+			     net_key(net, *(const uint32_t *)b));
+}
+
 static json_t *list_hosts(const struct net *net, json_t **names,
 			  struct roll *roll)
 {
+	uint32_t *order = xcalloc(net_node_limit(net), sizeof(*order));
 	json_t *hosts = json_array();
 
 	roll->numbers = json_object();
 	roll->limit = net_node_limit(net);
 	roll->keys = xcalloc(roll->limit, sizeof(*roll->keys));
-	for (uint32_t node = 0; node < net_node_limit(net); node++) {
+	for (uint32_t node = 0; node < roll->limit; node++)
+		order[node] = node;
+	qsort_r(order, roll->limit, sizeof(*order), by_key, (void *)net);
+	for (uint32_t i = 0; i < roll->limit; i++) {
+		uint32_t node = order[i];
 		struct net_rates rates = net_get_rates(net, node);
 
 		if (!names[node])
@@ -28,10 +39,11 @@ static json_t *list_hosts(const struct net *net, json_t **names,
 				    json_integer(node));
 		json_array_append_new(
 			hosts, json_pack("{sO,si,sI,sI}", "name", names[node],
-					 "ports", net_params(net)->degree,
+					 "ports", net_get_ports(net, node),
 					 "port_rate", bits(rates.port),
 					 "fixed_rate", bits(rates.fixed)));
 	}
+	free(order);
 	return hosts;
 }
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Counts references to links, and the links that a call changes. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "core/model.h"
 
@@ -52,36 +51,22 @@ void links_commit(struct net *net)
 	net->released.count = 0;
 }
 
-/* An entry names a neighbour's lanes in order, so each is new or the next. */
-static unsigned int add_circuit(uint32_t *neighbours, unsigned int count,
-				uint32_t link, unsigned int lane)
-{
-	unsigned int at = 0;
-
-	while (at < count && neighbours[at] != link)
-		at++;
-	if (link == RENET_FIXED || count == RENET_MAX_PORTS ||
-	    (at + lane < count && neighbours[at + lane] == link))
-		return count;
-	memmove(&neighbours[at + 1], &neighbours[at],
-		(count - at) * sizeof(*neighbours));
-	neighbours[at] = link;
-	return count + 1;
-}
-
 unsigned int net_circuits(const struct net *net, uint32_t node,
 			  uint32_t *neighbours)
 {
 	const struct node *n = &net->nodes[node];
-	unsigned int found = 0, count;
+	unsigned int found = 0;
 
-	for (unsigned int i = 0; i < n->count; i++) {
-		const struct net_way *ways = net_ways(net, node, i, &count);
+	if (net->policy->circuits)
+		return net->policy->circuits(net, node, neighbours);
+	for (unsigned int i = 0; i < n->count && found < RENET_MAX_PORTS; i++) {
+		uint32_t link = n->entries[i].link;
+		unsigned int at = 0;
 
-		found = add_circuit(neighbours, found, n->entries[i].link, 0);
-		for (unsigned int way = 1; way < count; way++)
-			found = add_circuit(neighbours, found, ways[way].link,
-					    ways[way].lane);
+		while (at < found && neighbours[at] != link)
+			at++;
+		if (at == found && link != RENET_FIXED)
+			neighbours[found++] = link;
 	}
 	return found;
 }

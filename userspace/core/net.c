@@ -189,6 +189,12 @@ const struct net_way *net_ways(const struct net *net, uint32_t node,
 				   NULL;
 }
 
+unsigned int net_lookup(const struct net *net, uint32_t node, uint32_t src,
+			uint32_t dst, struct net_way *ways)
+{
+	return net->policy->lookup(net, node, src, dst, ways);
+}
+
 void net_restore(struct net *net, uint32_t node,
 		 const struct renet_entry *entries, unsigned int count)
 {

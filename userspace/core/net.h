@@ -227,7 +227,10 @@ void net_limit_changes(struct net *net, uint64_t total);
 void net_restore(struct net *net, uint32_t node,
 		 const struct renet_entry *entries, unsigned int count);
 
-/* In no particular order, and valid until the model next changes. */
+/*
+ * In no particular order. It is valid until the model next changes, or this
+ * call, net_ways() or net_decide() is made for another node.
+ */
 const struct renet_entry *net_table(const struct net *net, uint32_t node,
 				    unsigned int *count);
 /*
@@ -237,7 +240,7 @@ const struct renet_entry *net_table(const struct net *net, uint32_t node,
 const struct net_way *net_ways(const struct net *net, uint32_t node,
 			       unsigned int entry, unsigned int *count);
 /*
- * The hosts that @node's table points to, each in a row once for every lane.
+ * The hosts that @node has links to, each in a row once for every lane.
  * Returns how many it wrote, which is at most RENET_MAX_PORTS.
  */
 unsigned int net_circuits(const struct net *net, uint32_t node,
@@ -245,6 +248,12 @@ unsigned int net_circuits(const struct net *net, uint32_t node,
 /* The number of the entry that decides at @node, or -1. */
 int net_decide(const struct net *net, uint32_t node, uint32_t src,
 	       uint32_t dst);
+/*
+ * For a policy that plans: the ways of that entry, without writing out the table.
+ * Returns how many, which is at most RENET_MAX_WAYS.
+ */
+unsigned int net_lookup(const struct net *net, uint32_t node, uint32_t src,
+			uint32_t dst, struct net_way *ways);
 /* Takes one node off the set of those whose table changed, or NODE_NONE. */
 uint32_t net_pop_changed(struct net *net);
 

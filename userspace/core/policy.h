@@ -88,6 +88,14 @@ struct policy {
 	void (*observe)(struct net *net, uint32_t src, uint32_t dst,
 			uint64_t bytes, uint32_t flows);
 	double (*plan)(struct net *net, double now);
+	/* It keeps the tables itself, and calls only tables_touch(). */
+	const struct renet_entry *(*table)(const struct net *net, uint32_t node,
+					   unsigned int *count);
+	unsigned int (*lookup)(const struct net *net, uint32_t node,
+			       uint32_t src, uint32_t dst,
+			       struct net_way *ways);
+	unsigned int (*circuits)(const struct net *net, uint32_t node,
+				 uint32_t *neighbours);
 	const struct net_way *(*ways)(const struct net *net, uint32_t node,
 				      unsigned int entry, unsigned int *count);
 	bool (*next_pair)(const struct net *net, uint32_t *at,

@@ -207,6 +207,8 @@ uint32_t net_pop_changed(struct net *net)
 const struct renet_entry *net_table(const struct net *net, uint32_t node,
 				    unsigned int *count)
 {
+	if (net->policy->table)
+		return net->policy->table(net, node, count);
 	*count = net->nodes[node].count;
 	return net->nodes[node].entries;
 }
@@ -269,9 +271,27 @@ static inline struct probe probe_for(const struct net *net, uint32_t src,
 int net_decide(const struct net *net, uint32_t node, uint32_t src, uint32_t dst)
 {
 	const struct probe probe = probe_for(net, src, dst);
-	const struct renet_entry *e = decide(&net->nodes[node], &probe);
+	unsigned int count;
+	const struct renet_entry *table = net_table(net, node, &count);
+	const struct renet_entry *e =
+		net->policy->table ?
+			renet_decide(table, count, probe.src, probe.dst) :
+			decide(&net->nodes[node], &probe);
 
-	return e ? (int)(e - net->nodes[node].entries) : -1;
+	return e ? (int)(e - table) : -1;
+}
+
+static uint32_t first_way(const struct net *net, uint32_t node, uint32_t src,
+			  uint32_t dst)
+{
+	struct net_way ways[RENET_MAX_WAYS];
+
+	return net_lookup(net, node, src, dst, ways) ? ways->link : RENET_FIXED;
+}
+
+static uint32_t entry_link(const struct renet_entry *e)
+{
+	return e ? e->link : RENET_FIXED;
 }
 
 struct net_route net_walk(const struct net *net, uint32_t src, uint32_t dst,
@@ -281,15 +301,14 @@ struct net_route net_walk(const struct net *net, uint32_t src, uint32_t dst,
 	struct net_route route = { 0 };
 
 	for (uint32_t at = src; at != dst; route.hops++) {
-		const struct renet_entry *e = decide(&net->nodes[at], &probe);
-
+		at = net->policy->lookup ?
+			     first_way(net, at, src, dst) :
+			     entry_link(decide(&net->nodes[at], &probe));
 		/* The bound stands in for the escape: no policy makes loops. */
-		if (!e || e->link == RENET_FIXED ||
-		    route.hops == net->stats.nodes) {
+		if (at == RENET_FIXED || route.hops == net->stats.nodes) {
 			route.fixed = true;
 			break;
 		}
-		at = e->link;
 		if (path && route.hops < room)
 			path[route.hops] = at;
 	}

@@ -1,22 +1,36 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "core/throughput/dictate.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-#include "core/throughput/draft.h"
-#include "core/throughput/estimate.h"
-#include "core/throughput/lanes.h"
-
-/* Under a cap on changes, the next answer takes up what is left. */
-static void move_circuits(struct planner *p, bool parting)
+static int by_ends(const void *left, const void *right)
 {
-	for (uint32_t i = 0; i < p->pool.used && net_may_adjust(p->net); i++) {
-		struct host_pair *pair = &p->pairs[i];
+	const struct net_path *a = left, *b = right;
 
-		if (pair->end[0] != NODE_NONE && pair->wanted != pair->lanes &&
-		    (pair->wanted < pair->lanes) == parting)
-			lanes_set(p, pair, pair->wanted);
+	if (a->nodes[0] != b->nodes[0])
+		return a->nodes[0] < b->nodes[0] ? -1 : 1;
+	return (a->nodes[a->hops] > b->nodes[b->hops]) -
+	       (a->nodes[a->hops] < b->nodes[b->hops]);
+}
+
+static void take_paths(struct planner *p, const struct net_path *paths,
+		       uint32_t count)
+{
+	struct net_path *sorted = xcalloc(count, sizeof(*paths));
+
+	for (uint32_t i = 0; i < count; i++) {
+		sorted[i].hops = paths[i].hops;
+		memcpy(sorted[i].nodes, paths[i].nodes,
+		       (paths[i].hops + 1) * sizeof(*paths->nodes));
 	}
+	qsort(sorted, count, sizeof(*paths), by_ends);
+	p->routes.stale |=
+		count != p->path_count ||
+		(count && memcmp(sorted, p->paths, count * sizeof(*paths)));
+	free(p->paths);
+	p->paths = sorted;
+	p->path_count = count;
 }
 
 void dictate_take(struct net *net, const struct net_path *paths,
@@ -24,16 +38,27 @@ void dictate_take(struct net *net, const struct net_path *paths,
 {
 	struct planner *p = net->state;
 
-	for (uint32_t i = 0; i < p->pool.used; i++)
-		p->pairs[i].wanted = 0;
+	for_each_pair(pair, p)
+		pair->asked = 0;
 	for (uint32_t i = 0; i < circuits; i++)
-		estimate_pair(p, paths[i].nodes[0], paths[i].nodes[1])->wanted++;
-	move_circuits(p, true);
-	move_circuits(p, false);
-	p->route_count = count - circuits;
-	p->routes = xreallocarray(p->routes, p->route_count, sizeof(*paths));
-	memcpy(p->routes, paths + circuits, p->route_count * sizeof(*paths));
+		pair_get(p, paths[i].nodes[0], paths[i].nodes[1])->asked++;
+	take_paths(p, paths + circuits, count - circuits);
 	p->answered = true;
+}
+
+void dictate_cables(struct planner *p)
+{
+	const struct net *net = p->net;
+
+	for_each_pair(pair, p)
+		pair->asked = 0;
+	for (uint32_t i = 0; i < net->cable_count; i++) {
+		uint32_t a = net_find(net, net->cables[i].ends[0]);
+		uint32_t b = net_find(net, net->cables[i].ends[1]);
+
+		if (a != NODE_NONE && b != NODE_NONE && a != b)
+			pair_get(p, a, b)->asked += net->cables[i].count;
+	}
 }
 
 bool dictate_next_pair(const struct net *net, uint32_t *at,
@@ -51,18 +76,28 @@ bool dictate_next_pair(const struct net *net, uint32_t *at,
 	out->lit = pair->lit;
 	for (int i = 0; i < 2; i++) {
 		out->end[i] = pair->end[i];
-		out->from[i].rate = pair->from[i].rate;
+		out->from[i].rate = pair->from[i].volume / memory_time(p);
 		out->from[i].want = pair->from[i].want;
-		out->from[i].flows = pair->from[i].busy;
+		out->from[i].flows = pair->from[i].flows;
 	}
 	return true;
 }
 
-static bool is_wired(const struct planner *p, const struct net_path *route)
+const struct net_path *dictate_find(const struct planner *p, uint32_t src,
+				    uint32_t dst)
 {
-	for (uint32_t i = 0; i < route->hops; i++) {
+	const struct net_path ends = { 1, { src, dst } };
+
+	if (!p->path_count)
+		return NULL;
+	return bsearch(&ends, p->paths, p->path_count, sizeof(ends), by_ends);
+}
+
+bool dictate_is_wired(const struct planner *p, const struct net_path *path)
+{
+	for (uint32_t i = 0; i < path->hops; i++) {
 		const struct host_pair *hop =
-			pair_find(p, route->nodes[i], route->nodes[i + 1]);
+			pair_find(p, path->nodes[i], path->nodes[i + 1]);
 
 		if (!hop || !hop->lanes)
 			return false;
@@ -70,41 +105,31 @@ static bool is_wired(const struct planner *p, const struct net_path *route)
 	return true;
 }
 
-/* A route has no way on the fixed network, but for a circuit that is down. */
-static void draft_route(struct planner *p, const struct net_path *route)
+void dictate_count(struct planner *p)
 {
-	const struct node *nodes = p->net->nodes;
-	struct renet_key dst = nodes[route->nodes[route->hops]].key;
-	struct renet_entry entry = { nodes[route->nodes[0]].key, dst, dst, 0,
-				     RENET_KIND_PAIR };
+	for (uint32_t host = 0; host < p->net->used; host++)
+		p->hosts[host].dictated = 0;
+	for (uint32_t i = 0; i < p->path_count; i++) {
+		const struct net_path *path = &p->paths[i];
 
-	for (uint32_t i = 0; i < net_path_entries(route); i++) {
-		uint32_t host = route->nodes[i];
-		const struct host_pair *hop =
-			pair_find(p, host, route->nodes[i + 1]);
-
-		p->hosts[host].entries++;
-		draft_entry(p, host, &entry);
-		draft_lanes(p, host, hop, lane_rate(p, hop));
-	}
-}
-
-void dictate_draft(struct planner *p)
-{
-	for (uint32_t i = 0; i < p->route_count; i++) {
-		if (is_wired(p, &p->routes[i]))
-			draft_route(p, &p->routes[i]);
+		if (!dictate_is_wired(p, path))
+			continue;
+		for (uint32_t j = 0; j < net_path_entries(path); j++)
+			p->hosts[path->nodes[j]].dictated++;
 	}
 }
 
 void dictate_forget(struct planner *p, uint32_t host)
 {
-	for (uint32_t i = p->route_count; i--;) {
+	uint32_t kept = 0;
+
+	for (uint32_t i = 0; i < p->path_count; i++) {
 		bool crosses = false;
 
-		for (uint32_t j = 0; j <= p->routes[i].hops; j++)
-			crosses |= p->routes[i].nodes[j] == host;
-		if (crosses)
-			p->routes[i] = p->routes[--p->route_count];
+		for (uint32_t j = 0; j <= p->paths[i].hops; j++)
+			crosses |= p->paths[i].nodes[j] == host;
+		if (!crosses)
+			p->paths[kept++] = p->paths[i];
 	}
+	p->path_count = kept;
 }

@@ -1,132 +1,149 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What the steps of a round share. Rates are in kbit/s and times in seconds.
- * Loads are in flows: the mean number that want more than they get.
+ * What the stages of a round share. Rates are in kbit/s, volumes in kbit and
+ * times in seconds. A load is a number of flows that take all they can get.
  */
 #ifndef RENET_CORE_THROUGHPUT_STATE_H
 #define RENET_CORE_THROUGHPUT_STATE_H
 
+#include "common/rng.h"
+#include "core/graph/ball.h"
 #include "core/policy.h"
 
-/* The traffic of one direction. */
-struct demand_state {
-	uint64_t bytes; /* since the last round */
-	uint32_t told; /* the flows in the last report */
-	uint32_t flows; /* those in the one before too */
-	double quiet; /* since then */
-	double rate; /* the mean over a long time */
-	double busy; /* the mean of @flows over a short time */
-	double usual; /* and over many bursts */
-	double burst; /* how long there have been @flows, without a gap */
-	bool brief; /* the last burst was too short for a circuit to pay */
-	bool routed; /* by relays, in the last round */
-
-	double load; /* what the means come to */
-	double want; /* the rate that it would take, given ports */
-	double share; /* of the fixed network, were there no circuits */
-	double carried; /* the load on the circuits in this direction */
-	double relayed; /* the part of that which began elsewhere */
+/* The weights of one entry, where they differ from the ways' plain rates. */
+struct advice {
+	uint32_t count;
+	uint32_t links[RENET_MAX_WAYS];
+	uint32_t weights[RENET_MAX_WAYS];
 };
 
-/* Two hosts that talk, or have circuits. Direction i leads from end[i]. */
+/* One direction of a pair. A burst is a time in which it always has bulk flows. */
+struct traffic {
+	/* What reports have told since the last round. */
+	uint64_t bytes;
+	uint32_t told;
+
+	uint32_t told_before;
+	uint32_t flows; /* those that have lasted from one round to the next */
+	float quiet; /* since the last report */
+	float sent; /* in this burst */
+	float last_sent; /* in the last one that had lasting flows, or 0 */
+	bool lasted; /* this one has had some */
+	bool routed; /* it had an entry, while tables were too small for all */
+
+	/* These fade; see memory_time(). */
+	float span; /* the time for which it has been watched */
+	float volume;
+	float burst; /* the part of @volume that is @sent */
+	float peak; /* the largest part that is one burst */
+	float width; /* the flows that it has at a time, when it has any */
+
+	/* What that comes to. */
+	float load;
+	float want; /* the rate that it would take, given ports */
+	float share; /* of the fixed network, were there no circuits */
+	struct advice *advice; /* or NULL */
+};
+
+/* Two hosts that talk, or have circuits or orders. Direction i is from end[i]. */
 struct host_pair {
-	uint32_t end[2];
-	struct demand_state from[2];
+	uint32_t end[2]; /* the lower first; NODE_NONE if the record is vacant */
+	struct traffic from[2];
+	struct pair_orders orders;
+	uint8_t asked; /* circuits, by the user's file or command */
 	uint8_t lanes; /* its circuits */
 	uint8_t lit; /* those that should carry packets by now */
-	uint8_t wanted; /* while a round chooses */
-	bool in_tree; /* one end reaches the other, a hub, by its ego-tree */
-	bool bears_tree; /* its first circuit is an edge of one */
+	uint8_t wanted; /* what @lanes will be at the end of the round */
+	uint8_t needed; /* those that its own traffic has lately used */
+	uint8_t doubts; /* tries that the mesh has left to find a better use */
+	uint8_t reason; /* for its last change */
+	bool listed; /* among the changed */
+	float held; /* the worth of its last circuit */
+	float relaying; /* what one of its circuits does for others, in ports */
 	double made_at; /* its newest circuit */
-	double kept_until; /* those of an earlier model do not move before */
-	double rank;
+	double needed_until;
 };
 
-struct table_row {
-	struct renet_entry entry;
-	uint32_t first_way;
-	uint32_t way_count;
-};
-
-struct way_table {
-	struct table_row *rows;
-	struct net_way *ways;
-	uint32_t row_count, row_room;
-	uint32_t way_count, way_room;
+/* A host's circuits to one neighbour, as the routes see them. */
+struct arc {
+	uint32_t peer;
+	uint32_t pair;
+	uint32_t rate; /* of each */
+	uint8_t lanes;
+	uint8_t open; /* how many of them may carry traffic for other hosts */
 };
 
 struct host_state {
-	struct idvec pairs;
-	struct idvec wired; /* those of its pairs that have circuits */
-	struct way_table table; /* as the model has it */
-	struct way_table draft;
-
-	/* The rest holds for one round. Index 0 is outward, and 1 inward. */
+	/* Index 0 is outward, and 1 inward. */
 	double load[2];
 	double partners[2];
-	double on_fixed[2];
-	uint32_t kept_pairs;
-	uint32_t free_ports;
-	uint32_t entries; /* promised, besides one for each port */
-	uint32_t group; /* of hosts whose circuits change together */
-	double gain; /* of that group's changes, at its first host */
-	bool hub;
+	uint32_t pairs;
+	float best_offer; /* the most that a new circuit is worth to it */
+
+	uint32_t arcs;
+	uint32_t entries;
+	uint32_t omitted;
+	uint32_t dictated; /* entries of dictated routes */
 };
 
-/* A host's place in a hub's ego-tree. */
-struct tree_place {
-	uint32_t hub;
-	uint32_t host;
-	uint32_t parent; /* another place, or NODE_NONE below the hub */
-	uint32_t depth;
-	struct renet_key first, last; /* the keys that lie this way */
-	double load[2]; /* from the hub to all of those, and back */
-	uint32_t children;
-	bool whole; /* one child has all its keys */
-	bool wired;
+/* Who has an entry for whom, and how far apart they are. */
+struct routes_state {
+	uint32_t size; /* the nodes that it covers */
+	uint8_t *cells; /* by destination, and then by host; see routes.h */
+	struct arc *arcs; /* a host has room for one at each port */
+	unsigned int width; /* the most ways of an entry that needs relays */
+	uint64_t choice; /* a hash of who got entries, if not all did */
+	bool stale;
+};
+
+/* The one table that is written out. */
+struct written_table {
+	uint32_t host; /* or NODE_NONE */
+	uint32_t count;
+	struct renet_entry *entries;
+	uint32_t *starts; /* of each entry's ways, and then their end */
+	struct net_way *ways;
 };
 
 struct planner {
 	struct net *net;
 	struct host_state *hosts;
-	uint32_t host_room;
 	struct host_pair *pairs;
 	struct pool pool;
 	struct idmap index; /* of pairs */
-	struct idvec ranked; /* all pairs, the busiest first */
-	struct tree_place *places; /* parents first */
-	uint32_t place_count, place_room;
-	struct net_path *routes; /* as dictated */
-	uint32_t route_count;
+	struct idvec ranked; /* the pairs with traffic, the busiest first */
+	double usual_burst; /* of one lasting flow, in seconds of a port */
+	double usual_relaying; /* the mean of all circuits */
+
+	struct graph wiring; /* a link for each circuit that is wanted */
+	struct ball ball;
+	struct rng rng;
+	struct idvec changed; /* pairs whose @wanted was set in this round */
+	uint64_t moves; /* how often */
+	double frozen_until; /* traffic moves no circuit before this time */
+
+	struct routes_state routes;
+	struct written_table table;
+	struct net_path *paths; /* routes, as dictated */
+	uint32_t path_count;
 	bool answered; /* the tables have yet to follow what was dictated */
 
 	double now;
 	double last_round; /* by the caller's clock, as is the next */
 	double due;
-	bool running; /* some pair has traffic */
+	double unseen; /* the time since the demand was last followed */
+	bool running; /* there is traffic, or work left for another round */
 	bool stirred; /* something has happened since the last round */
 };
 
-/* Returns @array, moved if it had to grow for one more than @count. */
-static inline void *make_room(void *array, uint32_t count, uint32_t *room,
-			      size_t size)
-{
-	if (count < *room)
-		return array;
-	*room = 2 * *room + 4;
-	return xreallocarray(array, *room, size);
-}
+#define for_each_pair(pair, p)                                             \
+	for (struct host_pair * (pair) = (p)->pairs;                       \
+	     (p)->pairs && (pair) < (p)->pairs + (p)->pool.used; (pair)++) \
+		if ((pair)->end[0] != NODE_NONE)
 
-static inline uint32_t pair_other(const struct host_pair *pair, uint32_t host)
-{
-	return pair->end[pair->end[0] == host];
-}
-
-static inline struct demand_state *pair_from(struct host_pair *pair,
-					     uint32_t host)
-{
-	return &pair->from[pair->end[0] != host];
-}
+/* Makes the record if there is none, which may move all the others. */
+struct host_pair *pair_get(struct planner *p, uint32_t a, uint32_t b);
+void pair_release(struct planner *p, struct host_pair *pair);
 
 static inline struct host_pair *pair_find(const struct planner *p, uint32_t a,
 					  uint32_t b)
@@ -136,33 +153,47 @@ static inline struct host_pair *pair_find(const struct planner *p, uint32_t a,
 	return slot ? &p->pairs[slot->value] : NULL;
 }
 
-static inline double port_rate(const struct planner *p, uint32_t host)
+static inline uint32_t pair_other(const struct host_pair *pair, uint32_t host)
+{
+	return pair->end[pair->end[0] == host];
+}
+
+static inline struct traffic *pair_from(struct host_pair *pair, uint32_t host)
+{
+	return &pair->from[pair->end[0] != host];
+}
+
+static inline uint32_t port_rate(const struct planner *p, uint32_t host)
 {
 	return p->net->nodes[host].rates.port;
 }
 
-static inline double fixed_rate(const struct planner *p, uint32_t host)
+static inline uint32_t fixed_rate(const struct planner *p, uint32_t host)
 {
 	return p->net->nodes[host].rates.fixed;
 }
 
-static inline double lane_rate(const struct planner *p,
-			       const struct host_pair *pair)
+static inline uint32_t relay_rate(const struct planner *p, uint32_t host)
+{
+	const struct net_rates *rates = &p->net->nodes[host].rates;
+
+	return rates->relay_limited ? rates->relay : UINT32_MAX;
+}
+
+static inline uint32_t lane_rate(const struct planner *p,
+				 const struct host_pair *pair)
 {
 	return MIN(port_rate(p, pair->end[0]), port_rate(p, pair->end[1]));
 }
 
-/* Promises @count entries of @host's table, if it has room. */
-static inline bool claim_entries(struct planner *p, uint32_t host,
-				 uint32_t count)
+/*
+ * How long traffic is remembered, and so the furthest that a plan looks ahead.
+ * Ten dark times keep the dark to a tenth of a circuit's life. Two seconds are
+ * twenty reports, which is enough for a mean.
+ */
+static inline double memory_time(const struct planner *p)
 {
-	const struct params *params = &p->net->params;
-
-	if (p->hosts[host].entries + count + params->degree >
-	    params->max_entries)
-		return false;
-	p->hosts[host].entries += count;
-	return true;
+	return 2 + 10 * p->net->dark_time;
 }
 
 #endif

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The throughput policy, which Documentation/throughput.rst explains. A round
- * estimates the demand, chooses the circuits, and drafts every table anew.
+ * has four stages: demand, topology, routes and weights. Under policy static, or
+ * a policy command, the user says what the topology is.
  */
 #include "core/throughput/throughput.h"
 
@@ -10,27 +11,32 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/throughput/demand.h"
 #include "core/throughput/dictate.h"
-#include "core/throughput/draft.h"
-#include "core/throughput/estimate.h"
-#include "core/throughput/lanes.h"
-#include "core/throughput/paths.h"
+#include "core/throughput/entries.h"
+#include "core/throughput/mesh.h"
+#include "core/throughput/paper.h"
+#include "core/throughput/routes.h"
+#include "core/throughput/topology.h"
 #include "core/throughput/tree.h"
+#include "core/throughput/weights.h"
 
+/* The hosts report so often. */
 #define ROUND_TIME 0.1
-#define INSTANT 1e-6
-/* A large network's rounds are further apart, to leave time for its reports. */
+/* A large network's rounds are further apart, to leave time for its messages. */
 #define TIME_PER_PAIR 2e-5
+#define TIME_PER_ROUTE 2e-7
 /* For the reports to show what the circuits of an earlier model were for. */
 #define RESTORED_TIME 1
+#define MAX_SETTLING_ROUNDS 64
 
 static int throughput_configure(struct params *p, struct error *err)
 {
 	if (p->degree > RENET_MAX_PORTS)
-		return error_set(
-			err, EINVAL,
-			"policy throughput works with at most %u ports, not %u",
-			RENET_MAX_PORTS, p->degree);
+		return error_set(err, EINVAL,
+				 "policy %s works with at most %u ports, not %u",
+				 policy_name(p->policy), RENET_MAX_PORTS,
+				 p->degree);
 	return 0;
 }
 
@@ -39,6 +45,9 @@ static void throughput_init(struct net *net)
 	struct planner *p = xcalloc(1, sizeof(*p));
 
 	p->net = net;
+	p->usual_burst = FIRST_USUAL_BURST;
+	p->wiring.degree = net->params.degree;
+	p->table.host = NODE_NONE;
 	idmap_init(&p->index);
 	net->state = p;
 }
@@ -47,22 +56,18 @@ static void throughput_destroy(struct net *net)
 {
 	struct planner *p = net->state;
 
-	for (uint32_t i = 0; i < p->host_room; i++) {
-		struct host_state *host = &p->hosts[i];
-
-		free(host->pairs.at);
-		free(host->wired.at);
-		free(host->table.rows);
-		free(host->table.ways);
-		free(host->draft.rows);
-		free(host->draft.ways);
-	}
+	for_each_pair(pair, p)
+		pair_release(p, pair);
 	free(p->hosts);
 	free(p->pairs);
 	free(p->pool.vacant.at);
 	free(p->ranked.at);
-	free(p->places);
-	free(p->routes);
+	free(p->changed.at);
+	free(p->paths);
+	graph_destroy(&p->wiring);
+	ball_destroy(&p->ball);
+	routes_destroy(&p->routes);
+	table_destroy(&p->table);
 	idmap_destroy(&p->index);
 	free(p);
 }
@@ -72,45 +77,41 @@ static void throughput_grow(struct net *net)
 	struct planner *p = net->state;
 
 	p->hosts = xreallocarray(p->hosts, net->room, sizeof(*p->hosts));
-	memset(p->hosts + p->host_room, 0,
-	       (net->room - p->host_room) * sizeof(*p->hosts));
-	p->host_room = net->room;
+	memset(p->hosts + p->wiring.nodes, 0,
+	       (net->room - p->wiring.nodes) * sizeof(*p->hosts));
+	graph_grow(&p->wiring, net->room);
+	ball_destroy(&p->ball);
+	p->ball = ball_make(net->room);
 }
 
 static void throughput_join(struct net *net, uint32_t node)
 {
 	struct planner *p = net->state;
 
-	p->stirred |= net->params.dictated;
+	p->routes.stale = true;
+	p->stirred = true;
+	net->unsteady = true;
 }
 
 static void throughput_leave(struct net *net, uint32_t node)
 {
 	struct planner *p = net->state;
 
-	for (uint32_t i = 0; i < p->pool.used; i++) {
-		struct host_pair *pair = &p->pairs[i];
-
-		if (pair->end[0] == NODE_NONE ||
-		    (pair->end[0] != node && pair->end[1] != node))
-			continue;
-		if (pair->lanes)
-			draft_without(p, pair_other(pair, node), node);
-		lanes_set(p, pair, 0);
-		estimate_forget(p, pair);
-	}
-	draft_commit(p, node);
+	while (p->wiring.used[node])
+		paper_remove(p, pair_at(p, node, 0), NET_FOR_LEAVE);
+	paper_commit(p);
+	routes_forget(p, node);
 	dictate_forget(p, node);
-	for (uint32_t i = 0; i < p->place_count; i++) {
-		struct tree_place *place = &p->places[i];
+	for (uint32_t other = 0; other < net->used; other++) {
+		struct host_pair *pair =
+			other == node ? NULL : pair_find(p, node, other);
 
-		place->wired &= place->hub != node && place->host != node &&
-				(place->parent == NODE_NONE ||
-				 p->places[place->parent].wired);
+		if (pair)
+			pair_release(p, pair);
 	}
-	p->hosts[node].pairs.count = 0;
-	p->hosts[node].hub = false;
+	p->table.host = NODE_NONE;
 	p->stirred = true;
+	net->unsteady = true;
 }
 
 static struct net_route throughput_request(struct net *net, uint32_t src,
@@ -124,24 +125,52 @@ static void throughput_observe(struct net *net, uint32_t src, uint32_t dst,
 {
 	struct planner *p = net->state;
 
-	estimate_observe(p, src, dst, bytes, flows);
+	demand_observe(p, src, dst, bytes, flows);
 	p->stirred = true;
 }
 
+static struct pair_orders *throughput_orders(struct net *net, uint32_t a,
+					     uint32_t b, bool create)
+{
+	struct host_pair *pair = create ? pair_get(net->state, a, b) :
+					  pair_find(net->state, a, b);
+
+	return pair ? &pair->orders : NULL;
+}
+
+/* The mesh may have taken the port, if this host came back after the others. */
+static bool reclaim_port(struct planner *p, uint32_t host)
+{
+	for (uint32_t i = 0; !spare_ports(p, host) && i < p->wiring.used[host];
+	     i++) {
+		struct host_pair *pair = pair_at(p, host, i);
+
+		if (pair->wanted > pair->lit) {
+			paper_remove(p, pair, NET_FOR_MESH);
+			paper_commit(p);
+		}
+	}
+	return spare_ports(p, host);
+}
+
+/* No circuit is made for this, so it is no move. */
 static void restore_lanes(struct planner *p, uint32_t a, uint32_t b,
 			  unsigned int lanes)
 {
-	unsigned int busiest =
-		MAX(p->net->nodes[a].links, p->net->nodes[b].links);
-	struct host_pair *pair = estimate_pair(p, a, b);
+	struct host_pair *pair = pair_get(p, a, b);
 
-	if (lanes <= pair->lanes || lanes > NET_MAX_LANES ||
-	    busiest == p->net->params.degree)
+	if (lanes <= pair->lanes || !pair_may_grow(pair) ||
+	    !reclaim_port(p, a) || !reclaim_port(p, b))
 		return;
-	lanes_set(p, pair, pair->lanes + 1);
-	pair->lit = pair->lanes;
-	pair->made_at = -INFINITY;
-	pair->kept_until = p->now + RESTORED_TIME;
+	graph_link(&p->wiring, a, b);
+	links_add(p->net, a, b, 1);
+	pair->lanes++;
+	pair->wanted = pair->lit = pair->needed = pair->lanes;
+	pair->needed_until = p->now + memory_time(p);
+	/* A policy command's next answer replaces this. */
+	pair->asked = p->net->params.dictated ? pair->lanes : 0;
+	if (pair->lanes > 1)
+		mesh_doubt(pair);
 }
 
 /* The ways of one entry to one neighbour are as many as their circuits. */
@@ -160,97 +189,133 @@ static void throughput_restore(struct net *net, uint32_t node,
 		if (e->link != RENET_FIXED && e->link != node)
 			restore_lanes(p, node, e->link, ++lanes);
 	}
+	net->stats.pairs = p->index.count;
+	p->frozen_until = p->now + RESTORED_TIME;
+	p->routes.stale = true;
 	p->stirred = true;
 	p->due = 0;
 }
 
-static void begin_round(struct planner *p)
+/* Returns whether the mesh has yet to take back a circuit that is idle. */
+static bool light_circuits(struct planner *p, bool all)
 {
-	for (uint32_t i = 0; i < p->net->used; i++) {
-		struct host_state *host = &p->hosts[i];
+	bool waiting = false;
 
-		*host = (struct host_state){
-			.pairs = { host->pairs.at, 0, host->pairs.room },
-			.wired = host->wired,
-			.table = host->table,
-			.draft = host->draft,
-			.free_ports = p->net->params.degree,
-			.group = i,
-		};
-	}
-}
-
-static void begin_routing(struct planner *p)
-{
-	for (uint32_t i = 0; i < p->ranked.count; i++) {
-		struct host_pair *pair = &p->pairs[p->ranked.at[i]];
-
-		if (p->now >= pair->made_at + p->net->dark_time)
+	for_each_pair(pair, p) {
+		if (all || p->now >= pair->made_at + p->net->dark_time)
 			pair->lit = pair->lanes;
-		for (int end = 0; end < 2; end++) {
-			pair->from[end].carried = 0;
-			pair->from[end].relayed = 0;
-		}
+		p->net->unsteady |= pair->lit < pair->lanes;
+		waiting |= pair->doubts && pair->needed;
 	}
+	return waiting;
 }
 
-static void run_round(struct planner *p, double elapsed)
+static void run_round(struct planner *p, bool settling)
 {
 	struct net *net = p->net;
+	bool waiting;
 
-	p->now += elapsed;
-	begin_round(p);
-	p->running = estimate_demand(p, elapsed);
-	if (net->params.dictated)
-		p->running = net->stats.nodes;
-	else
-		lanes_choose(p);
-	begin_routing(p);
-	trees_load(p);
-	dictate_draft(p);
-	paths_draft(p);
-	trees_draft(p);
-	for (uint32_t host = 0; host < net->used; host++)
-		draft_commit(p, host);
+	net->unsteady = false;
+	if (net->params.policy == POLICY_STATIC)
+		dictate_cables(p);
+	demand_rank(p);
+	topology_choose(p);
+	waiting = light_circuits(p, settling);
+	routes_update(p);
+	weights_update(p);
 
-	p->stirred = false;
+	p->running = net->params.dictated ?
+			     net->stats.nodes :
+			     p->ranked.count || net->unsteady || waiting;
+	p->table.host = NODE_NONE;
 	p->answered = false;
+	net->ordered = false;
 	net->rates_changed = false;
 	net->stats.pairs = p->index.count;
 }
 
+static double round_time(const struct planner *p)
+{
+	double members = p->net->stats.nodes;
+
+	return MAX(ROUND_TIME, MAX(TIME_PER_PAIR * p->index.count,
+				   TIME_PER_ROUTE * members * members));
+}
+
 /*
- * The planner's time starts at 0, and stands still while there is no traffic.
- * An answer is followed at once, in a round that asks no new question.
+ * The planner's time starts at 0, and stands still while nothing happens. An
+ * order or an answer is followed at once, in a round that reads no reports.
  */
 static double throughput_plan(struct net *net, double now)
 {
 	struct planner *p = net->state;
-	double elapsed = p->running ? now - p->last_round : ROUND_TIME;
+	double elapsed = p->running ? MAX(now - p->last_round, 0) : ROUND_TIME;
+	bool urgent = p->answered || net->ordered;
 
-	if (!p->running && !p->stirred && !net->rates_changed)
+	if (!p->running && !p->stirred && !net->rates_changed && !urgent)
 		return INFINITY;
-	if (now < p->due && !p->answered)
+	if (now < p->due && !urgent)
 		return p->due;
-	run_round(p, MAX(elapsed, p->answered ? INSTANT : ROUND_TIME / 10));
+	p->now += elapsed;
+	p->unseen += elapsed;
 	p->last_round = now;
 	if (now >= p->due) {
+		demand_follow(p, MAX(p->unseen, ROUND_TIME / 10));
+		p->unseen = 0;
+		p->stirred = false;
+		p->due = now + round_time(p);
 		net->rounds++;
 		net->round_time = p->now;
-		p->due = now + MAX(ROUND_TIME, TIME_PER_PAIR * p->index.count);
 	}
-	return p->running ? p->due : INFINITY;
+	run_round(p, false);
+	return p->running || p->stirred ? p->due : INFINITY;
+}
+
+static void throughput_settle(struct net *net)
+{
+	struct planner *p = net->state;
+	uint64_t changes;
+	int rounds = 0;
+
+	do {
+		changes = net->stats.link_changes;
+		run_round(p, true);
+	} while (changes != net->stats.link_changes &&
+		 ++rounds < MAX_SETTLING_ROUNDS);
+	p->running = false;
+}
+
+static const struct renet_entry *
+throughput_table(const struct net *net, uint32_t node, unsigned int *count)
+{
+	const struct written_table *t = table_write(net->state, node);
+
+	*count = t->count;
+	return t->entries;
 }
 
 static const struct net_way *throughput_ways(const struct net *net,
 					     uint32_t node, unsigned int entry,
 					     unsigned int *count)
 {
-	const struct planner *p = net->state;
-	const struct way_table *table = &p->hosts[node].table;
+	const struct written_table *t = table_write(net->state, node);
 
-	*count = table->rows[entry].way_count;
-	return *count ? &table->ways[table->rows[entry].first_way] : NULL;
+	*count = t->starts[entry + 1] - t->starts[entry];
+	return &t->ways[t->starts[entry]];
+}
+
+static unsigned int throughput_circuits(const struct net *net, uint32_t node,
+					uint32_t *neighbours)
+{
+	const struct planner *p = net->state;
+	unsigned int count = 0;
+
+	if (node >= p->routes.size)
+		return 0;
+	for_each_arc(arc, p, node)
+		for (unsigned int lane = 0; lane < arc->lanes; lane++)
+			neighbours[count++] = arc->peer;
+	return count;
 }
 
 static void throughput_describe(const struct net *net, uint32_t node,
@@ -258,64 +323,38 @@ static void throughput_describe(const struct net *net, uint32_t node,
 {
 	const struct planner *p = net->state;
 
-	info->large = p->hosts[node].hub;
-	info->working_set = p->hosts[node].pairs.count;
+	info->large = host_is_hub(p, node);
+	info->working_set = p->hosts[node].pairs;
+	info->entries = p->hosts[node].entries;
+	info->omitted = p->hosts[node].omitted;
 }
 
-static struct net_position *throughput_tree(const struct net *net,
-					    uint32_t owner, unsigned int *count)
-{
-	const struct planner *p = net->state;
-	struct net_position *list = xcalloc(p->place_count, sizeof(*list));
-
-	*count = 0;
-	for (uint32_t i = 0; p->hosts[owner].hub && i < p->place_count; i++) {
-		const struct tree_place *place = &p->places[i];
-
-		if (place->hub == owner && place->wired)
-			list[(*count)++] =
-				(struct net_position){ place->host, place->host,
-						       place->depth, false };
-	}
-	return list;
+/* clang-format off */
+#define PLANNER(called) {			\
+	.name = (called),			\
+	.min_degree = 1,			\
+	.configure = throughput_configure,	\
+	.init = throughput_init,		\
+	.destroy = throughput_destroy,		\
+	.grow = throughput_grow,		\
+	.join = throughput_join,		\
+	.leave = throughput_leave,		\
+	.request = throughput_request,		\
+	.restore = throughput_restore,		\
+	.describe = throughput_describe,	\
+	.tree = hub_tree,			\
+	.observe = throughput_observe,		\
+	.plan = throughput_plan,		\
+	.table = throughput_table,		\
+	.ways = throughput_ways,		\
+	.lookup = entry_lookup,			\
+	.circuits = throughput_circuits,	\
+	.next_pair = dictate_next_pair,		\
+	.dictate = dictate_take,		\
+	.orders = throughput_orders,		\
+	.settle = throughput_settle,		\
 }
+/* clang-format on */
 
-const struct policy throughput_policy = {
-	.name = "throughput",
-	.min_degree = 1,
-	.configure = throughput_configure,
-	.init = throughput_init,
-	.destroy = throughput_destroy,
-	.grow = throughput_grow,
-	.join = throughput_join,
-	.leave = throughput_leave,
-	.request = throughput_request,
-	.restore = throughput_restore,
-	.describe = throughput_describe,
-	.tree = throughput_tree,
-	.observe = throughput_observe,
-	.plan = throughput_plan,
-	.ways = throughput_ways,
-	.next_pair = dictate_next_pair,
-	.dictate = dictate_take,
-};
-
-const struct policy static_policy = {
-	.name = "static",
-	.min_degree = 1,
-	.configure = throughput_configure,
-	.init = throughput_init,
-	.destroy = throughput_destroy,
-	.grow = throughput_grow,
-	.join = throughput_join,
-	.leave = throughput_leave,
-	.request = throughput_request,
-	.restore = throughput_restore,
-	.describe = throughput_describe,
-	.tree = throughput_tree,
-	.observe = throughput_observe,
-	.plan = throughput_plan,
-	.ways = throughput_ways,
-	.next_pair = dictate_next_pair,
-	.dictate = dictate_take,
-};
+const struct policy throughput_policy = PLANNER("throughput");
+const struct policy static_policy = PLANNER("static");

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A hub with more busy partners than ports reaches the rest by an ego-tree. */
+/* A hub's ego-tree: the shortest paths by which its partners reach it. */
 #ifndef RENET_CORE_THROUGHPUT_TREE_H
 #define RENET_CORE_THROUGHPUT_TREE_H
 
 #include "core/throughput/state.h"
 
-/* Asks for the edges, from the ports that are still free. */
-void trees_choose(struct planner *p);
-/* Once the circuits are chosen: finds the places that have theirs, and loads them. */
-void trees_load(struct planner *p);
-void trees_draft(struct planner *p);
+/* Whether it has more busy partners than ports. */
+bool host_is_hub(const struct planner *p, uint32_t host);
+/* As net_tree(). */
+struct net_position *hub_tree(const struct net *net, uint32_t hub,
+			      unsigned int *count);
 
 #endif

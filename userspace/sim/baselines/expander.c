@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A random regular graph that knows nothing of the demand. */
 #include "sim/baselines/baselines.h"
-#include "sim/baselines/graph.h"
+#include "core/graph/wirer.h"
+#include "sim/baselines/paths.h"
 
 #define REPAIRS 64
 #define MAX_GRAPHS 8
@@ -26,11 +27,12 @@ static void link_all(struct graph *g)
 
 static struct graph build(uint32_t nodes, uint32_t degree, struct rng *rng)
 {
-	struct graph g = graph_make(nodes, degree);
+	struct graph g = graph_make(nodes, MIN(degree, nodes - 1));
+	const struct wirer wirer = { .graph = &g, .rng = rng };
 
 	if (g.degree == g.nodes - 1)
 		link_all(&g);
-	for (int i = 0; graph_fill(&g, rng) > 1 && i < REPAIRS; i++)
+	for (int i = 0; wirer_fill(&wirer) > 1 && i < REPAIRS; i++)
 		cut_random_link(&g, rng);
 	return g;
 }

@@ -16,7 +16,8 @@
 
 #include "core/net.h"
 #include "sim/baselines/baselines.h"
-#include "sim/baselines/graph.h"
+#include "core/graph/wirer.h"
+#include "sim/baselines/paths.h"
 #include "common/progress.h"
 
 #define SAMPLE_PAIRS 50000
@@ -127,7 +128,7 @@ static struct graph build(const struct trace *t,
 			  struct rng *rng)
 {
 	struct builder b = {
-		.graph = graph_make(t->nodes, degree),
+		.graph = graph_make(t->nodes, MIN(degree, t->nodes - 1)),
 		.trees = xcalloc(t->nodes, sizeof(*b.trees)),
 		.depth = design->depth,
 	};
@@ -142,7 +143,7 @@ static struct graph build(const struct trace *t,
 	for (uint32_t i = 0; i < t->nodes; i++)
 		free(b.trees[i].members);
 	free(b.trees);
-	graph_fill(&b.graph, rng);
+	wirer_fill(&(struct wirer){ .graph = &b.graph, .rng = rng });
 	return b.graph;
 }
 

@@ -5,88 +5,26 @@
  */
 #include <stdlib.h>
 
-#include "common/util.h"
-#include "sim/baselines/graph.h"
 #include "common/progress.h"
-
-#define UNSEEN UINT32_MAX
-
-/* The nodes within @radius of a centre; those from @rim on are at @radius. */
-struct ball {
-	uint32_t *distance;
-	uint32_t *nodes;
-	uint32_t count;
-	uint32_t rim;
-	uint32_t radius;
-};
-
-static struct ball ball_make(uint32_t nodes)
-{
-	struct ball b = {
-		.distance = xcalloc(nodes, sizeof(*b.distance)),
-		.nodes = xcalloc(nodes, sizeof(*b.nodes)),
-	};
-
-	for (uint32_t i = 0; i < nodes; i++)
-		b.distance[i] = UNSEEN;
-	return b;
-}
-
-static void ball_destroy(struct ball *b)
-{
-	free(b->distance);
-	free(b->nodes);
-}
-
-static void ball_start(struct ball *b, uint32_t centre)
-{
-	while (b->count)
-		b->distance[b->nodes[--b->count]] = UNSEEN;
-	b->distance[centre] = 0;
-	b->nodes[b->count++] = centre;
-	b->rim = 0;
-	b->radius = 0;
-}
-
-/* Grows by one hop, and says whether it met @other. @hasty stops it there. */
-static bool ball_grow(struct ball *b, const struct ball *other,
-		      const struct graph *g, bool hasty)
-{
-	uint32_t end = b->count;
-	bool met = false;
-
-	b->radius++;
-	for (; b->rim < end && !(met && hasty); b->rim++) {
-		uint32_t node = b->nodes[b->rim];
-		const uint32_t *ports = graph_ports(g, node);
-
-		for (uint32_t i = 0; i < g->used[node]; i++) {
-			if (b->distance[ports[i]] != UNSEEN)
-				continue;
-			b->distance[ports[i]] = b->radius;
-			b->nodes[b->count++] = ports[i];
-			met |= other->distance[ports[i]] != UNSEEN;
-		}
-	}
-	return met;
-}
+#include "core/graph/ball.h"
+#include "sim/baselines/paths.h"
 
 /* @from will serve @uses more pairs, so growing it is that much cheaper. */
 static uint32_t distance(const struct graph *g, struct ball *from,
 			 struct ball *to, uint32_t dst, uint64_t uses)
 {
-	if (from->distance[dst] != UNSEEN)
+	if (from->distance[dst] != BALL_UNSEEN)
 		return from->distance[dst];
 	ball_start(to, dst);
 	while (from->rim < from->count && to->rim < to->count) {
 		bool outward = from->count - from->rim <=
 			       uses * (to->count - to->rim) / 2;
 
-		if (outward ? ball_grow(from, to, g, false) :
-			      ball_grow(to, from, g, true))
+		if (outward ? ball_meet(from, to, g, false) :
+			      ball_meet(to, from, g, true))
 			return from->radius + to->radius;
 	}
-	return UNSEEN;
+	return BALL_UNSEEN;
 }
 
 /* Sorts indices by source; @ends receives where each source's run stops. */
@@ -122,7 +60,7 @@ struct cost graph_serve(const struct graph *g, const struct demand_pair *pairs,
 		if (!i || p->src != from.nodes[0])
 			ball_start(&from, p->src);
 		hops = distance(g, &from, &to, p->dst, ends[p->src] - i);
-		if (hops == UNSEEN) {
+		if (hops == BALL_UNSEEN) {
 			hops = fixed_hops(g->nodes);
 			cost.fixed_network += p->count;
 		}

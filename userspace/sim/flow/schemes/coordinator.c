@@ -6,6 +6,8 @@
  * The model is shown each report late by the table delay too, and its tables
  * are then at all times those that the hosts hold.
  */
+#include "sim/flow/schemes/coordinator.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -36,57 +38,51 @@ struct coordinator {
 	bool *is_stale;
 };
 
-static struct renet_key host_key(uint32_t host)
+/* The network has long been idle, so whatever stands without traffic is lit. */
+static void stand(struct coordinator *c)
 {
-	return (struct renet_key){ 0, host + 1 };
+	uint32_t host;
+
+	net_settle(c->net);
+	while ((host = net_pop_changed(c->net)) != NODE_NONE)
+		idvec_push(&c->changed, host);
+	patcher_update(&c->patcher, c->net, &c->changed);
+	c->changed.count = 0;
+	wiring_stand(&c->patcher.wiring);
 }
 
-static uint32_t key_host(struct renet_key key)
-{
-	return key.lo - 1;
-}
-
-static uint32_t kbits(double bytes)
-{
-	return fmin(fmax(round(bytes / 125), 1), UINT32_MAX);
-}
-
-static void begin_planning(struct coordinator *c)
-{
-	const struct setup *s = c->fabric->setup;
-	struct net_rates rates = { .port = kbits(s->port_rate),
-				   .fixed = kbits(s->fixed_rate) };
-
-	for (uint32_t host = 0; host < c->fabric->workload->hosts; host++)
-		net_set_rates(c->net, host, rates);
-	net_set_dark_time(c->net,
-			  PATCHER_DRAIN + s->table_delay + s->switch_delay);
-	steering_init(&c->steering, c->net, &c->patcher);
-	if (s->own)
-		consultant_init(&c->consultant, s->own);
-}
-
-static void *coordinator_start(struct fabric *f, struct tuning tuning)
+void *coordinator_begin(struct fabric *f, struct net *net)
 {
 	struct coordinator *c = xcalloc(1, sizeof(*c));
 
 	c->fabric = f;
 	c->tables = xcalloc(f->workload->hosts, sizeof(*c->tables));
 	c->is_stale = xcalloc(f->workload->pairs, sizeof(*c->is_stale));
-	c->net = net_alloc(&f->setup->params, (struct renet_key){ 0, 0 },
-			   (struct renet_key){ 0, UINT32_MAX });
-	for (uint32_t host = 0; host < f->workload->hosts; host++)
-		net_join(c->net, host_key(host));
+	c->net = net;
 	reports_init(&c->reports, f,
 		     f->setup->report_delay + f->setup->table_delay);
 	patcher_init(&c->patcher, f);
-	c->plans = policy_plans(f->setup->params.policy);
-	if (c->plans)
-		begin_planning(c);
+	c->plans = policy_plans(net_params(net)->policy);
+	if (c->plans) {
+		steering_init(&c->steering, net, &c->patcher);
+		stand(c);
+	}
+	if (net_params(net)->dictated)
+		consultant_init(&c->consultant, f->setup->own);
 	return c;
 }
 
-static void coordinator_stop(void *state)
+static void *coordinator_start(struct fabric *f, struct tuning tuning)
+{
+	const struct setup *s = f->setup;
+	struct net *net = model_alloc(f, &s->params);
+
+	net_set_wiring(net, s->cables.at, s->cables.count);
+	model_announce(net, f, s->reserved, s->nr_reserved, 0);
+	return coordinator_begin(f, net);
+}
+
+void coordinator_stop(void *state)
 {
 	struct coordinator *c = state;
 
@@ -128,7 +124,7 @@ static void find_path(const struct coordinator *c, uint32_t pair,
 		path_add_fixed(path, c->fabric, at, dst);
 }
 
-static void coordinator_arrive(void *state, uint32_t flow)
+void coordinator_arrive(void *state, uint32_t flow)
 {
 	struct coordinator *c = state;
 	uint32_t pair = c->fabric->workload->flows[flow].pair;
@@ -144,7 +140,7 @@ static void coordinator_arrive(void *state, uint32_t flow)
 	fabric_place(c->fabric, flow, &path);
 }
 
-static void coordinator_depart(void *state, uint32_t flow)
+void coordinator_depart(void *state, uint32_t flow)
 {
 	struct coordinator *c = state;
 
@@ -194,7 +190,7 @@ static void mark_changes(struct coordinator *c, uint32_t host)
 	struct held_table *old = &c->tables[host];
 	unsigned int count;
 	const struct renet_entry *new = net_table(c->net, host, &count);
-	bool narrow = !c->plans;
+	bool narrow = true;
 
 	for (unsigned int i = 0; narrow && i < MAX(count, old->count); i++) {
 		if (i < MIN(count, old->count) &&
@@ -247,7 +243,7 @@ static void reroute(struct coordinator *c)
 	}
 }
 
-static double coordinator_step(void *state, uint32_t events)
+double coordinator_step(void *state, uint32_t events)
 {
 	struct coordinator *c = state;
 	const struct workload *load = c->fabric->workload;
@@ -270,8 +266,13 @@ static double coordinator_step(void *state, uint32_t events)
 	while ((host = net_pop_changed(c->net)) != NODE_NONE)
 		idvec_push(&c->changed, host);
 	patcher_update(&c->patcher, c->net, &c->changed);
-	while (c->changed.count)
-		mark_changes(c, idvec_pop(&c->changed));
+	while (c->changed.count) {
+		host = idvec_pop(&c->changed);
+		if (c->plans)
+			mark_host(c, host);
+		else
+			mark_changes(c, host);
+	}
 	while ((port = wiring_light(w)) != PORT_NONE) {
 		mark_host(c, port / w->degree);
 		mark_host(c, w->ports[port].peer);

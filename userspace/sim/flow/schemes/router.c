@@ -9,7 +9,7 @@ struct distances {
 	uint64_t version; /* of the wiring */
 };
 
-static const uint8_t *distances_to(struct router *r, uint32_t host)
+const uint8_t *router_distances(struct router *r, uint32_t host)
 {
 	struct distances *d = &r->to[host];
 
@@ -124,7 +124,7 @@ static void propose(struct balancer *b, struct choice *choice)
 	uint32_t dst = pair_dst(b->fabric->workload, choice->pair);
 	uint32_t onto = best_ramp(r, src, dst, true);
 	uint32_t off = best_ramp(r, dst, src, false);
-	const uint8_t *hops = distances_to(r, dst);
+	const uint8_t *hops = router_distances(r, dst);
 
 	for (uint32_t port = port0(&r->wiring, src);
 	     port < port0(&r->wiring, src + 1); port++)

@@ -16,5 +16,7 @@ struct router {
 /* The wiring starts as an expander. */
 void router_init(struct router *r, struct fabric *f, double courtesy);
 void router_destroy(struct router *r);
+/* As wiring_distances(), kept for as long as they hold. */
+const uint8_t *router_distances(struct router *r, uint32_t host);
 
 #endif

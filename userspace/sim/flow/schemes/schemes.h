@@ -5,12 +5,14 @@
 
 #include "sim/flow/scheme.h"
 
-#define FLOW_BASELINES 4
+#define FLOW_BASELINES 6
 
 /* The coordinator, with the policy that the setup names. */
 extern const struct scheme coordinator_scheme;
 
 extern const struct scheme fixed_scheme;
+extern const struct scheme ecmp_scheme;
+extern const struct scheme tailored_scheme;
 extern const struct scheme expander_scheme;
 extern const struct scheme matching_scheme;
 extern const struct scheme rotor_scheme;

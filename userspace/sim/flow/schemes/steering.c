@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "common/mix.h"
+#include "sim/flow/schemes/hash.h"
 #include "ways.h"
 
 /* A flow of up to two segments never has more than one waiting. */
@@ -24,6 +24,7 @@ struct steered {
 struct outlook {
 	struct renet_way ways[RENET_MAX_WAYS];
 	uint32_t links[RENET_MAX_WAYS];
+	uint32_t circuits;
 	uint32_t up;
 	uint32_t relayed;
 	uint32_t fixed;
@@ -56,13 +57,12 @@ static void look_at(const struct steering *s, uint32_t host, uint32_t pair,
 		    struct outlook *o)
 {
 	uint32_t dst = pair_dst(s->fabric->workload, pair);
-	int entry = net_decide(s->net, host,
-			       pair_src(s->fabric->workload, pair), dst);
-	const struct net_way *ways = NULL;
-	unsigned int count = 0;
+	struct net_way ways[RENET_MAX_WAYS];
+	unsigned int count = net_lookup(s->net, host,
+					pair_src(s->fabric->workload, pair),
+					dst, ways);
 
-	if (entry >= 0)
-		ways = net_ways(s->net, host, entry, &count);
+	o->circuits = 0;
 	o->up = 0;
 	o->relayed = 0;
 	o->fixed = 0;
@@ -74,6 +74,7 @@ static void look_at(const struct steering *s, uint32_t host, uint32_t pair,
 			o->fixed |= 1U << i;
 			continue;
 		}
+		o->circuits |= 1U << i;
 		o->links[i] = patcher_port(s->patcher, host, ways[i].link,
 					   ways[i].lane);
 		if (o->links[i] != PORT_NONE &&
@@ -84,14 +85,23 @@ static void look_at(const struct steering *s, uint32_t host, uint32_t pair,
 	}
 }
 
-static uint32_t flow_hash(uint32_t flow, uint32_t host)
+/* The subflows of one connection keep to different ways, while there are some. */
+static uint32_t without_siblings(const struct steering *s, uint32_t flow,
+				 const struct outlook *o, uint32_t set)
 {
-	return mix_key((struct renet_key){ host, flow });
+	uint32_t left = set;
+	unsigned int i;
+
+	renet_for_each_way(i, set)
+		if (fabric_sibling_takes(s->fabric, flow, o->links[i]))
+			left &= ~(1U << i);
+	return left ?: set;
 }
 
-static unsigned int place(const struct steering *s, const struct steered *state,
+static unsigned int place(const struct steering *s, uint32_t flow,
 			  const struct outlook *o, bool due)
 {
+	const struct steered *state = &s->flows[flow];
 	uint32_t others[RENET_MAX_WAYS] = { 0 }, set = o->up | o->fixed;
 	unsigned int i, on = RENET_NO_WAY;
 
@@ -104,14 +114,15 @@ static unsigned int place(const struct steering *s, const struct steered *state,
 	}
 	if (on != RENET_NO_WAY && !due)
 		return on;
-	return renet_way_for_bulk(o->ways, set, o->relayed, others, on);
+	return renet_way_for_bulk(o->ways, without_siblings(s, flow, o, set),
+				  o->relayed, others, on);
 }
 
 static uint32_t first_link(const struct steering *s, uint32_t flow, bool due)
 {
 	const struct flow *spec = &s->fabric->workload->flows[flow];
 	uint32_t src = pair_src(s->fabric->workload, spec->pair);
-	uint32_t hash = flow_hash(flow, src);
+	uint32_t hash = flow_hash(s->fabric, flow, src);
 	struct outlook o;
 	unsigned int way;
 
@@ -119,7 +130,7 @@ static uint32_t first_link(const struct steering *s, uint32_t flow, bool due)
 	if (!o.up)
 		return fabric_uplink(s->fabric, src);
 	if (s->flows[flow].remembered)
-		way = place(s, &s->flows[flow], &o, due);
+		way = place(s, flow, &o, due);
 	else if (spec->bytes > LIGHT_BYTES)
 		way = renet_way_by_hash(o.ways, o.up | o.fixed, hash);
 	else
@@ -131,12 +142,19 @@ static uint32_t first_link(const struct steering *s, uint32_t flow, bool due)
 static uint32_t relay_link(const struct steering *s, uint32_t flow,
 			   uint32_t host)
 {
+	uint32_t pair = s->fabric->workload->flows[flow].pair, set;
 	struct outlook o;
+	unsigned int i;
 
-	look_at(s, host, s->fabric->workload->flows[flow].pair, &o);
-	if (!o.up)
+	look_at(s, host, pair, &o);
+	set = renet_ways_nearest(o.ways, o.circuits) & o.up;
+	renet_for_each_way(i, set)
+		if (o.ways[i].link == pair_src(s->fabric->workload, pair))
+			set &= ~(1U << i);
+	if (!set)
 		return fabric_uplink(s->fabric, host);
-	return o.links[renet_way_by_hash(o.ways, o.up, flow_hash(flow, host))];
+	return o.links[renet_way_by_hash(o.ways, set,
+					 flow_hash(s->fabric, flow, host))];
 }
 
 static void take_link(struct steering *s, uint32_t flow, uint32_t link)

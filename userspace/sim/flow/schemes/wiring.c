@@ -3,12 +3,11 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
+
+#include "core/graph/wirer.h"
 
 #define EXPANDER_DRAWS 16
 #define EXPANDER_SAMPLE 32U
-/* How many free ports are looked at to find a new neighbour. */
-#define FILL_EFFORT 64
 
 static const struct wired_port free_port = { PORT_NONE, HOST_NONE, false, 0 };
 
@@ -18,6 +17,9 @@ void wiring_init(struct wiring *w, struct fabric *f)
 		.fabric = f,
 		.degree = f->setup->degree,
 		.ports = xcalloc(fabric_ports(f), sizeof(*w->ports)),
+		.all = graph_make(f->workload->hosts, f->setup->degree),
+		.lit = graph_make(f->workload->hosts, f->setup->degree),
+		.ball = ball_make(f->workload->hosts),
 		.version = 1,
 	};
 	for (uint32_t port = 0; port < fabric_ports(f); port++)
@@ -28,12 +30,16 @@ void wiring_destroy(struct wiring *w)
 {
 	free(w->ports);
 	free(w->dark.at);
+	graph_destroy(&w->all);
+	graph_destroy(&w->lit);
+	ball_destroy(&w->ball);
 }
 
 void wiring_connect(struct wiring *w, uint32_t a, uint32_t b, double due)
 {
 	w->ports[a] = (struct wired_port){ .far = b, .peer = b / w->degree };
 	w->ports[b] = (struct wired_port){ .far = a, .peer = a / w->degree };
+	graph_link(&w->all, a / w->degree, b / w->degree);
 	heap_add(&w->dark, &w->ports[MIN(a, b)].place, due);
 	w->fabric->circuit_changes++;
 }
@@ -44,10 +50,13 @@ void wiring_disconnect(struct wiring *w, uint32_t port)
 
 	if (far == PORT_NONE)
 		return;
-	if (w->ports[port].lit)
+	graph_unlink(&w->all, port / w->degree, far / w->degree);
+	if (w->ports[port].lit) {
+		graph_unlink(&w->lit, port / w->degree, far / w->degree);
 		w->version++;
-	else
+	} else {
 		heap_remove(&w->dark, w->ports[MIN(port, far)].place);
+	}
 	w->ports[port] = free_port;
 	w->ports[far] = free_port;
 }
@@ -57,18 +66,30 @@ double wiring_next(const struct wiring *w)
 	return w->dark.count ? w->dark.at[0].key : INFINITY;
 }
 
-uint32_t wiring_light(struct wiring *w)
+static uint32_t light_next(struct wiring *w)
 {
-	struct wired_port *p;
+	struct wired_port *p =
+		heap_member(&w->dark, 0, struct wired_port, place);
 
-	if (wiring_next(w) > fabric_now(w->fabric))
-		return PORT_NONE;
-	p = heap_member(&w->dark, 0, struct wired_port, place);
 	heap_remove(&w->dark, 0);
 	p->lit = true;
 	w->ports[p->far].lit = true;
+	graph_link(&w->lit, p->peer, w->ports[p->far].peer);
 	w->version++;
 	return p->far;
+}
+
+uint32_t wiring_light(struct wiring *w)
+{
+	return wiring_next(w) > fabric_now(w->fabric) ? PORT_NONE :
+							light_next(w);
+}
+
+void wiring_stand(struct wiring *w)
+{
+	while (w->dark.count)
+		light_next(w);
+	w->fabric->circuit_changes = 0;
 }
 
 uint32_t wiring_find(const struct wiring *w, uint32_t host, uint32_t peer)
@@ -79,85 +100,49 @@ uint32_t wiring_find(const struct wiring *w, uint32_t host, uint32_t peer)
 	return PORT_NONE;
 }
 
-/* An index in @spare, which is its count if no port will do. */
-static uint32_t find_mate(const struct wiring *w, uint32_t host,
-			  const struct idvec *spare)
+struct filling {
+	struct wiring *wiring;
+	double due;
+};
+
+static void fill_ports(void *context, uint32_t a, uint32_t b, uint32_t hops)
 {
-	uint32_t best = spare->count;
+	const struct filling *filling = context;
+	struct wiring *w = filling->wiring;
 
-	for (uint32_t i = spare->count; i--;) {
-		uint32_t peer = spare->at[i] / w->degree;
-
-		if (peer == host)
-			continue;
-		best = i;
-		if (wiring_find(w, host, peer) == PORT_NONE ||
-		    spare->count - i > FILL_EFFORT)
-			break;
-	}
-	return best;
+	wiring_connect(w, wiring_find(w, a, HOST_NONE),
+		       wiring_find(w, b, HOST_NONE), filling->due);
 }
 
 void wiring_fill(struct wiring *w, struct rng *rng, double due)
 {
-	struct idvec spare = { 0 };
-
-	for (uint32_t port = 0; port < fabric_ports(w->fabric); port++)
-		if (w->ports[port].far == PORT_NONE)
-			idvec_push(&spare, port);
-	rng_shuffle(rng, spare.at, spare.count);
-	while (spare.count > 1) {
-		uint32_t port = idvec_pop(&spare);
-		uint32_t mate = find_mate(w, port / w->degree, &spare);
-
-		if (mate == spare.count)
-			break;
-		wiring_connect(w, port, spare.at[mate], due);
-		spare.at[mate] = spare.at[spare.count - 1];
-		spare.count--;
-	}
-	free(spare.at);
+	wirer_fill(&(struct wirer){ .graph = &w->all,
+				    .rng = rng,
+				    .parallel = true,
+				    .link = fill_ports,
+				    .context = &(struct filling){ w, due } });
 }
 
-void wiring_distances(const struct wiring *w, uint32_t host, uint8_t *hops)
+void wiring_distances(struct wiring *w, uint32_t host, uint8_t *hops)
 {
-	uint16_t queue[WORKLOAD_MAX_HOSTS];
-	uint32_t count = 1;
-
-	memset(hops, UINT8_MAX, w->fabric->workload->hosts);
-	hops[host] = 0;
-	queue[0] = host;
-	for (uint32_t i = 0; i < count && hops[queue[i]] < PATH_MAX_CIRCUITS;
-	     i++) {
-		for (uint32_t port = port0(w, queue[i]);
-		     port < port0(w, queue[i] + 1); port++) {
-			const struct wired_port *p = &w->ports[port];
-
-			if (!p->lit || hops[p->peer] != UINT8_MAX)
-				continue;
-			hops[p->peer] = hops[queue[i]] + 1;
-			queue[count++] = p->peer;
-		}
-	}
+	ball_start(&w->ball, host);
+	ball_fill(&w->ball, &w->lit, PATH_MAX_CIRCUITS, w->lit.nodes);
+	for (uint32_t i = 0; i < w->lit.nodes; i++)
+		hops[i] = MIN(w->ball.distance[i], UINT8_MAX);
 }
 
 /* Wires all ports anew. Returns a score: the sum of distances and of free ports. */
 static uint64_t draw_graph(struct wiring *w, uint64_t seed)
 {
 	uint32_t hosts = w->fabric->workload->hosts;
-	uint8_t hops[WORKLOAD_MAX_HOSTS];
 	uint64_t score = 0;
 
 	for (uint32_t port = 0; port < fabric_ports(w->fabric); port++)
 		wiring_disconnect(w, port);
 	wiring_fill(w, &(struct rng){ seed }, 0);
-	while (wiring_light(w) != PORT_NONE)
-		;
-	for (uint32_t host = 0; host < MIN(hosts, EXPANDER_SAMPLE); host++) {
-		wiring_distances(w, host, hops);
-		for (uint32_t i = 0; i < hosts; i++)
-			score += hops[i];
-	}
+	wiring_stand(w);
+	for (uint32_t host = 0; host < MIN(hosts, EXPANDER_SAMPLE); host++)
+		score += ball_remoteness(&w->ball, &w->lit, host, hosts);
 	for (uint32_t port = 0; port < fabric_ports(w->fabric); port++)
 		score += w->ports[port].lit ? 0 : hosts;
 	return score;
@@ -176,5 +161,4 @@ void wiring_expander(struct wiring *w, struct rng *rng)
 		}
 	}
 	draw_graph(w, best);
-	w->fabric->circuit_changes = 0;
 }

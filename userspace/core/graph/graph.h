@@ -1,13 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* An undirected graph of bounded degree, for the baselines. */
-#ifndef RENET_SIM_BASELINES_GRAPH_H
-#define RENET_SIM_BASELINES_GRAPH_H
+/* A graph of bounded degree. Two nodes may have several links. */
+#ifndef RENET_CORE_GRAPH_GRAPH_H
+#define RENET_CORE_GRAPH_GRAPH_H
 
 #include <stdbool.h>
 
-#include "core/demand.h"
-#include "sim/cost.h"
-#include "common/rng.h"
+#include "common/util.h"
 
 struct graph {
 	uint32_t nodes;
@@ -16,8 +14,9 @@ struct graph {
 	uint32_t *ports; /* @degree neighbours for each node */
 };
 
-/* The degree is cut to what @nodes can use. */
 struct graph graph_make(uint32_t nodes, uint32_t degree);
+/* Adds nodes with no links, to make @nodes in all. */
+void graph_grow(struct graph *g, uint32_t nodes);
 void graph_destroy(struct graph *g);
 
 static inline uint32_t *graph_ports(const struct graph *g, uint32_t node)
@@ -25,16 +24,16 @@ static inline uint32_t *graph_ports(const struct graph *g, uint32_t node)
 	return &g->ports[(size_t)node * g->degree];
 }
 
+/* Half a link, which leads one way only. */
+static inline void graph_point(struct graph *g, uint32_t from, uint32_t to)
+{
+	graph_ports(g, from)[g->used[from]++] = to;
+}
+
 bool graph_linked(const struct graph *g, uint32_t a, uint32_t b);
-/* Both must have a free port, and no link to each other. */
+/* Both must have a free port. */
 void graph_link(struct graph *g, uint32_t a, uint32_t b);
 void graph_unlink(struct graph *g, uint32_t a, uint32_t b);
-/* Pairs free ports at random; returns how many found no match. */
-size_t graph_fill(struct graph *g, struct rng *rng);
 uint32_t graph_max_degree(const struct graph *g);
-
-/* Serves the pairs by shortest paths, or by the fixed network if none. */
-struct cost graph_serve(const struct graph *g, const struct demand_pair *pairs,
-			size_t count, const char *stage);
 
 #endif

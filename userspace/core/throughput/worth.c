@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A circuit's gain is the share of each second that it saves its two ends. Its
+ * worth is that gain times the time for which it will be both lit and of use.
+ * Flows that last, traffic that repeats and traffic that is announced each have
+ * a gain and a life of their own, and the three worths add up.
+ */
+#include "core/throughput/worth.h"
+
+#include <math.h>
+
+#include "core/throughput/demand.h"
+
+/* A burst that is this much longer than the last is no repeat of it. */
+#define OVERRUN 1.25
+
+static double rate_with(const struct traffic *t, double rate,
+			unsigned int lanes)
+{
+	/* A flow keeps to one way. */
+	return t->share + MIN(t->want, rate * MIN(lanes, t->flows));
+}
+
+/* By the logarithm, a pair that has little goes before one that has much. */
+static double lasting_gain(const struct traffic *t, double rate,
+			   unsigned int lane)
+{
+	if (t->flows <= lane)
+		return 0;
+	return log(rate_with(t, rate, lane + 1) / rate_with(t, rate, lane));
+}
+
+/* Sending @ports' worth takes 1/(lane + 2) of the time, and not 1/(lane + 1). */
+static double mean_gain(double ports, double flows, unsigned int lane)
+{
+	return ports * MIN(MAX(MAX(flows, 1) - lane, 0), 1) / (lane + 1) /
+	       (lane + 2);
+}
+
+static double repeating_gain(const struct traffic *t, double rate,
+			     unsigned int lane)
+{
+	double ports = traffic_mean(t) / rate;
+
+	return mean_gain(ports, t->width, lane);
+}
+
+static double announced_gain(const struct pair_orders *o, int i, double rate,
+			     unsigned int lane)
+{
+	return mean_gain(o->rate[i] / rate, o->flows[i] ?: NET_MAX_LANES, lane);
+}
+
+/* What is left after the @dark, on average, of a life that is only a guess. */
+static double outlasting(double life, double dark)
+{
+	return life ? life * exp(-dark / life) : 0;
+}
+
+/*
+ * A burst is taken to repeat the pair's last one. Failing that, it will send as
+ * much again as it has so far, and what a lasting flow usually does besides.
+ */
+static double lasting_life(const struct planner *p, const struct traffic *t,
+			   double rate, unsigned int lane, double dark)
+{
+	double left = t->sent + p->usual_burst * rate * t->flows;
+
+	rate *= lane + 1;
+	if (dark && t->sent < OVERRUN * t->last_sent)
+		return MIN(MAX((t->last_sent - t->sent) / rate - dark, 0),
+			   memory_time(p));
+	left = MAX(left, t->last_sent - t->sent);
+	return outlasting(MIN(left / rate, memory_time(p)), dark);
+}
+
+double lane_worth(const struct planner *p, const struct host_pair *pair,
+		  unsigned int lane)
+{
+	double dark = lane < pair->lanes ? 0 : p->net->dark_time;
+	double rate = lane_rate(p, pair), worth = 0;
+
+	for (int i = 0; i < 2; i++) {
+		const struct traffic *t = &pair->from[i];
+
+		if (t->flows > lane)
+			worth += lasting_gain(t, rate, lane) *
+				 lasting_life(p, t, rate, lane, dark);
+		worth += repeating_gain(t, rate, lane) *
+			 outlasting(t->span, dark);
+		worth += announced_gain(&pair->orders, i, rate, lane) *
+			 memory_time(p);
+	}
+	return worth;
+}
+
+bool lane_is_used(const struct planner *p, const struct host_pair *pair,
+		  unsigned int lane)
+{
+	double rate = lane_rate(p, pair), gain = 0;
+
+	for (int i = 0; i < 2; i++) {
+		if (announced_gain(&pair->orders, i, rate, lane))
+			return true;
+		gain += lasting_gain(&pair->from[i], rate, lane) +
+			repeating_gain(&pair->from[i], rate, lane);
+	}
+	return gain >= LEAST_GAIN;
+}
+
+double lane_expected(const struct planner *p, const struct host_pair *pair,
+		     unsigned int lane)
+{
+	double rate = lane_rate(p, pair), sum = 0;
+
+	for (int i = 0; i < 2; i++) {
+		const struct traffic *t = &pair->from[i];
+		double mean = MAX(traffic_mean(t), pair->orders.rate[i]);
+
+		sum += t->flows > lane ? rate : MIN(mean / (lane + 1), rate);
+	}
+	return sum;
+}
