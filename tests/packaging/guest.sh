@@ -60,9 +60,9 @@ stock_kernel() {
 		sed '1i groups:\n- name: manual\n  rules:' >"$TMP/rules"
 	assert_match "$("$CACHE/prometheus/usr/bin/promtool" check rules --lint=none "$TMP/rules")" \
 		'SUCCESS: [1-9]'
-	# Those of links and ways need circuit ports; tests/net/ways.test.sh has them.
+	# These need circuit ports; ways.test.sh and views.test.sh in tests/net have them.
 	while read -r name; do
-		[[ $name != renet_link_* && $name != renet_way_* ]] || continue
+		[[ ! $name =~ ^renet_(link_|way_|network_gain|network_bad_port) ]] || continue
 		grep -q "^${name//NAME/[a-z_]*}[ {]" "$TMP/metrics1" ||
 			fail "the manual has $name, but the coordinator does not"
 	done < <(grep -o 'renet_[a-zA-Z_]*' "$ROOT/Documentation/metrics.rst")
