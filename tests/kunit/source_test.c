@@ -184,6 +184,28 @@ static void large_datagram_is_fragmented_for_the_link(struct kunit *test)
 				LINK_MTU);
 }
 
+/* As newer kernels send a reset, or an acknowledgement in TIME_WAIT. */
+static void reply_that_borrows_a_socket_is_left(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+	struct socket *sock;
+	struct sk_buff *skb;
+
+	KUNIT_ASSERT_EQ(test,
+			sock_create_kern(&init_net, rig->family, SOCK_STREAM,
+					 IPPROTO_TCP, &sock),
+			0);
+	skb = PACKET(rig, .src = SELF, .protocol = IPPROTO_TCP);
+	tcp_hdr(skb)->rst = 1;
+	sock_hold(sock->sk);
+	skb->sk = sock->sk;
+	skb->destructor = sock_edemux;
+	rig_send(rig, skb, TARGET);
+	sock_release(sock);
+	RIG_EXPECT_SENT(rig, 0, 1);
+	KUNIT_EXPECT_EQ(test, rig_count(rig, RENET_SOURCE_EXEMPT), 1);
+}
+
 static unsigned int count_and_drop_port_9(void *priv, struct sk_buff *skb,
 					  const struct nf_hook_state *state)
 {
@@ -232,6 +254,7 @@ static struct kunit_case source_cases[] = {
 	RIG_CASE(only_the_named_devices_are_the_fixed_network),
 	RIG_CASE(oversize_packet_takes_the_fixed_network),
 	RIG_CASE(large_datagram_is_fragmented_for_the_link),
+	RIG_CASE(reply_that_borrows_a_socket_is_left),
 	RIG_CASE(later_hook_sees_a_steered_packet_once),
 	{}
 };

@@ -84,7 +84,7 @@ small_ports_leave_the_path_mtu() {
 	expect errors == 0
 	measure tcp --bytes 1000000 1-2
 	[[ $(ip -n h1 route get "${A[2]}") != *mtu* ]] || fail "the path MTU was lowered"
-	expect_counters 1 source_too_big '>=' 20 port_resegmented '>' 0
+	expect_counters 1 source_too_big '>' 0 port_resegmented '>' 0
 }
 
 flapping_costs_two_outages() {

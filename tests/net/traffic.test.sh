@@ -107,6 +107,24 @@ port_queue_stays_behind() {
 	[[ $(dmesg) != *"received packet on queue"* ]] || fail "the kernel warned"
 }
 
+# Two CPUs send to one host for five seconds, which is 50 report intervals.
+reports_hold_all_cpus() {
+	local cpu senders=() start
+
+	hosts_up 2
+	ctl 1 configure --network "$NETWORK"
+	nsenter --net=/run/netns/h1 renetctl monitor --local >/dev/null &
+	pause 5
+	start=${EPOCHREALTIME/./}
+	for cpu in 0 1; do
+		taskset -c $cpu traffic udp --interval 20000 --duration 15000 --wait 0 1-2 &
+		senders+=($!)
+	done
+	wait "${senders[@]}"
+	expect_counters 1 reports_sent '>' 10 \
+		reports_sent '<' $(((${EPOCHREALTIME/./} - start) * 11 / 1000000))
+}
+
 extracase thin_streams_count_by_their_rate 4
 extracase thin_streams_count_by_their_rate 6
 testcase stateful_router 4 invalid
@@ -127,3 +145,6 @@ extracase numbered_tunnel 4 esp
 extracase numbered_tunnel 6 esp
 extracase numbered_tunnel 4 plain
 extracase port_queue_stays_behind
+
+guests debug
+extracase reports_hold_all_cpus
