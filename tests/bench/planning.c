@@ -75,7 +75,7 @@ static void measure(const struct demand *d)
 			(struct renet_key){ 0, HOSTS });
 	for (uint32_t host = 0; host < HOSTS; host++)
 		net_set_rates(net, net_join(net, (struct renet_key){ 0, host }),
-			      (struct net_rates){ RATE, RATE });
+			      (struct net_rates){ .port = RATE, .fixed = RATE });
 	net_set_dark_time(net, 0.12);
 	for (unsigned int round = 0; round < ROUNDS; round++) {
 		report(net, d, round);

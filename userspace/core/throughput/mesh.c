@@ -148,17 +148,20 @@ static void cross(struct graph *g, uint32_t a, uint32_t b, uint32_t c,
 	graph_link(g, b, d);
 }
 
-/* Tries the pair's last circuit in a swap with another, and keeps what gains. */
-static bool try_swap(struct planner *p, const struct host_pair *pair)
+/* Finds a circuit, @h[2] to @h[3], that @h[0] to @h[1] might be swapped with. */
+static bool draw_partner(struct planner *p, uint32_t *h)
 {
-	uint32_t h[4] = { pair->end[0], pair->end[1] };
-	uint64_t before, after;
-	int draws = DRAWS;
+	for (int i = 0; i < DRAWS; i++)
+		if (draw_circuit(p, h[0], h[1], &h[2]) &&
+		    !graph_linked(&p->wiring, h[0], h[2]))
+			return true;
+	return false;
+}
 
-	while (!draw_circuit(p, h[0], h[1], &h[2]) ||
-	       graph_linked(&p->wiring, h[0], h[2]))
-		if (!--draws)
-			return false;
+static bool swap_if_shorter(struct planner *p, const uint32_t *h)
+{
+	uint64_t before, after;
+
 	before = remoteness(p, h);
 	cross(&p->wiring, h[0], h[1], h[2], h[3]);
 	after = remoteness(p, h);
@@ -172,26 +175,32 @@ static bool try_swap(struct planner *p, const struct host_pair *pair)
 	return true;
 }
 
-static void review(struct planner *p)
+/* While traffic holds all the other circuits, a doubt is kept for later. */
+static void review_pair(struct planner *p, uint32_t number, int *swaps)
 {
-	unsigned int left = SWAPS_PER_ROUND;
+	while (p->pairs[number].doubts && is_loose(&p->pairs[number])) {
+		uint32_t h[4] = { p->pairs[number].end[0],
+				  p->pairs[number].end[1] };
 
-	for (uint32_t i = 0; i < p->pool.used; i++) {
-		if (p->pairs[i].end[0] == NODE_NONE)
-			continue;
-		while (p->pairs[i].doubts && is_loose(&p->pairs[i])) {
-			if (!left-- || !paper_may_change(p)) {
-				p->net->unsteady = true;
-				return;
-			}
-			if (!try_swap(p, &p->pairs[i]))
-				p->pairs[i].doubts--;
+		if (!draw_partner(p, h))
+			return;
+		if (--*swaps < 0) {
+			p->net->unsteady = true;
+			return;
 		}
+		if (!swap_if_shorter(p, h))
+			p->pairs[number].doubts--;
+		else if (p->pairs[number].wanted <= 1)
+			p->pairs[number].doubts = 0;
 	}
 }
 
 void mesh_weave(struct planner *p)
 {
+	int swaps = SWAPS_PER_ROUND;
+
 	light_spare_ports(p);
-	review(p);
+	for (uint32_t i = 0; i < p->pool.used && swaps >= 0; i++)
+		if (p->pairs[i].end[0] != NODE_NONE)
+			review_pair(p, i, &swaps);
 }

@@ -14,8 +14,8 @@
 #include "core/throughput/routes.h"
 #include "ways.h"
 
-/* The busiest directions that are placed. It bounds a round's work. */
-#define MAX_PLACED 8192
+/* This bounds a round's work. The busiest pairs are placed first. */
+#define MAX_STEPS 200000
 /* A path that forks is followed in parts down to this share of it. */
 #define LEAST_PART 0.2F
 /* A weight that has moved less is not worth a message. */
@@ -342,15 +342,16 @@ static void list_placed(struct placement *s)
 {
 	struct planner *p = s->p;
 
-	s->placed = xcalloc(MIN(2 * p->ranked.count, MAX_PLACED),
+	s->placed = xcalloc(2 * (size_t)p->ranked.count,
 			    sizeof(*s->placed));
 	for (uint32_t i = 0; i < 2 * p->ranked.count; i++) {
 		struct host_pair *pair = &p->pairs[p->ranked.at[i / 2]];
 		struct traffic *t = &pair->from[i % 2];
+		bool full = s->step_pool.used >= MAX_STEPS;
 
-		if (s->count == MAX_PLACED || !t->flows)
+		if (full || !t->flows)
 			withdraw(p, t, pair->end[i % 2]);
-		if (s->count < MAX_PLACED && t->load)
+		if (!full && t->load)
 			add_placed(s, t, pair->end[i % 2], pair->end[!(i % 2)]);
 	}
 }
