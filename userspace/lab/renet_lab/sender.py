@@ -2,6 +2,9 @@
 """Sends a workload's flows between the hosts of a lab, each over a TCP connection of its own.
 
 One process holds the sockets of all hosts, so that every time is read from one clock.
+
+A real job has its connections open before it needs them. So while a pair has flows to come that
+wait for others, each flow that begins opens the connection of a later one.
 """
 import contextlib
 import ctypes
@@ -12,6 +15,7 @@ import resource
 import select
 import socket
 import time
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import partial
 from typing import Callable, Optional, Sequence
@@ -36,15 +40,16 @@ class Scale:
     time: float = 1
 
 
-@dataclass
-class Transfer:
-    step: int
+@dataclass(eq=False)
+class Connection:
+    pair: tuple[int, int]
     source: socket.socket
-    size: int
-    unsent: int
-    unread: int
-    read_at: float
     sink: Optional[socket.socket] = None
+    step: Optional[int] = None  # None while it is a spare
+    size: int = 0
+    unsent: int = 0
+    unread: int = 0
+    read_at: float = 0
 
 
 class Sender:
@@ -61,8 +66,12 @@ class Sender:
         self._handlers: dict[int, Callable[[], None]] = {}
         self._namespaces: list[int] = []
         self._addresses: list[tuple[str, int]] = []
-        self._active: dict[int, Transfer] = {}
-        self._expected: dict[tuple[int, tuple[str, int]], Transfer] = {}
+        self._open: set[Connection] = set()
+        self._under_way = 0
+        # By pair: the flows that wait for others and have not begun, and connections for them.
+        self._awaited = Counter((flow.src, flow.dst) for flow in workload.flows if flow.need)
+        self._spares: dict[tuple[int, int], list[Connection]] = defaultdict(list)
+        self._expected: dict[tuple[int, tuple[str, int]], Connection] = {}
         self._began = 0.0
 
     def _now(self) -> float:
@@ -89,77 +98,98 @@ class Sender:
         self._addresses.append(listener.getsockname())
         self._watch(listener, select.EPOLLIN, partial(self._accept, host, listener))
 
+    def _connect(self, pair: tuple[int, int]) -> Connection:
+        connection = Connection(pair, self._socket(pair[0]))
+        self._open.add(connection)
+        connection.source.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._watch(connection.source, 0, partial(self._guard, self._write, connection))
+        with contextlib.suppress(BlockingIOError):
+            connection.source.connect(self._addresses[pair[1]])
+        self._expected[pair[1], connection.source.getsockname()] = connection
+        return connection
+
     def _start(self, number: int) -> None:
         step = self._steps[number]
-        size = max(round(step.bytes * self._scale.bytes), 1)
-        source = self._socket(step.src)
-        transfer = self._active[number] = Transfer(number, source, size, size, size, self._now())
-        source.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._watch(source, select.EPOLLOUT, partial(self._guard, self._write, transfer))
-        code = source.connect_ex(self._addresses[step.dst])
-        if code in (0, errno.EINPROGRESS):
-            self._expected[step.dst, source.getsockname()] = transfer
-        else:
-            self._fail(transfer, os.strerror(code))
+        pair = step.src, step.dst
+        spares = self._spares[pair]
+        connection = spares.pop(0) if spares else self._connect(pair)
+        connection.step, connection.read_at = number, self._now()
+        connection.size = max(round(step.bytes * self._scale.bytes), 1)
+        connection.unsent = connection.unread = connection.size
+        self._under_way += 1
+        self._set_wake(connection)
+        self._poller.modify(connection.source, select.EPOLLOUT)
+        self._awaited[pair] -= step.need > 0
+        if self._awaited[pair] > len(spares):
+            spares.append(self._connect(pair))
 
     def _accept(self, host: int, listener: socket.socket) -> None:
         sink, peer = listener.accept()
-        transfer = self._expected.pop((host, peer), None)
-        if not transfer or transfer.step not in self._active:
+        connection = self._expected.pop((host, peer), None)
+        if connection is None or connection not in self._open:
             sink.close()
             return
-        transfer.sink = sink
+        connection.sink = sink
         sink.setblocking(False)
-        sink.setsockopt(socket.SOL_SOCKET, socket.SO_RCVLOWAT, min(transfer.unread, WAKE_BYTES))
-        self._watch(sink, select.EPOLLIN, partial(self._guard, self._read, transfer))
+        self._set_wake(connection)
+        self._watch(sink, select.EPOLLIN, partial(self._guard, self._read, connection))
 
-    def _guard(self, action: Callable[[Transfer], None], transfer: Transfer) -> None:
+    @staticmethod
+    def _set_wake(connection: Connection) -> None:
+        if connection.sink and connection.unread:
+            connection.sink.setsockopt(socket.SOL_SOCKET, socket.SO_RCVLOWAT,
+                                       min(connection.unread, WAKE_BYTES))
+
+    def _guard(self, action: Callable[[Connection], None], connection: Connection) -> None:
         try:
-            action(transfer)
+            action(connection)
         except BlockingIOError:
             pass
         except OSError as error:
-            self._fail(transfer, error.strerror)
+            self._fail(connection, error.strerror)
 
-    def _write(self, transfer: Transfer) -> None:
-        """With all sent, only an error wakes it, which sending nothing then reports."""
-        transfer.unsent -= transfer.source.send(self._buffer[:transfer.unsent])
-        if not transfer.unsent:
-            self._poller.modify(transfer.source, 0)
+    def _write(self, connection: Connection) -> None:
+        """With nothing to send, only an error wakes it, which sending nothing then reports."""
+        connection.unsent -= connection.source.send(self._buffer[:connection.unsent])
+        if not connection.unsent:
+            self._poller.modify(connection.source, 0)
 
-    def _read(self, transfer: Transfer) -> None:
-        if not transfer.sink:
-            return
-        got, now = transfer.sink.recv_into(self._buffer, CHUNK, socket.MSG_TRUNC), self._now()
-        if not got:
+    def _read(self, connection: Connection) -> None:
+        got = connection.sink and connection.sink.recv_into(self._buffer, CHUNK, socket.MSG_TRUNC)
+        if not got or connection.step is None:
             raise OSError(errno.EPIPE, "the connection was closed")
+        now = self._now()
         self.payload += got
-        self.arrivals.append((transfer.read_at, now,
-                              self._steps[transfer.step].bytes * got / transfer.size))
-        transfer.unread -= got
-        transfer.read_at = now
-        if not transfer.unread:
-            self._close(transfer)
-            self.schedule.end(transfer.step, now)
-        elif transfer.unread < WAKE_BYTES:
-            transfer.sink.setsockopt(socket.SOL_SOCKET, socket.SO_RCVLOWAT, transfer.unread)
+        self.arrivals.append((connection.read_at, now,
+                              self._steps[connection.step].bytes * got / connection.size))
+        connection.unread -= got
+        connection.read_at = now
+        if not connection.unread:
+            self._close(connection)
+            self.schedule.end(connection.step, now)
+        elif connection.unread < WAKE_BYTES:
+            self._set_wake(connection)
 
-    def _fail(self, transfer: Transfer, why: str) -> None:
-        step = self._steps[transfer.step]
-        self.failures.append(f"flow {step.flow}, from {self._hosts[step.src].name} "
-                             f"to {self._hosts[step.dst].name}: {why}")
-        self._close(transfer)
+    def _fail(self, connection: Connection, why: str) -> None:
+        if connection.step is None:
+            self._spares[connection.pair].remove(connection)
+        else:
+            source, sink = (self._hosts[host].name for host in connection.pair)
+            self.failures.append(f"flow {self._steps[connection.step].flow}, "
+                                 f"from {source} to {sink}: {why}")
+        self._close(connection)
 
-    def _close(self, transfer: Transfer) -> None:
-        del self._active[transfer.step]
-        for sock in transfer.source, transfer.sink:
+    def _close(self, connection: Connection) -> None:
+        self._open.remove(connection)
+        self._under_way -= connection.step is not None
+        for sock in connection.source, connection.sink:
             if sock:
                 self._handlers.pop(sock.fileno(), None)
                 sock.close()
 
     def _close_all(self) -> None:
-        for transfer in list(self._active.values()):
-            self._close(transfer)
+        for connection in list(self._open):
+            self._close(connection)
         self._poller.close()
 
     def _loop(self, until: float, tick: Callable[[float], None]) -> None:
@@ -167,7 +197,7 @@ class Sender:
         while (now := self._now()) < until:
             for number in self.schedule.take(now):
                 self._start(number)
-            if not self._active and self.schedule.next_time() == math.inf:
+            if not self._under_way and self.schedule.next_time() == math.inf:
                 return
             tick(now)
             wait = (min(self.schedule.next_time(), until) - self._now()) * self._scale.time
@@ -190,5 +220,5 @@ class Sender:
                     self._listen(host, stack)
                 self._loop(until, tick)
             except OSError as error:
-                raise LabError(f"cannot go on with {len(self._active)} flows under way: "
+                raise LabError(f"cannot go on with {self._under_way} flows under way: "
                                f"{error.strerror}") from error
