@@ -12,7 +12,7 @@
 #define MARK "RANK"
 #define RANKS 4
 
-static char folder[] = "/tmp/renet-fuzz-XXXXXX";
+static char folder[32];
 
 static const char *path_of(unsigned int rank)
 {
@@ -29,10 +29,11 @@ static void remove_folder(void)
 
 static void make_folder(void)
 {
-	static bool made;
+	const char *made;
 
-	if (made)
+	if (*folder)
 		return;
+	snprintf(folder, sizeof(folder), "/tmp/renet-fuzz-XXXXXX");
 	made = mkdtemp(folder);
 	assert(made);
 	atexit(remove_folder);

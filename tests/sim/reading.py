@@ -39,8 +39,8 @@ class Case(unittest.TestCase):
         return [(round(s["delay"], 9), got["hosts"][s["src"]], got["hosts"][s["dst"]], s["bytes"])
                 for s in got["steps"] if "flow" in s]
 
-    def takes(self, seconds, text="", path="-", warning=None):
-        got = self.json_of("flowsim", text, HARDWARE, path, warning)
+    def takes(self, seconds, text="", path="-", flags=()):
+        got = self.json_of("flowsim", text, [*HARDWARE, *flags], path, None)
         self.assertAlmostEqual(got["makespan"], seconds, delta=1e-6)
         return got
 

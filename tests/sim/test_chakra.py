@@ -111,6 +111,12 @@ class Chakra(Case):
             with self.subTest(words):
                 self.refused(words, path=self.write(fine, nodes))
 
+    def test_collectives_in_opposite_orders_are_a_cycle(self):
+        def both(first, second):
+            return (collective(ALL_REDUCE, 99, 1, pg_name=first) +
+                    collective(ALL_REDUCE, 99, 2, pg_name=second, data=[1]))
+        self.refused("a cycle: node ", path=self.write(both(b"a", b"b"), *[both(b"b", b"a")] * 39))
+
     def test_too_many_flows_are_refused_before_they_are_made(self):
         nodes = b"".join(collective(ALL_REDUCE, GB, i) for i in range(300))
         self.refused("come to more than 50000000 flows", path=self.write(*[nodes] * 300))

@@ -41,6 +41,9 @@ class Tables(Case):
         self.assertEqual(self.second("0 a b 1\n2 b c 3\n", "--columns", "time_us,src,dst,size_mb"),
                          (2e-6, 3e6))
 
+    def test_columns_can_make_a_job(self):
+        self.takes(2, "a,,1,2,1\nb,a,2,3,1\n", flags=("--columns", "id,after,src,dst,size_gb"))
+
     def test_a_row_gives_units(self):
         for units in "ms,,,MB", "[ms],-,-,[MB]", "msec,name,name,Mbyte":
             with self.subTest(units):
@@ -59,7 +62,8 @@ class Tables(Case):
     def test_decimal_commas_and_groups_of_digits(self):
         for cells, expected in [(("0,25", "1.500"), (0.25, 1500)), (("1,5e3", "2"), (1500, 2)),
                                 (("1.234,5", "1 000 000"), (1234.5, 1e6)),
-                                (("1,234.5", "1,500"), (1234.5, 1500)), (("2", "1'500"), (2, 1500))]:
+                                (("1,234.5", "1,500"), (1234.5, 1500)),
+                                (("2", "1'500"), (2, 1500))]:
             with self.subTest(cells):
                 self.assertEqual(self.second(two_flows(("time", "bytes"), "01", cells, ";")),
                                  expected)
@@ -77,6 +81,7 @@ class Tables(Case):
         for heading, cells, flags, warning in [
                 (("time", "size_Mb"), "12", (), "may mean bits"),
                 (("time_ticks", "bytes"), "12", (), '"time_ticks" is not taken for the time'),
+                (("seconds", "bytes"), "12", (), "choose it with --time"),
                 (("time (cycles)", "bytes"), "12", ("--time", "1"), "read as seconds"),
                 (("time", "bytes"), ("1,500", "2"), (), "may separate thousands")]:
             with self.subTest(warning):

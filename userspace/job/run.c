@@ -206,6 +206,11 @@ static void explain(const struct job_run *r, struct job_block *block)
 	for (s = 0; s < job->count && cause[at]; s++)
 		at = cause[at] - 1;
 	*block = (struct job_block){ .cycle = cause[at] };
+	/* Readers add the steps that their file names before any others. */
+	for (uint32_t i = 0, on = at; block->cycle && i < job->count; i++) {
+		on = cause[on] - 1;
+		at = MIN(at, on);
+	}
 	s = at;
 	do {
 		if (block->length < ARRAY_SIZE(block->chain))

@@ -64,7 +64,9 @@ static const struct role_names {
 			  { WORDS("time", "timestamp", "ts", "frametimeepoch",
 				  "frametimerelative"),
 			    UNITS },
-			  { WORDS("t", "begin", "datetime", "epoch", "unixtime"),
+			  { WORDS("t", "begin", "begintime", "flowstart",
+				  "timestart", "startts", "starttimestamp",
+				  "datetime", "epoch", "unixtime"),
 			    WORDS("") } } },
 	[ROLE_REPLY] = { "reply",
 			 NULL,
@@ -131,14 +133,14 @@ static bool says_bytes(struct field unit)
 	return unit.len > 1 && strchr("bBeEtTsS", unit.text[unit.len - 1]);
 }
 
-static bool is_named_with_unit(struct field f, enum role role,
+static bool is_named_with_unit(struct field f, enum role which,
 			       const struct naming *n, struct heading *h)
 {
-	enum quantity quantity = role == ROLE_TIME ? QUANTITY_TIME :
-						     QUANTITY_SIZE;
+	enum quantity quantity = which == ROLE_TIME ? QUANTITY_TIME :
+						      QUANTITY_SIZE;
 	char name[NAME_SIZE + sizeof("bytes")];
 
-	if (role != ROLE_TIME && role != ROLE_SIZE)
+	if (which != ROLE_TIME && which != ROLE_SIZE)
 		return false;
 	for (size_t at = 0; heading_next(quantity, f, &at, h);) {
 		/* "tps" and "sizeg" hold no unit. */
@@ -148,7 +150,7 @@ static bool is_named_with_unit(struct field f, enum role role,
 		if (has_naming(name, n))
 			return true;
 		memcpy(name + strlen(name), "bytes", sizeof("bytes"));
-		if (role == ROLE_SIZE && says_bytes(h->unit) &&
+		if (which == ROLE_SIZE && says_bytes(h->unit) &&
 		    has_naming(name, n))
 			return true;
 	}
@@ -173,27 +175,22 @@ static unsigned int match_role(const struct row *row, enum role role,
 	return m->count;
 }
 
-static bool names_any(struct field f, enum role first, enum role end)
+bool column_has_role(struct field f, enum role which)
 {
 	struct heading h;
 
-	for (enum role role = first; role < end; role++)
-		for (const struct naming *n = roles[role].namings; n->words;
-		     n++)
-			if (is_named(f, n) ||
-			    is_named_with_unit(f, role, n, &h))
-				return true;
+	for (const struct naming *n = roles[which].namings; n->words; n++)
+		if (is_named(f, n) || is_named_with_unit(f, which, n, &h))
+			return true;
 	return false;
 }
 
 bool column_is_known(struct field f)
 {
-	return names_any(f, 0, ROLE_ID);
-}
-
-bool column_is_of_job(struct field f)
-{
-	return names_any(f, ROLE_ID, NR_ROLES);
+	for (enum role role = 0; role < ROLE_ID; role++)
+		if (column_has_role(f, role))
+			return true;
+	return false;
 }
 
 static bool is_position(const char *choice)
@@ -297,13 +294,13 @@ static int detect(struct columns *c, const struct row *names, enum role role,
 	return m.count || role > ROLE_DST ? 0 : guess_end(c, names, role, err);
 }
 
-/* Whether @f is a name of @role and then more, as "time (ticks)" is. */
-static bool extends_name(struct field f, enum role role, struct field *rest)
+/* Whether @f is a name of @which and then more, as "time (ticks)" is. */
+static bool extends_name(struct field f, enum role which, struct field *rest)
 {
 	for (size_t cut = MIN(f.len, NAME_SIZE); cut-- > 2;) {
 		*rest = (struct field){ f.text + cut, f.len - cut };
 		if (strchr(" _([/", *rest->text) &&
-		    names_any((struct field){ f.text, cut }, role, role + 1))
+		    column_has_role((struct field){ f.text, cut }, which))
 			return true;
 	}
 	return false;
@@ -321,56 +318,65 @@ static bool is_foreign_unit(struct field f)
 	       memchr(f.text, '[', f.len);
 }
 
-void column_read_unit(struct notation *notation, struct field f, enum role role)
+void column_read_unit(struct notation *notation, struct field f,
+		      enum role which)
 {
 	struct field rest;
 	struct heading h;
 
-	for (const struct naming *n = roles[role].namings; n->words; n++) {
-		if (is_named_with_unit(f, role, n, &h)) {
+	for (const struct naming *n = roles[which].namings; n->words; n++) {
+		if (is_named_with_unit(f, which, n, &h)) {
 			notation_set_unit(notation, h.unit);
 			return;
 		}
 	}
-	if (!notation_set_heading(notation, f) &&
-	    !names_any(f, role, role + 1) && extends_name(f, role, &rest) &&
-	    is_foreign_unit(rest))
+	if (!notation_set_heading(notation, f) && !column_has_role(f, which) &&
+	    extends_name(f, which, &rest) && is_foreign_unit(rest))
 		error_set(
 			&notation->doubt, 0,
 			"the unit of \"%.*s\" is not known, so it is read as %s",
 			field_shown(f), f.text,
-			role == ROLE_TIME ? "seconds" : "bytes");
+			which == ROLE_TIME ? "seconds" : "bytes");
 }
 
-/* Says so if a column would have had @role, but for its unit. */
+/* Says so if a column might have had the role, but for its name. */
 static void doubt_absence(struct notation *notation, const struct row *names,
-			  enum role role)
+			  enum role which)
 {
+	struct notation probe = notation_of(notation->quantity);
 	struct field rest;
 
-	for (unsigned int i = names->filled; i--;)
-		if (extends_name(names->fields[i], role, &rest))
-			error_set(
-				&notation->doubt, 0,
-				"\"%.*s\" is not taken for the %s, because it ends in no known unit; rename it, as in %s, or choose it with %s",
-				field_shown(names->fields[i]),
-				names->fields[i].text, roles[role].noun,
-				role == ROLE_TIME ? "time_ms" : "size_kb",
-				roles[role].flag);
+	for (unsigned int i = names->filled; i--;) {
+		struct field f = names->fields[i];
+		const char *cause;
+
+		if (extends_name(f, which, &rest))
+			cause = "it ends in no known unit";
+		else if (notation_set_heading(&probe, f))
+			cause = "it may measure something else";
+		else
+			continue;
+		error_set(
+			&notation->doubt, 0,
+			"\"%.*s\" is not taken for the %s, because %s; rename it, as in %s, or choose it with %s",
+			field_shown(f), f.text, roles[which].noun, cause,
+			which == ROLE_TIME ? "time_ms" : "size_kb",
+			roles[which].flag);
+	}
 }
 
 static struct notation notation_for(const struct columns *c,
-				    const struct row *names, enum role role,
+				    const struct row *names, enum role which,
 				    bool needed)
 {
 	struct notation n =
-		notation_of(role == ROLE_TIME ? QUANTITY_TIME : QUANTITY_SIZE);
-	int at = c->at[role];
+		notation_of(which == ROLE_TIME ? QUANTITY_TIME : QUANTITY_SIZE);
+	int at = c->at[which];
 
 	if (names && at == COLUMN_NONE && needed)
-		doubt_absence(&n, names, role);
+		doubt_absence(&n, names, which);
 	else if (names && at != COLUMN_NONE && at < (int)names->filled)
-		column_read_unit(&n, names->fields[at], role);
+		column_read_unit(&n, names->fields[at], which);
 	return n;
 }
 

@@ -32,13 +32,12 @@ struct columns {
 
 /* Whether @row names two roles, or a column of @options. */
 bool columns_named(const struct row *row, const struct trace_options *options);
-/* Whether @f is the name of a role. */
+/* Whether @f is the name of that role, or of any that is not a job's. */
+bool column_has_role(struct field f, enum role which);
 bool column_is_known(struct field f);
-/* Whether @f is the name of a column that only a job has. */
-bool column_is_of_job(struct field f);
 /* Sets the unit that the heading @f gives a size or a time, or doubts it. */
 void column_read_unit(struct notation *notation, struct field f,
-		      enum role role);
+		      enum role which);
 /* @names is NULL if there are none; -ENOMSG if they are needed. */
 int columns_choose(struct columns *c, const struct row *names,
 		   unsigned int count, const struct trace_options *options,

@@ -59,6 +59,16 @@ static bool ends_field(const char *p, const char *end, char delimiter)
 	return *p == delimiter || (delimiter == ' ' && padding(p, end, ' '));
 }
 
+static char *field_end(char *p, const char *end, char delimiter)
+{
+	/* Most bytes are digits, letters or points, and need one comparison. */
+	while (p < end &&
+	       ((signed char)*p > ',' ? *p != delimiter :
+					!ends_field(p, end, delimiter)))
+		p++;
+	return p;
+}
+
 static bool take_quoted(struct splitter *s, struct field *f)
 {
 	s->pos = unquote(s->pos, s->end, f);
@@ -87,12 +97,8 @@ bool splitter_next(struct splitter *s, struct field *f)
 		if (!take_quoted(s, f))
 			return false;
 	} else {
-		char *p = start;
-
-		while (p < s->end && !ends_field(p, s->end, s->delimiter))
-			p++;
-		*f = trim(start, p);
-		s->pos = p;
+		s->pos = field_end(start, s->end, s->delimiter);
+		*f = trim(start, s->pos);
 	}
 	if (s->pos == s->end)
 		s->pos = NULL;

@@ -170,7 +170,7 @@ static void add_job_keys(struct loader *l, json_t *first)
 		json_decref(other);
 	}
 	json_object_foreach(keys, key, value)
-		waits |= column_is_of_job(field_of_text(key));
+		waits |= column_has_role(field_of_text(key), ROLE_AFTER);
 	if (waits)
 		json_object_update_missing(first, keys);
 	json_decref(keys);

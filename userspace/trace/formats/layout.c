@@ -221,8 +221,10 @@ static void find_rows(struct detector *d)
 
 static bool is_chosen(struct field f, const struct trace_options *o)
 {
-	const char *const choices[] = { "-",	"weight",  "packets", o->src,
-					o->dst, o->weight, o->size,   o->time };
+	const char *const choices[] = { "-",	     "id",     "after",
+					"iteration", "weight", "packets",
+					o->src,	     o->dst,   o->weight,
+					o->size,     o->time };
 
 	for (size_t i = 0; i < ARRAY_SIZE(choices); i++)
 		if (choices[i] && field_is(f, choices[i]))
@@ -235,7 +237,6 @@ static int check_names(struct loader *l, const struct row *names,
 {
 	for (unsigned int i = 0; i < names->count; i++)
 		if (!column_is_known(names->fields[i]) &&
-		    !column_is_of_job(names->fields[i]) &&
 		    !is_chosen(names->fields[i], l->options))
 			return error_set(
 				l->err, EINVAL,
