@@ -9,6 +9,7 @@ flowsim-check: $(B)/renetctl $(B)/flowsim/paths
 	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_policy.py
 	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_policy_end.py
 	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_job.py
+	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_multipath.py
 	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_report.py
 
 CHECKS += flowsim-check

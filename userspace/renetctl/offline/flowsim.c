@@ -190,7 +190,7 @@ static const struct flag flags[] = {
 	  "of each circuit, and of the fixed network (0)" },
 	{ "relay-rate", "RATE", "the most that a host relays; 0 is nothing" },
 	{ "multipath", NULL, "let a flow use several ways, by Multipath TCP" },
-	{ "round-trip", "MS", "with it, the time between subflows' joining" },
+	{ "round-trip", "MS", "with it: subflows join after four of these" },
 	{ "hosts", "N", "all hosts, if some have no flow in the trace" },
 	{ "policy", "NAME", "a policy (throughput), or one of the baselines" },
 	{ "circuits", "FILE", "the wiring of --policy static" },

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/joining.h"
+
 /* A connection does not split less than a segment. */
 #define SEGMENT_BYTES 1448
 /* What the network stacks of two hosts add to a round trip, in seconds. */
@@ -13,10 +15,16 @@
 #define SPARE_FLOWS_PER_HOST 512
 
 /*
- * For each of its circuit ports the server announces a TCP port, one in each
- * round trip. The client then takes so long to open a subflow to it.
+ * Two round trips pass from the handshake's start until the kernel tells renetd
+ * of a connection, and the subflows' own handshakes take two more.
  */
-#define ROUND_TRIPS_TO_JOIN 2.5
+#define ROUND_TRIPS_TO_JOIN 4
+
+/* The connections that a host has made or accepted in one second. */
+struct tally {
+	double second;
+	uint32_t count;
+};
 
 struct connection {
 	struct subflows subflows; /* those under way */
@@ -34,7 +42,8 @@ struct connections {
 	uint32_t unused; /* the first of those that has never been a subflow */
 	struct idvec vacant;
 	uint32_t most_joins;
-	struct heap joining; /* connections, by the time of their next subflow */
+	struct tally *tallies; /* by host */
+	struct heap joining; /* connections, by when their subflows join */
 	struct idvec unbalanced; /* subflows that have just joined */
 };
 
@@ -52,6 +61,7 @@ struct connections *connections_alloc(struct fabric *f,
 
 	all->fabric = f;
 	all->most_joins = MIN(setup->degree, MAX_SUBFLOWS - 1);
+	all->tallies = xcalloc(w->hosts, sizeof(*all->tallies));
 	all->unused = w->count;
 	all->workload = *w;
 	all->workload.count += MIN(w->count * all->most_joins,
@@ -79,6 +89,7 @@ void connections_release(struct connections *all)
 			free(c);
 	}
 	free(all->workload.flows);
+	free(all->tallies);
 	free(all->vacant.at);
 	free(all->joining.at);
 	free(all->unbalanced.at);
@@ -97,12 +108,23 @@ static void add_subflow(struct connections *all, struct connection *c,
 	all->fabric->flows[subflow].siblings = &c->subflows;
 }
 
-static double next_join(const struct connections *all,
-			const struct connection *c)
+static bool is_prompt(struct tally *t, double now)
 {
-	return all->fabric->spans[c->flow].start +
-	       (c->joined + 1 + ROUND_TRIPS_TO_JOIN) *
-		       all->fabric->setup->round_trip;
+	if (t->second != floor(now))
+		*t = (struct tally){ floor(now), 0 };
+	return ++t->count <= JOINING_PROMPT_PER_SECOND;
+}
+
+static double join_time(struct connections *all, uint32_t flow)
+{
+	const struct workload *w = &all->workload;
+	uint32_t pair = w->flows[flow].pair;
+	double now = fabric_now(all->fabric);
+	bool client = is_prompt(&all->tallies[pair_src(w, pair)], now);
+	bool server = is_prompt(&all->tallies[pair_dst(w, pair)], now);
+
+	return now + (client && server ? 0 : JOINING_WAIT_MS * 1e-3) +
+	       ROUND_TRIPS_TO_JOIN * all->fabric->setup->round_trip;
 }
 
 void connections_open(struct connections *all, uint32_t flow)
@@ -113,7 +135,7 @@ void connections_open(struct connections *all, uint32_t flow)
 	c->refilled_at = -1;
 	c->joining = true;
 	add_subflow(all, c, flow);
-	heap_add(&all->joining, &c->place, next_join(all, c));
+	heap_add(&all->joining, &c->place, join_time(all, flow));
 }
 
 static void stop_joining(struct connections *all, struct connection *c)
@@ -158,8 +180,6 @@ uint32_t connections_join(struct connections *all)
 
 		if (subflow == FLOW_NONE || ++c->joined == all->most_joins)
 			stop_joining(all, c);
-		else
-			heap_rekey(&all->joining, c->place, next_join(all, c));
 		if (subflow == FLOW_NONE)
 			continue;
 		all->workload.flows[subflow] = all->workload.flows[c->flow];

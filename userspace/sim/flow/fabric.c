@@ -225,18 +225,19 @@ void fabric_set_left(struct fabric *f, uint32_t flow, double bytes)
 	way_changed(f, s->way);
 }
 
-bool fabric_sibling_takes(const struct fabric *f, uint32_t flow, uint32_t link)
+uint32_t fabric_sibling_takes(const struct fabric *f, uint32_t flow,
+			      uint32_t link)
 {
 	const struct subflows *siblings = f->flows[flow].siblings;
+	uint32_t count = 0;
 
 	for (uint32_t i = 0; siblings && i < siblings->count; i++) {
 		const struct way *way = f->flows[siblings->flows[i]].way;
 
-		if (siblings->flows[i] != flow && way &&
-		    way->path[0].link == link)
-			return true;
+		count += siblings->flows[i] != flow && way &&
+			 way->path[0].link == link;
 	}
-	return false;
+	return count;
 }
 
 uint32_t fabric_due(struct fabric *f)

@@ -93,8 +93,9 @@ uint32_t fabric_due(struct fabric *f);
 void fabric_take_off(struct fabric *f, uint32_t flow);
 /* Changes what a flow that is under way has left to send. */
 void fabric_set_left(struct fabric *f, uint32_t flow, double bytes);
-/* Whether another subflow of the same connection leaves its host by @link. */
-bool fabric_sibling_takes(const struct fabric *f, uint32_t flow, uint32_t link);
+/* How many other subflows of the same connection leave their host by @link. */
+uint32_t fabric_sibling_takes(const struct fabric *f, uint32_t flow,
+			      uint32_t link);
 
 /*
  * Appends the links that stand for the limits of the path's relays, if there

@@ -41,7 +41,7 @@ struct setup {
 	bool relay_limited;
 	double relay_rate; /* then, the most that a host relays for others */
 	bool multipath; /* see connections.h */
-	double round_trip; /* which paces the subflows' joining */
+	double round_trip; /* of which subflows take some to join */
 	double report_interval;
 	double report_delay; /* from a host to the coordinator */
 	double table_delay; /* and back */
