@@ -85,19 +85,6 @@ static void look_at(const struct steering *s, uint32_t host, uint32_t pair,
 	}
 }
 
-/* The subflows of one connection keep to different ways, while there are some. */
-static uint32_t without_siblings(const struct steering *s, uint32_t flow,
-				 const struct outlook *o, uint32_t set)
-{
-	uint32_t left = set;
-	unsigned int i;
-
-	renet_for_each_way(i, set)
-		if (fabric_sibling_takes(s->fabric, flow, o->links[i]))
-			left &= ~(1U << i);
-	return left ?: set;
-}
-
 static unsigned int place(const struct steering *s, uint32_t flow,
 			  const struct outlook *o, bool due)
 {
@@ -106,7 +93,9 @@ static unsigned int place(const struct steering *s, uint32_t flow,
 	unsigned int i, on = RENET_NO_WAY;
 
 	renet_for_each_way(i, set) {
-		others[i] = s->placed[o->links[i]];
+		/* Another subflow of the same connection counts twice. */
+		others[i] = s->placed[o->links[i]] +
+			    fabric_sibling_takes(s->fabric, flow, o->links[i]);
 		if (o->links[i] == state->link) {
 			others[i]--;
 			on = i;
@@ -114,8 +103,7 @@ static unsigned int place(const struct steering *s, uint32_t flow,
 	}
 	if (on != RENET_NO_WAY && !due)
 		return on;
-	return renet_way_for_bulk(o->ways, without_siblings(s, flow, o, set),
-				  o->relayed, others, on);
+	return renet_way_for_bulk(o->ways, set, o->relayed, others, on);
 }
 
 static uint32_t first_link(const struct steering *s, uint32_t flow, bool due)
