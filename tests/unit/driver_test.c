@@ -101,7 +101,7 @@ static void on_wake(void *arg)
 
 static void want_one_link(struct bench *b)
 {
-	static const struct circuits_ops ops = { on_patch, on_changed };
+	static const struct circuits_ops ops = { on_patch, on_changed, NULL };
 	static const struct circuit_port ports[] = { { .label = "a" },
 						     { .label = "b" } };
 	static const struct options options = { .params.degree = 1 };

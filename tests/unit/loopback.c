@@ -12,6 +12,7 @@
 #include "common/loop.h"
 
 #define FIRST_ADDRESS 0x7f010001
+#define LOOPBACK_RATE 10000000 /* kbit/s */
 
 struct addr loopback_address(unsigned int index)
 {
@@ -126,12 +127,45 @@ static int op_renew(void *arg, struct error *e)
 	return 0;
 }
 
+static bool op_detours(void *arg)
+{
+	return true;
+}
+
+/* Every circuit of its table is up. */
+static int op_measure(void *arg, struct link_states *links,
+		      uint64_t *fixed_bytes, struct error *e)
+{
+	const struct routes *table =
+		&((struct loopback_agent *)arg)->uplink.agent->table;
+	unsigned int ports =
+		((struct loopback_agent *)arg)->identity.port_count;
+	uint64_t seen = 0;
+
+	links->port_rate = LOOPBACK_RATE;
+	links->fixed_rate = LOOPBACK_RATE;
+	for (unsigned int i = 0; i < table->count && links->count < ports;
+	     i++) {
+		const struct route *r = &table->at[i];
+
+		if (!r->circuit || seen >> r->port & 1)
+			continue;
+		seen |= 1ULL << r->port;
+		links->at[links->count++] =
+			(struct link_state){ r->neighbour, r->lane, .up = true,
+					     .wake = 1 };
+	}
+	return 0;
+}
+
 const struct agent_host_ops loopback_host_ops = {
 	.answer = op_answer,
 	.abandon = op_abandon,
 	.load = op_load,
 	.store = op_store,
 	.renew = op_renew,
+	.detours = op_detours,
+	.measure = op_measure,
 };
 
 static int store_view(void *arg, const struct view *view, struct error *e)
@@ -146,6 +180,10 @@ void loopback_agent_start(struct loopback_agent *a, struct loopback *lo,
 	a->identity.address = loopback_address(index);
 	a->identity.endpoint = a->identity.address;
 	a->identity.members_only = true;
+	a->identity.port_count = lo->options.port_count;
+	for (unsigned int i = 0; i < a->identity.port_count; i++)
+		snprintf(a->identity.ports[i].label, PORT_LABEL_SIZE, "%u/%u",
+			 index, i);
 	uplink_start(&a->uplink, &lo->context, &lo->options, &a->identity,
 		     &loopback_host_ops, a);
 	agent_store_views(a->uplink.agent, store_view, a);

@@ -151,7 +151,7 @@ void agent_connected(struct agent *a, uint64_t now)
 		.endpoint = a->identity->endpoint,
 		.port_count = a->identity->port_count,
 		.members_only = a->identity->members_only,
-		.keeps_orders = true,
+		.keeps_orders = a->identity->port_count,
 		.detours = takes_detours(a),
 	};
 	a->detours = hello->detours;

@@ -170,6 +170,8 @@ static void fail(struct coordinator *c, const struct end ends[2],
 	int guess = ends[1].h->rests < ends[0].h->rests;
 
 	find_guilt(c, ends, fault, guilty);
+	if (fault == PORT_SILENT)
+		circuits_set_dead(c->circuits, ends[1].m->node, ends[1].port);
 	circuits_condemn(c->circuits, ends[0].m->node, ends[0].port);
 	for (int i = 0; i < 2; i++) {
 		struct port_health *h = ends[i].h;
@@ -316,12 +318,12 @@ static void judge_link(struct coordinator *c, const struct end ends[2],
 	set_trouble(c, near.h, trouble, now);
 	near.m->carrying &= ~(1ULL << near.port);
 	near.m->carrying |= (uint64_t)link->up << near.port;
-	/* A link that is still waking is not dark enough to be cut from its host. */
-	if ((link->up || link->wake) &&
-	    circuits_set_lit(c->circuits, near.m->node, near.port,
-			     trouble != PORT_DARK) &&
+	if (link->up &&
+	    circuits_set_lit(c->circuits, near.m->node, near.port) &&
 	    link->wake)
 		planning_note_wake(c, link->wake);
+	if (trouble == PORT_DARK && link->wake && is_silent(ends[1].m, now))
+		circuits_set_dead(c->circuits, ends[1].m->node, ends[1].port);
 	if (link->wake)
 		near.h->wake = link->wake;
 	if (!trouble) {
@@ -333,7 +335,6 @@ static void judge_link(struct coordinator *c, const struct end ends[2],
 	} else if (now >=
 		   near.h->since + (link->wake ? PATIENCE :
 						 dark_patience(c, ends, now))) {
-		circuits_set_lit(c->circuits, near.m->node, near.port, false);
 		fail(c, ends,
 		     is_silent(ends[1].m, now) ? PORT_SILENT : PORT_DARK, now);
 	}
@@ -364,6 +365,7 @@ static void follow_carriers(struct coordinator *c, struct member *m,
 
 void health_judge(struct coordinator *c, struct member *m, uint64_t now)
 {
+	circuits_set_alive(c->circuits, m->node);
 	follow_carriers(c, m, now);
 	/* Until it has acknowledged its table, the links may be the old one's. */
 	for (unsigned int i = 0; !m->awaited && i < m->links->count; i++) {

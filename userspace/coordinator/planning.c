@@ -80,8 +80,10 @@ void planning_admit(struct coordinator *c, struct member *m,
 	net_set_abilities(c->net, m->node,
 			  (struct net_abilities){ m->room, hello->detours });
 	orders_review(c->orders);
-	if (c->circuits)
-		planning_offer_ports(c, m);
+	if (!c->circuits)
+		return;
+	circuits_set_alive(c->circuits, m->node);
+	planning_offer_ports(c, m);
 }
 
 uint32_t planning_rate(const struct member *a, const struct member *b)

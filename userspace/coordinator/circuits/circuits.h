@@ -121,13 +121,15 @@ bool circuits_is_quiet(struct circuits *c, uint32_t member, unsigned int port,
 		       uint64_t now_ms);
 /* Whether every link that the member is an end of has its circuit. */
 bool circuits_are_up(const struct circuits *c, uint32_t member);
+/* Probes pass the port's circuit. Returns whether that is for the first time. */
+bool circuits_set_lit(struct circuits *c, uint32_t member, unsigned int port);
 /*
- * Probes have found the port's circuit to pass packets, or not. One that does
- * not may be parted although a host that is out of reach still holds it.
- * Returns whether this is the first time that it passes.
+ * Its host is out of reach, and answers no probes either. The port's circuit may
+ * be parted although the port is held, until either is known to have changed.
  */
-bool circuits_set_lit(struct circuits *c, uint32_t member, unsigned int port,
-		      bool lit);
+void circuits_set_dead(struct circuits *c, uint32_t member, unsigned int port);
+/* The host has been heard. */
+void circuits_set_alive(struct circuits *c, uint32_t member);
 /* The port's circuit serves no link again. Its ports may, in a new one. */
 void circuits_condemn(struct circuits *c, uint32_t member, unsigned int port);
 

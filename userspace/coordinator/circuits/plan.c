@@ -56,12 +56,9 @@ static uint64_t drained_at(struct port *p, uint64_t now)
 	return p->held ? NEVER : wait_end(&p->drain, now);
 }
 
-/* Where probes do not pass, the host has stopped sending without being told. */
 static uint64_t let_go_at(struct port *p, uint64_t now)
 {
-	if (p->circuit->dark && (!p->member || p->withheld))
-		return 0;
-	return drained_at(p, now);
+	return p->dead ? 0 : drained_at(p, now);
 }
 
 bool circuits_is_quiet(struct circuits *c, uint32_t member, unsigned int port,

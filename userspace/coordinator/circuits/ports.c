@@ -50,17 +50,31 @@ bool circuits_are_up(const struct circuits *c, uint32_t member)
 	return true;
 }
 
-bool circuits_set_lit(struct circuits *c, uint32_t member, unsigned int port,
-		      bool lit)
+bool circuits_set_lit(struct circuits *c, uint32_t member, unsigned int port)
 {
 	struct circuit *circuit = circuit_at(c, member, port);
-	bool first = circuit && lit && !circuit->was_lit;
 
-	if (circuit) {
-		circuit->dark = !lit;
-		circuit->was_lit |= lit;
-	}
-	return first;
+	if (!circuit)
+		return false;
+	circuit->end[0]->dead = false;
+	circuit->end[1]->dead = false;
+	if (circuit->was_lit)
+		return false;
+	circuit->was_lit = true;
+	return true;
+}
+
+void circuits_set_dead(struct circuits *c, uint32_t member, unsigned int port)
+{
+	circuits_member(c, member)->ports[port]->dead = true;
+}
+
+void circuits_set_alive(struct circuits *c, uint32_t member)
+{
+	struct port_owner *m = circuits_member(c, member);
+
+	for (unsigned int i = 0; i < m->port_count; i++)
+		m->ports[i]->dead = false;
 }
 
 void circuits_condemn(struct circuits *c, uint32_t member, unsigned int port)

@@ -24,6 +24,7 @@ struct port {
 	bool held;
 	bool reserved;
 	bool withheld;
+	bool dead;
 	bool refused; /* by the switch, since it was reserved */
 	struct wait drain;
 };
@@ -42,7 +43,6 @@ struct circuit {
 	struct wait retry;
 	uint64_t asked;
 	bool listed;
-	bool dark; /* by the last word of either end */
 	bool was_lit;
 	bool condemned;
 	bool tried; /* circuits_try() asked for it, or for its parting */
