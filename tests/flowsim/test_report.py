@@ -40,18 +40,21 @@ class Report(Case):
         times = {name: run["makespan"] for name, run in got["baselines"].items()}
         times = {"ReNet": got["makespan"], **times}
         for text in self.page(RING).text, flowsim(RING, "--baselines").stdout:
-            winner, factor = re.search(r"finishes soonest on (\w+), in .*?: ([\d.]+) times "
-                                       "as fast as the fixed network", text).groups()
+            winner, factor = re.search(r"finishes soonest on .*?(\w+), in .*?: ([\d.]+) "
+                                       "times as fast as the fixed network", text).groups()
             self.near(times[winner], min(times.values()), 0.005)
             self.near(float(factor), times["fixed"] / times[winner], 0.005)
+            factor = re.search(r"and ([\d.]+) times as fast as static cabling with ECMP", text)[1]
+            self.near(float(factor), times["ecmp"] / times[winner], 0.005)
             self.assertIn("48 flows of 480 MB", text)
             self.assertRegex(text, r"ReNet\s+fixed\s")
             for name in times:
                 self.assertRegex(text, name + r" +[A-Z]\w+ \w+ .{30}")
 
     def test_flows_that_keep_arriving_are_judged_by_their_mean(self):
-        text = flowsim(scattered(1, 8, 100, 0.2), "--baselines").stdout
-        self.assertRegex(text, r"Flows finish soonest on \w+, in \S+ m?s on average")
+        for flags in "--baselines", "--baselines --until 15.19":
+            text = flowsim([(*f[:3], 1000) for f in scattered(1, 8, 100, 0.2)], flags).stdout
+            self.assertRegex(text, r"Flows finish soonest on [\w ]+, in \S+ [mu]s on average")
 
     def test_a_cut_run_has_no_makespan(self):
         flags = "--until 2 --warm-up 1 --baselines"
@@ -61,6 +64,11 @@ class Report(Case):
             self.assertRegex(text, r"makespan\s+unfinished\s+unfinished")
             self.assertIn("carries the most", text)
         self.assertNotIn("cut off", self.page(RING, "--until 1000").text)
+
+    def test_a_network_that_finished_beats_those_that_were_cut_off(self):
+        text = flowsim(RING, "--policy fixed --baselines --until 50 --warm-up 49").stdout
+        self.assertRegex(text, r"finishes soonest on .*: over [\d.]+ times as fast as the fixed")
+        self.assertIn("fixed had not finished by the cut-off", text)
 
     def test_it_says_what_was_left_out(self):
         flows = as_csv(RING) + "0,3,3,5\n0,1,2,<b>\n"

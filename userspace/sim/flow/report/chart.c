@@ -130,10 +130,18 @@ static bool is_drawn(const struct chart *c, const struct chart_line *l,
 	return can_show(&c->x, l->x[i]) && can_show(&c->y, l->y[i]);
 }
 
-static double shift(const struct chart *c, const struct chart_line *l)
+/* Point @i of each line has the same x. */
+static double dot_shift(const struct chart *c, const struct chart_line *l,
+			unsigned int i, const struct scale *y)
 {
-	return c->marked ? DOT_SHIFT * (l - c->lines - (c->count - 1) / 2.0) :
-			   0;
+	double shift = 0;
+
+	for (const struct chart_line *other = c->lines;
+	     other < c->lines + c->count; other++)
+		if (other != l && is_drawn(c, other, i) &&
+		    fabs(place(y, other->y[i]) - place(y, l->y[i])) < DOT_SHIFT)
+			shift += other < l ? DOT_SHIFT / 2 : -DOT_SHIFT / 2;
+	return shift;
 }
 
 static void draw_line(FILE *out, const struct chart *c,
@@ -146,8 +154,7 @@ static void draw_line(FILE *out, const struct chart *c,
 	fputs(" points='", out);
 	for (unsigned int i = 0; i < l->count; i++)
 		if (is_drawn(c, l, i))
-			fprintf(out, "%.1f,%.1f ",
-				place(x, l->x[i]) + shift(c, l),
+			fprintf(out, "%.1f,%.1f ", place(x, l->x[i]),
 				place(y, l->y[i]));
 	fprintf(out, "'><title>%s</title></polyline>\n", l->name);
 }
@@ -160,7 +167,8 @@ static void draw_dots(FILE *out, const struct chart *c,
 		if (is_drawn(c, l, i))
 			fprintf(out,
 				"<circle class='run%u' cx='%.1f' cy='%.1f' r='2.6'><title>%s: %s</title></circle>\n",
-				l->run, place(x, l->x[i]) + shift(c, l),
+				l->run,
+				place(x, l->x[i]) + dot_shift(c, l, i, y),
 				place(y, l->y[i]), l->name,
 				c->y.label(l->y[i]).s);
 }
@@ -180,11 +188,23 @@ void chart_define_stripes(FILE *out)
 	fputs("</svg>\n", out);
 }
 
+static bool is_empty(const struct chart *c)
+{
+	for (const struct chart_line *l = c->lines; l < c->lines + c->count;
+	     l++)
+		for (unsigned int i = 0; i < l->count; i++)
+			if (is_drawn(c, l, i))
+				return false;
+	return true;
+}
+
 void chart_draw(FILE *out, const struct chart *c)
 {
 	struct scale x = make_scale(c, &c->x, LEFT, CHART_NARROW - RIGHT);
 	struct scale y = make_scale(c, &c->y, HEIGHT - BOTTOM, TOP);
 
+	if (is_empty(c))
+		return;
 	fprintf(out, "<section><h2>%s</h2><p class='legend'>", c->title);
 	for (unsigned int i = 0; i < c->count; i++)
 		fprintf(out, "<span><i class='run%u'></i>%s</span> ",

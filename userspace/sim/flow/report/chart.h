@@ -42,6 +42,7 @@ static inline void chart_add(struct chart_line *line, double x, double y)
 
 /* Once in a page, before its first chart. */
 void chart_define_stripes(FILE *out);
+/* Draws nothing if it has no point. */
 void chart_draw(FILE *out, const struct chart *c);
 
 #endif

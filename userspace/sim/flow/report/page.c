@@ -120,32 +120,38 @@ static void chart_iterations(FILE *out, const struct experiment *e)
 	chart_draw(out, &c);
 }
 
-static bool has_size(const struct experiment *e, unsigned int size)
+/* NAN if the run finished no such flow. */
+static double size_time(const struct experiment *e, unsigned int run,
+			unsigned int size, enum measure m)
 {
-	for (unsigned int run = 0; run < experiment_runs(e); run++)
-		if (e->main.runs[run].by_size[size].flows)
-			return true;
-	return false;
+	const struct completion *c = &e->main.runs[run].by_size[size];
+
+	if (!c->flows)
+		return NAN;
+	return m == MEASURE_MEAN ? c->mean : c->p99;
 }
 
+/* The times themselves span decades, which would leave the lines no room. */
 static void chart_sizes(FILE *out, const struct experiment *e, enum measure m)
 {
 	struct cell title = cell_printf("By flow size: %s", measure_name(m));
-	struct chart c = { title.s, "flow size",
-			   .x = { size_cell, 1, false, true }, .y = time_axis,
+	struct chart c = { title.s,
+			   "as a share of the time on the fixed network alone",
+			   .x = { size_cell, 1, false, true },
+			   .y = { percent_cell, 1, false, false },
 			   .marked = true };
+	unsigned int fixed = TRIAL_MAX_RUNS - 1;
 
+	while (run_scheme(e, fixed) != &fixed_scheme)
+		fixed--;
 	add_lines(&c, e);
-	for (struct chart_line *l = c.lines; l < c.lines + c.count; l++) {
-		for (unsigned int size = 0; size < SIZE_CLASSES; size++) {
-			const struct completion *times =
-				&e->main.runs[l->run].by_size[size];
+	for (unsigned int size = 0; size < SIZE_CLASSES; size++) {
+		double alone = size_time(e, fixed, size, m);
 
-			if (has_size(e, size))
-				chart_add(l, size,
-					  m == MEASURE_MEAN ? times->mean :
-							      times->p99);
-		}
+		for (unsigned int i = 0; alone > 0 && i < c.count; i++)
+			chart_add(&c.lines[i], size,
+				  100 * size_time(e, c.lines[i].run, size, m) /
+					  alone);
 	}
 	if (c.lines[0].count > 1)
 		chart_draw(out, &c);
@@ -216,8 +222,9 @@ static void write_answer(FILE *out, const struct experiment *e)
 
 	if (experiment_iterates(e))
 		second = MEASURE_ITERATION;
-	else if (first == MEASURE_MAKESPAN)
-		second = MEASURE_MEAN;
+	else if (first == MEASURE_MAKESPAN || isinf(least_makespan(e)))
+		second = first == MEASURE_MEAN ? MEASURE_THROUGHPUT :
+						 MEASURE_MEAN;
 	fputs("<p class='answer'>", out);
 	describe_winner(out, e);
 	fputs("</p>\n", out);

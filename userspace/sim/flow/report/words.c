@@ -8,6 +8,7 @@
 
 /* Figures closer than this read as equal, since they have four digits. */
 #define SAME 1e-4
+#define KEPT_UP 0.99
 
 struct notes {
 	FILE *out;
@@ -35,16 +36,37 @@ static bool is_cut(const struct experiment *e, const struct trial *t)
 	return false;
 }
 
+double least_makespan(const struct experiment *e)
+{
+	double least = INFINITY;
+
+	for (unsigned int run = 0; run < experiment_runs(e); run++)
+		least = fmin(least,
+			     measure_value(&e->main, run, MEASURE_MAKESPAN));
+	return least;
+}
+
+/* Whether they finished so nearly the same flows that their means compare. */
+static bool all_kept_up(const struct experiment *e)
+{
+	double fewest = INFINITY, most = 0;
+
+	for (unsigned int run = 0; run < experiment_runs(e); run++) {
+		fewest = fmin(fewest, e->main.runs[run].all.flows);
+		most = fmax(most, e->main.runs[run].all.flows);
+	}
+	return fewest > KEPT_UP * most;
+}
+
 /* Where flows keep arriving, the makespan tells little but when the last came. */
 enum measure deciding_measure(const struct experiment *e)
 {
-	if (is_cut(e, &e->main))
-		return MEASURE_THROUGHPUT;
-	for (unsigned int run = 0; run < experiment_runs(e); run++)
-		if (2 * last_start(e) >
-		    measure_value(&e->main, run, MEASURE_MAKESPAN))
-			return MEASURE_MEAN;
-	return MEASURE_MAKESPAN;
+	double least = least_makespan(e);
+
+	if (2 * last_start(e) > fmin(least, e->main.setup.until) &&
+	    all_kept_up(e))
+		return MEASURE_MEAN;
+	return isfinite(least) ? MEASURE_MAKESPAN : MEASURE_THROUGHPUT;
 }
 
 static const char *describe_policy(const struct setup *s)
@@ -74,7 +96,7 @@ const char *run_description(const struct experiment *e, unsigned int run)
 		{ "matching",
 		  "Circuits moved periodically to the pairs with most left to send, with the same all-knowing router." },
 		{ "rotor",
-		  "Circuits that cycle through all pairs of hosts, whatever the demand." },
+		  "Circuits that cycle through all pairs of hosts, whatever the demand, with an all-knowing router." },
 	};
 
 	if (run_scheme(e, run) == &coordinator_scheme)
@@ -85,13 +107,22 @@ const char *run_description(const struct experiment *e, unsigned int run)
 	return "";
 }
 
-/* How many times as fast as @other. */
+static bool lacks(const struct experiment *e, unsigned int run, enum measure m)
+{
+	return isnan(measure_value(&e->main, run, m));
+}
+
+/* How many times as fast as @other; at least, if that one was cut off. */
 static double advantage(const struct experiment *e, enum measure m,
 			unsigned int run, unsigned int other)
 {
 	double own = measure_value(&e->main, run, m);
 	double theirs = measure_value(&e->main, other, m);
 
+	if (isnan(own))
+		return 0;
+	if (isnan(theirs))
+		theirs = e->main.setup.until;
 	if (own == theirs)
 		return 1;
 	return m == MEASURE_THROUGHPUT ? own / theirs : theirs / own;
@@ -114,8 +145,9 @@ static void write_factors(FILE *out, const struct experiment *e, enum measure m,
 			    run_scheme(e, other) == run_scheme(e, run) ||
 			    !isfinite(factor))
 				continue;
-			fprintf(out, "%s %.2f times as fast as %s", lead,
-				factor, rivals[i][1]);
+			fprintf(out, "%s %s%.2f times as fast as %s", lead,
+				lacks(e, other, m) ? "over " : "", factor,
+				rivals[i][1]);
 			lead = ", and";
 		}
 	}
@@ -129,10 +161,10 @@ static unsigned int find_winner(const struct experiment *e, enum measure m,
 	unsigned int best = 0, equals = 0;
 
 	for (unsigned int run = 1; run < experiment_runs(e); run++)
-		if (advantage(e, m, run, best) > 1)
+		if (lacks(e, best, m) || advantage(e, m, run, best) > 1)
 			best = run;
 	for (unsigned int run = experiment_runs(e); run--;) {
-		if (run_repeats(e, run) ||
+		if (run_repeats(e, run) || lacks(e, run, m) ||
 		    advantage(e, m, best, run) > 1 + SAME)
 			continue;
 		*winner = run;
@@ -146,14 +178,21 @@ void describe_winner(FILE *out, const struct experiment *e)
 	enum measure m = deciding_measure(e);
 	const char *mean = m == MEASURE_MEAN ? " on average" : "";
 	unsigned int winner = 0, equals = find_winner(e, m, &winner);
-	const char *name = run_label(e, winner);
+	/* Those that tune themselves are those that know everything. */
+	struct cell name = cell_printf("%s%s",
+				       run_scheme(e, winner)->tunings ?
+					       "the idealised " :
+					       "",
+				       run_label(e, winner));
 
 	if (m == MEASURE_THROUGHPUT)
-		fprintf(out, "Until the cut-off, %s carries the most, ", name);
+		fprintf(out, "Until the cut-off, %s carries the most, ",
+			name.s);
 	else if (m == MEASURE_MEAN)
-		fprintf(out, "Flows finish soonest on %s, in ", name);
+		fprintf(out, "Flows finish soonest on %s, in ", name.s);
 	else
-		fprintf(out, "The workload finishes soonest on %s, in ", name);
+		fprintf(out, "The workload finishes soonest on %s, in ",
+			name.s);
 	fprintf(out, "%s%s", measure_cell(&e->main, winner, m).s, mean);
 	if (equals)
 		fprintf(out, ", level with %u other network%s", equals,
@@ -161,6 +200,11 @@ void describe_winner(FILE *out, const struct experiment *e)
 	write_factors(out, e, m, winner);
 	if (!winner)
 		return;
+	if (lacks(e, 0, m)) {
+		fprintf(out, "%s had not finished by the cut-off.\n",
+			run_label(e, 0));
+		return;
+	}
 	fprintf(out, "%s %s %s%s", run_label(e, 0),
 		m == MEASURE_THROUGHPUT ? "carries" : "takes",
 		measure_cell(&e->main, 0, m).s, mean);

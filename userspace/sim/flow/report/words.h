@@ -5,6 +5,8 @@
 
 #include "sim/flow/report/tables.h"
 
+/* INFINITY if every network was cut off. */
+double least_makespan(const struct experiment *e);
 /* The figure that says best which network is fastest for this workload. */
 enum measure deciding_measure(const struct experiment *e);
 /* What that network is, in a sentence. */
