@@ -83,7 +83,7 @@ class Htsim(Case):
     def test_starts_are_in_picoseconds(self):
         self.takes(2.5, htsim("0->1 start 1e12 size 1", "trigger id 1 oneshot",
                               "2->3 start 1.5e12 size 1GB send_done_trigger 1",
-                              "3->4 trigger 1 size 1GB"))
+                              "3->4 size 1 GB trigger 1"))
 
     def test_faults_are_named(self):
         first, second = "0->1 start 0 size 5 send_done_trigger 1", "1->2 trigger 1 size 5"

@@ -121,7 +121,8 @@ class Flags(Case):
     def test_a_distribution_has_units(self):
         for text in ["10K,0.5\n1000000,1\n", "size_kb,cdf\n10,0.5\n1000,1\n",
                      "size;share\nkB;%\n10;50\n1000;100\n", "10 kB 50%\n1 MB 100%\n",
-                     "# size (MB) cdf\n0.01 0.5\n1 1\n", "Size in MB;CDF\n0,01;0,5\n1;1\n"]:
+                     "# size (MB) cdf\n0.01 0.5\n1 1\n", "Size in MB;CDF\n0,01;0,5\n1;1\n",
+                     "cdf,note,kbytes\n-,,-\n0.5,a,10\n1,,1000\n"]:
             with self.subTest(text):
                 done = self.sizes(text)
                 self.assertEqual(done.stderr, "")
@@ -130,6 +131,7 @@ class Flags(Case):
 
     def test_a_doubtful_distribution_is_told_so(self):
         for text, words in [("10X,0.5\n20,1\n", "line 1: expected a size"),
+                            ("size,cdf\nn/a,0.5\n20,1\n", "line 2: expected a size"),
                             ("size (packets),cdf\n1,1\n", "read as bytes"),
                             ("0,0.5\n0,1\n", "all its sizes are zero")]:
             self.assertIn(words, self.sizes(text).stderr)

@@ -187,6 +187,9 @@ bool row_is_blank(const char *text, size_t len)
 
 bool field_is(struct field f, const char *word)
 {
+	/* The first letter settles most comparisons. */
+	if (f.len && (*f.text | ' ') != (*word | ' '))
+		return false;
 	return f.len == strlen(word) && !strncasecmp(f.text, word, f.len);
 }
 

@@ -20,6 +20,10 @@ struct table {
 	struct lines *lines;
 	struct notation size;
 	struct notation share;
+	/* If a heading names both; otherwise they are the first and the last. */
+	unsigned int columns;
+	unsigned int size_at;
+	unsigned int share_at;
 };
 
 static const struct row *split(struct table *t, const struct line *line)
@@ -36,8 +40,15 @@ static const struct row *split(struct table *t, const struct line *line)
 	t->share.semicolons = delimiter == ';';
 	row = lines_look(t->lines, line, delimiter == '\t' ? ' ' : delimiter);
 	if (delimiter == '\t' || delimiter == ' ')
-		row_join_units(&t->lines->row, 2);
+		row_join_units(&t->lines->row, t->columns ?: 2);
 	return row;
+}
+
+static bool read_share(struct table *t, struct field f, wide_real *share)
+{
+	/* No share reaches a thousand. */
+	t->share.decimal = memchr(f.text, ',', f.len) ? ',' : '.';
+	return notation_read(&t->share, f, share);
 }
 
 /* pFabric's tables, written for ns-2, have a 1 between the two numbers. */
@@ -45,18 +56,17 @@ static bool parse_point(struct table *t, const struct line *line,
 			struct size_point *p)
 {
 	const struct row *row = split(t, line);
+	bool named = t->columns && row->filled <= t->columns &&
+		     row->count >= t->columns;
 	wide_real bytes, share;
 
-	if (row->filled != 2 &&
-	    (row->filled != 3 || !field_is(row->fields[1], "1")))
+	if (!named && (t->size_at ||
+		       (row->filled != 2 &&
+			(row->filled != 3 || !field_is(row->fields[1], "1")))))
 		return false;
-	/* No share reaches a thousand. */
-	t->share.decimal = memchr(row->fields[row->filled - 1].text, ',',
-				  row->fields[row->filled - 1].len) ?
-				   ',' :
-				   '.';
-	if (!notation_read(&t->size, row->fields[0], &bytes) ||
-	    !notation_read(&t->share, row->fields[row->filled - 1], &share))
+	if (!notation_read(&t->size, row->fields[t->size_at], &bytes) ||
+	    !read_share(t, row->fields[named ? t->share_at : row->filled - 1],
+			&share))
 		return false;
 	*p = (struct size_point){ (double)bytes, (double)share };
 	return bytes >= 0 && bytes <= TRACE_MAX_WEIGHT && share >= 0;
@@ -67,33 +77,66 @@ static bool follows(struct size_point p, struct size_point before)
 	return p.bytes >= before.bytes && p.share >= before.share;
 }
 
+static bool names_share(struct field f)
+{
+	return field_starts(f, "cdf") || field_starts(f, "cum") ||
+	       field_starts(f, "share") || field_starts(f, "prob") ||
+	       field_starts(f, "percent") || field_starts(f, "fraction");
+}
+
+static void find_columns(struct table *t, const struct row *row)
+{
+	unsigned int size = row->filled, share = row->filled;
+
+	for (unsigned int i = row->filled; i--;) {
+		if (column_has_role(row->fields[i], ROLE_SIZE))
+			size = i;
+		else if (names_share(row->fields[i]))
+			share = i;
+	}
+	if (size == row->filled || share == row->filled)
+		return;
+	t->columns = row->filled;
+	t->size_at = size;
+	t->share_at = share;
+}
+
 /* Takes the unit from the part of a heading that is above the sizes. */
 static void read_heading(struct table *t, struct line line)
 {
 	char delimiter = line_delimiter(&line);
 	const struct row *row = lines_look(t->lines, &line, delimiter);
-	struct field f = row->fields[0];
-
-	if (!row->filled)
-		return;
 	/* "flow size in kB cdf" */
-	if (delimiter == ' ' && row->filled > 2)
+	bool phrase = delimiter == ' ' && row->filled > 2;
+	struct field f;
+
+	if (!phrase)
+		find_columns(t, row);
+	if (row->filled <= t->size_at)
+		return;
+	f = row->fields[phrase ? 0 : t->size_at];
+	if (phrase)
 		f.len = row->fields[row->filled - 2].text +
 			row->fields[row->filled - 2].len - f.text;
 	if (!notation_set_unit(&t->size, f))
 		column_read_unit(&t->size, f, ROLE_SIZE);
-	if (delimiter == ' ' && row->filled > 2)
+	if (phrase)
 		notation_set_heading(&t->size, row->fields[1]);
 }
 
+/* A row that starts with a digit, or ends in a share, is a point or broken. */
 static bool is_heading(struct table *t, unsigned int i)
 {
 	const struct row *row = split(t, &t->lines->sample[i]);
-	struct field f = row->fields[0];
+	struct field first = row->fields[0];
+	wide_real share;
 
 	if (row->filled <= 1)
-		return row->filled && !i;
-	return !f.len || !(isdigit((uint8_t)*f.text) || strchr("+-.", *f.text));
+		return row->filled && (!i || !isdigit((uint8_t)*first.text));
+	if (first.len && isdigit((uint8_t)*first.text))
+		return false;
+	return !read_share(t, row->fields[row->filled - 1], &share) ||
+	       (!i && share > 100);
 }
 
 /* Returns the number of lines above the first point. */
@@ -101,16 +144,17 @@ static unsigned int table_init(struct table *t, struct lines *s)
 {
 	unsigned int count = 0;
 
-	*t = (struct table){ s, notation_of(QUANTITY_SIZE),
-			     notation_of(QUANTITY_SHARE) };
+	*t = (struct table){ .lines = s,
+			     .size = notation_of(QUANTITY_SIZE),
+			     .share = notation_of(QUANTITY_SHARE) };
 	for (; count < MIN(s->count, MAX_HEADINGS) && is_heading(t, count);
 	     count++)
 		read_heading(t, s->sample[count]);
 	if (!count && s->nr_comments)
 		read_heading(t, comment_text(s->comments[s->nr_comments - 1]));
 	for (unsigned int i = count; i < s->count; i++)
-		if (split(t, &s->sample[i])->filled)
-			notation_learn(&t->size, s->row.fields[0]);
+		if (split(t, &s->sample[i])->filled > t->size_at)
+			notation_learn(&t->size, s->row.fields[t->size_at]);
 	return count;
 }
 
@@ -161,7 +205,7 @@ static int read_points(struct sizes *sizes, struct lines *s)
 {
 	struct line line;
 	struct table t;
-	double all = 0;
+	double all;
 	int ret = 0;
 
 	sizes->points = xcalloc(SIZES_MAX_POINTS, sizeof(*sizes->points));
@@ -171,8 +215,10 @@ static int read_points(struct sizes *sizes, struct lines *s)
 	sizes->warning = t.size.doubt;
 	if (ret)
 		return ret;
-	if (sizes->count)
-		all = sizes->points[sizes->count - 1].share;
+	if (!sizes->count)
+		return error_set(s->err, ENODATA,
+				 "has no row with a size and a share");
+	all = sizes->points[sizes->count - 1].share;
 	if (!is_all(all))
 		return error_set(s->err, EINVAL,
 				 "the shares must end at 1 or at 100, not at %g",

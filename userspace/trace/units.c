@@ -130,8 +130,17 @@ static void __printf(2, 3) doubt(struct notation *n, const char *fmt, ...)
 /* "mb" and "MB" are bytes to nearly everyone, but "Mb" is used for both. */
 static wide_real weigh(struct notation *n, struct field word)
 {
-	wide_real scale = unit_scale(n->quantity, word);
+	wide_real scale;
 
+	if (word.len == n->last.len &&
+	    !memcmp(word.text, n->last.text, word.len))
+		return n->last.scale;
+	scale = unit_scale(n->quantity, word);
+	if (word.len <= sizeof(n->last.text)) {
+		memcpy(n->last.text, word.text, word.len);
+		n->last.len = word.len;
+		n->last.scale = scale;
+	}
 	word = unbracket(word);
 	if (n->quantity == QUANTITY_SIZE && scale > 1 &&
 	    isupper((uint8_t)*word.text) && word.text[word.len - 1] == 'b')
@@ -161,6 +170,8 @@ static size_t group_mark(struct field f)
 					     "\xe2\x80\x89",
 					     "\xe2\x80\x99" };
 
+	if (!f.len || isalnum((uint8_t)*f.text))
+		return 0;
 	for (size_t i = 0; i < ARRAY_SIZE(marks); i++)
 		if (field_starts(f, marks[i]))
 			return strlen(marks[i]);
@@ -359,12 +370,12 @@ static bool is_unit(struct field f)
 
 static bool belongs_to(struct field unit, struct field before, bool any_length)
 {
-	if (!unit.len || !before.len || !is_unit(unit))
+	if (!unit.len || !before.len || count_digits(unit))
 		return false;
 	if (is_among(*unit.text, "(["))
-		return is_letter(before.text[before.len - 1]);
+		return is_letter(before.text[before.len - 1]) && is_unit(unit);
 	return (any_length || unit.len > 1) && count_digits(before) &&
-	       isdigit((uint8_t)before.text[before.len - 1]);
+	       isdigit((uint8_t)before.text[before.len - 1]) && is_unit(unit);
 }
 
 static void join_units(struct row *row, unsigned int columns, bool any_length)

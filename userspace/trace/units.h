@@ -19,6 +19,12 @@ struct notation {
 	char decimal; /* the mark that the file has shown, or 0 */
 	bool semicolons; /* separate its cells, as where commas are decimal */
 	struct error doubt; /* the first reading that was a guess, or "" */
+	/* Most cells repeat the unit of the one above. */
+	struct {
+		char text[8];
+		size_t len;
+		wide_real scale;
+	} last;
 };
 
 static inline struct notation notation_of(enum quantity quantity)

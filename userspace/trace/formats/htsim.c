@@ -122,6 +122,13 @@ static int add_connection(struct htsim *h, const struct field *f)
 	return link_triggers(h, step, f) ?: sends ? steps_send(l, step, &r) : 0;
 }
 
+/* As in "size 35 MB". */
+static bool is_unit_of(unsigned int which, struct field word)
+{
+	return !field_is(word, "id") &&
+	       unit_scale(which == SIZE ? QUANTITY_SIZE : QUANTITY_TIME, word);
+}
+
 static int read_connection(struct htsim *h, const struct row *row,
 			   const char *arrow)
 {
@@ -131,17 +138,20 @@ static int read_connection(struct htsim *h, const struct row *row,
 				      { arrow + 2, ends->len - before - 2 } };
 
 	h->found++;
-	for (unsigned int i = 1; i < row->filled; i++) {
-		for (unsigned int k = SIZE; k < NR_FIELDS; k++) {
-			if (!field_is(row->fields[i], keywords[k]))
-				continue;
-			if (++i == row->filled)
-				return loader_bad_row(h->loader,
-						      "\"%s\" has no value",
-						      keywords[k]);
+	for (unsigned int i = 1, last = NR_FIELDS; i < row->filled; i++) {
+		struct field word = row->fields[i];
+		unsigned int k = SIZE;
+
+		while (k < NR_FIELDS && !field_is(word, keywords[k]))
+			k++;
+		if (k < NR_FIELDS && ++i == row->filled)
+			return loader_bad_row(h->loader, "\"%s\" has no value",
+					      keywords[k]);
+		if (k < NR_FIELDS)
 			f[k] = row->fields[i];
-			break;
-		}
+		else if (last <= START && is_unit_of(last, word))
+			f[last].len = word.text + word.len - f[last].text;
+		last = k;
 	}
 	if (!f[SIZE].text)
 		return loader_bad_row(h->loader, "the connection has no size");
@@ -206,10 +216,8 @@ static int read_line(struct htsim *h, struct line *line)
 	if (row->filled < 2)
 		return loader_bad_row(l, "expected SRC->DST and its settings");
 	arrow = memmem(row->fields->text, row->fields->len, "->", 2);
-	if (arrow) {
-		row_join_units(&l->lines.row, 0);
+	if (arrow)
 		return read_connection(h, row, arrow);
-	}
 	if (l->job && field_is(row->fields[0], "trigger"))
 		return read_trigger(h, row);
 	if (field_is(row->fields[0], "Connections") &&
