@@ -82,7 +82,7 @@ tables() {
 # all peers get a mirrored copy.
 relay_up() {
 	local last commands=("count $PACKETS" "xmit_mode netif_receive" "dst_mac $MAC"
-		"pkt_size 60" "flag IPDST_RND")
+		"pkt_size ${SIZE:-60}" "flag IPDST_RND")
 
 	ip netns add "$1"
 	address 1 0
@@ -241,6 +241,42 @@ ways() {
 	kill "${GENERATOR[@]}"
 	assert_eq "$(ctl several stats relay_link)" $((3 * ROUNDS * PACKETS)) relayed
 	compare "IPv4, four ways beside one" Mpps 1e6 several single
+}
+
+# source_once LABEL SIZE WAYS: a rack's gateway forwards 16 flows, and steers them.
+source_once() {
+	local round peer i entry="any 10.32.0.0/22" SIZE=$2
+
+	for ((i = 1; i <= $3; i++)); do
+		entry+=" way 10.48.0.$((4 * i)) weight 10000000"
+	done
+	(($3)) && entry+=" way fixed weight 1" || entry+=" via 10.48.0.4"
+	SAMPLES=() GENERATOR=()
+	for peer in renet forward; do
+		relay_up $peer 16
+		forward_on $peer
+	done
+	ctl renet configure --network "$NETWORK" --address 10.16.0.2 --key-length 30 \
+		--probe-interval 0 --escape-ttl 16 --fixed-device out
+	ctl renet install --file - <<<"$entry"
+	for ((round = 0; round < 2 * ROUNDS; round++)); do
+		for peer in renet forward; do
+			blast $peer
+		done
+	done
+	kill "${GENERATOR[@]}"
+	assert_eq "$(ctl renet stats source_link)" $((2 * ROUNDS * PACKETS)) steered
+	compare "$1" Mpps 1e6 renet forward
+	printf 'netns del %s\n' renet forward | ip -batch -
+}
+
+steering() {
+	modprobe -q pktgen || :
+	heading "Steering at a source, beside ip_forward alone"
+	use_bench_family 4
+	source_once "small packets, one link" 60 0
+	source_once "small packets, four links and the fixed network" 60 4
+	source_once "large packets, likewise" 1200 4
 }
 
 # fill HOST DELTA ITEM...: these items, and others until the table is full.
