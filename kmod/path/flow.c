@@ -89,14 +89,42 @@ static bool has_more(const struct tcp_sock *tp, const struct sk_buff *skb)
 }
 
 /* A subflow is given little at a time. The rest waits in the socket above it. */
-static const struct sock *connection_of(const struct sock *sk)
+static struct sock *connection_of(const struct sock *sk)
 {
 	const struct socket *socket;
+	struct sock *above;
 
 	if (!sk_is_mptcp(sk))
 		return NULL;
 	socket = READ_ONCE(sk->sk_socket);
-	return socket ? READ_ONCE(socket->sk) : NULL;
+	above = socket ? READ_ONCE(socket->sk) : NULL;
+	return above && above->sk_protocol == IPPROTO_MPTCP ? above : NULL;
+}
+
+/*
+ * Before Linux 6.7 a connection's send buffer is only as large as its largest
+ * subflow's, which keeps about three ways busy. Later kernels add them up, and
+ * so does this. MPTCP itself writes the field without the connection's lock.
+ */
+static void widen_connection(const struct renet_flows *flows,
+			     struct sock *above, const struct sock *subflow,
+			     u32 now)
+{
+	u32 bundle = hash32_ptr(above);
+	unsigned int i;
+	u64 size = 0;
+
+	if (above->sk_userlocks & SOCK_SNDBUF_LOCK)
+		return;
+	for (i = 0; i < ARRAY_SIZE(flows->slots); i++) {
+		if (READ_ONCE(flows->slots[i].bundle) == bundle &&
+		    is_ahead(READ_ONCE(flows->slots[i].kept), now))
+			size += READ_ONCE(subflow->sk_sndbuf);
+	}
+	size = min_t(u64, size,
+		     READ_ONCE(sock_net(above)->ipv4.sysctl_tcp_wmem[2]));
+	if (size > READ_ONCE(above->sk_sndbuf))
+		WRITE_ONCE(above->sk_sndbuf, size);
 }
 
 static bool is_held_back(const struct tcp_sock *tp, const struct sk_buff *skb)
@@ -142,7 +170,7 @@ void renet_flows_note(const struct renet_packet *pkt,
 	struct renet_ports ports = renet_packet_ports(pkt);
 	struct renet_flows *flows = pkt->network->flows;
 	const struct sk_buff *skb = pkt->skb;
-	const struct sock *above = NULL;
+	struct sock *above = NULL;
 	struct renet_flow *flow;
 	u32 now = jiffies;
 	bool found;
@@ -170,8 +198,10 @@ void renet_flows_note(const struct renet_packet *pkt,
 	note->record = &flows->records[flow - flows->slots];
 	if (!found)
 		begin(pkt, note, &ports, above ? hash32_ptr(above) : 0, now);
-	meter(note, skb, now);
 	WRITE_ONCE(flow->kept, now + KEPT);
+	if (above && (!found || now - note->record->since >= RATE_SPAN))
+		widen_connection(flows, above, skb->sk, now);
+	meter(note, skb, now);
 	if (note->bulk)
 		WRITE_ONCE(flow->bulk, now + (note->tcp ? KEPT : AFTER_LARGE));
 	else if (note->tcp && is_ahead(READ_ONCE(flow->bulk), now + DRY))
