@@ -31,7 +31,13 @@ views_tell_the_ways_and_the_gain() {
 	wait_for json_holds '.delivery.gain > 2 and .carried.sent_by_links > 100000' 2 status
 	wait_for says 'delivered, [23][0-9]\.[0-9]% on the fixed network' 3 top --count 1
 	assert_match "$(ctl 3 status)" 'ports carried: .* [0-9.]+ [kM]B received.*estimated gain'
-	assert_match "$(ctl 2 table)" 'dev p0 .* goodput [1-9][0-9]*kbit loss [0-9.]+% rtt [0-9]+us'
+	assert_match "$(ctl 2 table --links)" 'dev p0 .* goodput [1-9][0-9]*kbit loss [0-9.]+% rtt [0-9]+us'
+	json_holds '.entries == []' 2 table --links || fail "--links lists entries"
+	json_holds ".entries | length == 1 and .[0].first == \"${A[3]}\"" 2 table --to "${A[3]}" ||
+		fail "$(ctl 2 table --to "${A[3]}")"
+	json_holds "[.links[] | index(\"${A[1]}\")] | all" 1 topology --host "${A[1]}" ||
+		fail "$(ctl 1 topology --host "${A[1]}")"
+	assert_match "$(ctl 1 topology --host "${A[3]}")" "${A[2]} ${A[3]}  2 x 500kbit"
 	assert_match "$(on 2 curl -s http://127.0.0.1:9747/metrics)" \
 		"renet_link_round_trip_seconds.port=\"p0\",neighbour=\"${A[3]}\""
 	assert_match "$(on 1 curl -s http://127.0.0.1:9747/metrics)" \
@@ -75,11 +81,26 @@ dead_port_and_lost_host_are_named() {
 
 	daemon_kill 2
 	wait_for says "problem: ${A[2]} is lost" 3 status
-	daemon_start 2 "${PORTS[@]}" "${RATES[@]}" --switch-driver "$PANEL"
+	daemon_start 2
 	wait_for json_holds '.coordinator | .lost == [] and .members == 3' 1 status
+}
+
+status_lists_orders_on_every_member() {
+	shaped_up 3 2 500 500
+	planned_up
+	ctl 1 pin "${A[1]}" "${A[2]}"
+	ctl 3 drain p1
+	printf '%s\n' "src dst bytes" "${A[2]} ${A[3]} 1000000" >"$TMP/job"
+	ctl 2 reserve "$TMP/job" --for 600
+	assert_match "$(ctl 3 status)" \
+		"pin: ${A[1]} and ${A[2]}, 1 circuit.*drain: ${A[3]}, port p1.*reservation: .* by ${A[2]}, .*ends in"
+
+	kill -STOP "${PID[1]}"
+	assert_match "$(ctl 3 status)" "pin: ${A[1]} and ${A[2]}"
 }
 
 testcase views_tell_the_ways_and_the_gain 4
 extracase views_tell_the_ways_and_the_gain 6
 extracase stopped_coordinator_shows_no_burst
 extracase dead_port_and_lost_host_are_named
+extracase status_lists_orders_on_every_member

@@ -298,7 +298,7 @@ static void top_shows_the_last_interval(void **state)
 	assert_null(strstr(text, "quiet"));
 	assert_contains(
 		text,
-		"::1              ::2                   20.0      20.0k\n::3");
+		"::1              ::2                   20.0       20.0k\n::3");
 	assert_null(strstr(text, "::5"));
 	columns = 32;
 	assert_contains(render_json(print_frame, frame),

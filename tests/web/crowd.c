@@ -97,6 +97,11 @@ static bool op_arrivals(void *arg, struct arrivals *total)
 	return true;
 }
 
+static bool op_detours(void *arg)
+{
+	return true;
+}
+
 static void op_answer(void *arg, const struct message *m)
 {
 	clients_answer(clients, m);
@@ -219,6 +224,7 @@ int main(int argc, char **argv)
 		errx(EXIT_FAILURE, "%s", e.text);
 	ops.measure = op_measure;
 	ops.arrivals = op_arrivals;
+	ops.detours = op_detours;
 	ops.answer = op_answer;
 	host_count = count;
 	hosts = xcalloc(host_count, sizeof(*hosts));

@@ -44,6 +44,8 @@ port, count = map(int, sys.argv[1:])
 with Lab(count, 3, "500kbit", "500kbit", renetd=["--timeout=30000", "--probe-misses=10"]) as lab:
     subprocess.run(["ip", "-batch", "-"], check=True, text=True,
                    input="".join(f"netns attach {h.name} {h.pid}\n" for h in lab.hosts))
+    lab.renetctl("pin", "10.77.0.1", "10.77.0.9")
+    lab.renetctl("drain", "p2")
     hub = [f"2-{i}" for i in range(3, 11)] * 2
     pairs = [f"{i}-{i + 3}" for i in range(11, count - 2) for _ in range(i - 9)]
     with subprocess.Popen(["traffic", "tcp", *hub, *pairs], stdout=subprocess.DEVNULL) as traffic:

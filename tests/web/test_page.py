@@ -257,7 +257,8 @@ class Live(Page):
         self.open(url)
         self.shows("summary", f"{hosts} members", "policy throughput")
         self.shows("details", "10.77.0.2 → 10.77.0.3")
-        self.shows("ring-scale", "full")
+        self.shows("ring-scale", "full", "green is pinned", "a ring is drained")
+        self.shows("notices", "pin: 10.77.0.1 and 10.77.0.9, 1 circuit", "drain: 10.77.0.1, port p2")
         WebDriverWait(self.browser, 90).until(lambda _: all(
             self.colours(name) for name in ("ring", "heat", "throughput", "hops", "changes")))
         WebDriverWait(self.browser, 90).until(lambda _: self.browser.execute_script(

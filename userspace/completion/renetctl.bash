@@ -30,7 +30,7 @@ _renetctl_value() {
 		;;
 	*:FILE) _filedir ;;
 	*:DEVICE) _available_interfaces ;;
-	*:OWNER) _renetctl_members ;;
+	*:OWNER | *:HOST) _renetctl_members ;;
 	esac
 }
 

@@ -221,67 +221,6 @@ static json_t *answer_nodes(struct coordinator *c, json_t *query,
 	return array;
 }
 
-/* A link that both ends use is listed once, with the lower key first. */
-static json_t *list_links(const struct coordinator *c, const uint32_t *nodes,
-			  uint32_t count)
-{
-	struct idvec neighbours = { 0 };
-	json_t *links = json_array();
-	struct idmap seen;
-
-	idmap_init(&seen);
-	for (const uint32_t *node = nodes; node < nodes + count; node++) {
-		list_neighbours(c, *node, &neighbours);
-		for (uint32_t i = 0; i < neighbours.count; i++) {
-			uint32_t far = neighbours.at[i];
-			bool lower = node_cmp(node, &far, c->net) < 0;
-
-			if (!idmap_insert(&seen, idmap_key(*node, far))->value++)
-				json_array_append_new(
-					links,
-					json_pack("[oo]",
-						  node_key(c,
-							   lower ? *node : far),
-						  node_key(c, lower ? far :
-								      *node)));
-		}
-	}
-	idmap_destroy(&seen);
-	free(neighbours.at);
-	return links;
-}
-
-/* Each circuit is there from both ends, with what that end sends. */
-static void list_circuits(const struct coordinator *c, const struct member *m,
-			  json_t *circuits)
-{
-	for (unsigned int i = 0; m->links && i < m->links->count; i++) {
-		const struct link_state *link = &m->links->at[i];
-		uint32_t far = net_find(c->net, link->neighbour);
-		struct circuit_ends ends;
-
-		if (far != NODE_NONE &&
-		    condition_find(c, m, c->members[far], link->lane, &ends))
-			json_array_append_new(circuits,
-					      condition_circuit_json(c, &ends));
-	}
-}
-
-static json_t *answer_topology(struct coordinator *c, json_t *query,
-			       struct error *err)
-{
-	json_t *problems = condition_problems(c), *circuits = json_array();
-	json_t *members = list_members(c, problems), *links;
-	uint32_t count, *nodes = sorted_nodes(c, &count);
-
-	links = list_links(c, nodes, count);
-	for (uint32_t i = 0; i < count; i++)
-		list_circuits(c, c->members[nodes[i]], circuits);
-	free(nodes);
-	return json_pack("{so,so,so,so}", "nodes", members, "links", links,
-			 "circuits", circuits, "problems", problems);
-}
-
 static int find_node(const struct coordinator *c, json_t *query,
 		     const char *name, uint32_t *node, struct error *err)
 {
@@ -301,6 +240,80 @@ static int find_node(const struct coordinator *c, json_t *query,
 			"%s is not a member; \"renetctl nodes\" lists them",
 			addr_text(a).s);
 	return 0;
+}
+
+/* Whether a link belongs in an answer about @only, which may be NODE_NONE. */
+static bool touches(uint32_t only, uint32_t a, uint32_t b)
+{
+	return only == NODE_NONE || only == a || only == b;
+}
+
+/* A link that both ends use is listed once, with the lower key first. */
+static json_t *list_links(const struct coordinator *c, const uint32_t *nodes,
+			  uint32_t count, uint32_t only)
+{
+	struct idvec neighbours = { 0 };
+	json_t *links = json_array();
+	struct idmap seen;
+
+	idmap_init(&seen);
+	for (const uint32_t *node = nodes; node < nodes + count; node++) {
+		list_neighbours(c, *node, &neighbours);
+		for (uint32_t i = 0; i < neighbours.count; i++) {
+			uint32_t far = neighbours.at[i];
+			bool lower = node_cmp(node, &far, c->net) < 0;
+
+			if (touches(only, *node, far) &&
+			    !idmap_insert(&seen, idmap_key(*node, far))->value++)
+				json_array_append_new(
+					links,
+					json_pack("[oo]",
+						  node_key(c,
+							   lower ? *node : far),
+						  node_key(c, lower ? far :
+								      *node)));
+		}
+	}
+	idmap_destroy(&seen);
+	free(neighbours.at);
+	return links;
+}
+
+/* Each circuit is there from both ends, with what that end sends. */
+static void list_circuits(const struct coordinator *c, const struct member *m,
+			  uint32_t only, json_t *circuits)
+{
+	for (unsigned int i = 0; m->links && i < m->links->count; i++) {
+		const struct link_state *link = &m->links->at[i];
+		uint32_t far = net_find(c->net, link->neighbour);
+		struct circuit_ends ends;
+
+		if (far != NODE_NONE && touches(only, m->node, far) &&
+		    condition_find(c, m, c->members[far], link->lane, &ends))
+			json_array_append_new(circuits,
+					      condition_circuit_json(c, &ends));
+	}
+}
+
+static json_t *answer_topology(struct coordinator *c, json_t *query,
+			       struct error *err)
+{
+	uint32_t count, *nodes, only = NODE_NONE;
+	json_t *problems, *members, *links, *circuits;
+
+	if (json_object_get(query, "owner") &&
+	    find_node(c, query, "owner", &only, err))
+		return NULL;
+	problems = condition_problems(c);
+	members = list_members(c, problems);
+	nodes = sorted_nodes(c, &count);
+	links = list_links(c, nodes, count, only);
+	circuits = json_array();
+	for (uint32_t i = 0; i < count; i++)
+		list_circuits(c, c->members[nodes[i]], only, circuits);
+	free(nodes);
+	return json_pack("{so,so,so,so}", "nodes", members, "links", links,
+			 "circuits", circuits, "problems", problems);
 }
 
 /* With "owner" it tells more of that host; with "after", of the time since. */
@@ -376,15 +389,14 @@ static json_t *describe_way(const struct coordinator *c, uint32_t src,
 static json_t *list_ways(const struct coordinator *c, uint32_t src,
 			 uint32_t dst)
 {
-	int entry = src == dst ? -1 : net_decide(c->net, src, src, dst);
-	const struct net_way *way = NULL;
+	struct net_way way[RENET_MAX_WAYS];
 	json_t *ways = json_array();
 	unsigned int count = 0;
 
-	if (entry >= 0)
-		way = net_ways(c->net, src, entry, &count);
-	for (; count--; way++)
-		json_array_append_new(ways, describe_way(c, src, way));
+	if (src != dst && policy_plans(c->options->params.policy))
+		count = net_lookup(c->net, src, src, dst, way);
+	for (unsigned int i = 0; count > 1 && i < count; i++)
+		json_array_append_new(ways, describe_way(c, src, &way[i]));
 	return ways;
 }
 

@@ -112,7 +112,10 @@ void render_topology_dot(FILE *out, const json_t *topology)
 static int run_topology(struct cli *cli, struct error *err)
 {
 	bool dot = cli_flag(cli, "dot"), svg = cli_flag(cli, "svg");
+	const char *name = cli_flag(cli, "host");
 	render_fn fn = render_topology;
+	struct addr host;
+	json_t *query;
 
 	if (dot + svg + cli->json > 1)
 		return error_set(err, EINVAL,
@@ -121,12 +124,19 @@ static int run_topology(struct cli *cli, struct error *err)
 		fn = render_topology_dot;
 	if (svg)
 		fn = render_topology_svg;
-	return render_answer(cli, ask_query("topology"), fn, err);
+	if (name && cli_address(cli, name, &host, err))
+		return -EINVAL;
+	query = ask_query("topology");
+	if (name)
+		json_object_set_new(query, "owner",
+				    json_string(addr_text(host).s));
+	return render_answer(cli, query, fn, err);
 }
 
 static const struct flag flags[] = {
 	{ "dot", NULL, "print a Graphviz graph" },
 	{ "svg", NULL, "print a picture" },
+	{ "host", "HOST", "only the links of that member" },
 	{ 0 },
 };
 

@@ -233,13 +233,13 @@ static void print_pairs(FILE *out, const json_t *pairs, int rows)
 		width = MAX(width, (int)strlen(member_text(pair, "src")));
 		width = MAX(width, (int)strlen(member_text(pair, "dst")));
 	}
-	fprintf(out, "\n%s%-*s  %-*s  PACKETS/S     BITS/S%s\n",
+	fprintf(out, "\n%s%-*s  %-*s  PACKETS/S  SENT BIT/S%s\n",
 		style(STYLE_BOLD), width, "SOURCE", width, "DESTINATION",
 		style(STYLE_PLAIN));
 	json_array_foreach(pairs, i, pair) {
 		if ((int)i == rows - 2)
 			break;
-		fprintf(out, "%-*s  %-*s  %9s  %9s\n", width,
+		fprintf(out, "%-*s  %-*s  %9s  %10s\n", width,
 			member_text(pair, "src"), width,
 			member_text(pair, "dst"),
 			amount(member_real(pair, "packets")).s,
