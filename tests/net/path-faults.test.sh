@@ -133,10 +133,12 @@ loop_delivers() {
 fallback_reaches_anyone() {
 	local returned
 
-	counters 1
-	returned=${C[tunnel_returned]}
 	entry 1 2 any "$NETWORK"
 	entry 2 3 any "${A[5]}"
+	# Behind a router, a pair's first packet only starts the test of its path.
+	udp_arrives "1@${A[1]}-5@${A[5]}"
+	counters 1
+	returned=${C[tunnel_returned]}
 	measure udp --count 5 --interval 1000 --df on --size 1500 "1@${A[1]}-5@${A[5]}"
 	expect_no_loss
 	expect hops_min '>=' 3
