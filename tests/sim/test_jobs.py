@@ -31,6 +31,7 @@ class Files(Case):
 
     def test_what_needs_converting_is_named(self):
         self.refused("PyTorch profile", '{"schemaVersion": 1, "traceEvents": [' + "{}," * 30000)
+        self.refused("PyTorch profile", '[{"name": "mm", "ph": "X", "tid": 1, "pid": "CPU"}]')
         self.refused("chakra_trace_link", '{\n "schema": "1.0.1",\n "nodes": [\n')
         self.refused("SimAI", "HYBRID_TRANSFORMER model_parallel_NPU_group: 2 ep: 1\n1\n")
         self.refused("chakra_converter Text", "DATA\n1\nconv -1 5 NONE 0 5 NONE 0 5 ALLREDUCE 9 1")
@@ -159,7 +160,7 @@ class Training(Case):
 
     def test_microbatches_overlap_in_the_pipeline(self):
         self.takes((6 + 4 - 1) / 6 * 3, self.generate(
-            "--dp 1 --pp 4 --microbatches 6 --compute 3 --pp-bytes 1 --iterations 1"))
+            "--dp 1 --pp 4 --microbatches 6 --compute 3000ms --pp-bytes 1 --iterations 1"))
 
     def test_each_degree_adds_its_partners(self):
         job = self.generate("--dp 6 --pp 2 --tp 2 --ep 3 --iterations 1 --microbatches 1 "

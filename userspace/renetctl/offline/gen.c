@@ -13,6 +13,7 @@
 
 #define MAX_PAIRS (1 << 26)
 #define MAX_REQUESTS (1ULL << 40)
+#define MAX_SECONDS 1000000
 #define MAX_SKEW 10
 #define MAX_BYTES (1ULL << 47)
 #define REQUEST_NODES 1024
@@ -29,8 +30,8 @@ int gen_whole(const struct cli *cli, const char *flag, uint64_t min,
 	return text ? parse_number(flag, text, min, max, value, err) : 0;
 }
 
-int gen_real(const struct cli *cli, const char *flag, double min, double max,
-	     double *value, struct error *err)
+static int read_real(const struct cli *cli, const char *flag, double min,
+		     double max, double *value, struct error *err)
 {
 	const char *text = cli_flag(cli, flag + strlen("--"));
 	char *end;
@@ -42,6 +43,25 @@ int gen_real(const struct cli *cli, const char *flag, double min, double max,
 		return error_set(err, EINVAL,
 				 "%s must be a number from %g to %g, not \"%s\"",
 				 flag, min, max, text);
+	return 0;
+}
+
+int gen_seconds(const struct cli *cli, const char *flag, double *value,
+		struct error *err)
+{
+	const char *text = cli_flag(cli, flag + strlen("--"));
+	struct notation n = notation_of(QUANTITY_TIME);
+	wide_real seconds;
+
+	if (!text)
+		return 0;
+	if (!notation_read(&n, field_of_text(text), &seconds) || seconds < 0 ||
+	    seconds > MAX_SECONDS || *n.doubt.text)
+		return error_set(
+			err, EINVAL,
+			"%s must be a time such as 0.25 or 250ms, from 0 to %d s, not \"%s\"",
+			flag, MAX_SECONDS, text);
+	*value = (double)seconds;
 	return 0;
 }
 
@@ -148,7 +168,7 @@ static struct generator *read_generator(const struct cli *cli,
 	    gen_whole(cli, "--pairs", 1, MAX_PAIRS, &o->pairs, err) ||
 	    gen_whole(cli, "--burst", 1, MAX_REQUESTS, &o->burst, err) ||
 	    gen_whole(cli, "--phases", 1, MAX_REQUESTS, &o->phases, err) ||
-	    gen_real(cli, "--skew", 0, MAX_SKEW, &o->skew, err))
+	    read_real(cli, "--skew", 0, MAX_SKEW, &o->skew, err))
 		return NULL;
 	g = generator_alloc(o);
 	if (!g)
@@ -213,8 +233,8 @@ static int read_law(const struct cli *cli, struct poisson_options *p,
 				 name);
 	p->shape = p->law->shape;
 	p->mean = 1000000;
-	if (gen_real(cli, "--shape", p->law->min_shape, p->law->max_shape,
-		     &p->shape, err))
+	if (read_real(cli, "--shape", p->law->min_shape, p->law->max_shape,
+		      &p->shape, err))
 		return -EINVAL;
 	return gen_bytes(cli, "--mean", 1, &p->mean, err);
 }
@@ -254,7 +274,7 @@ static int write_poisson(struct cli *cli, struct error *err)
 
 	if (rate_parse("--rate", cli_flag(cli, "rate") ?: "10gbit", &rate,
 		       err) ||
-	    gen_real(cli, "--load", 0.001, 1000, &load, err))
+	    read_real(cli, "--load", 0.001, 1000, &load, err))
 		return -EINVAL;
 	g = read_generator(cli, &o, "--flows", err);
 	if (!g)
@@ -289,7 +309,7 @@ static int write_collective(struct cli *cli, struct error *err)
 	    gen_bytes(cli, "--bytes", 1, &o.bytes, err) ||
 	    gen_whole(cli, "--connections", 1, o.bytes, &o.connections, err) ||
 	    gen_whole(cli, "--rounds", 1, MAX_REQUESTS, &o.rounds, err) ||
-	    gen_real(cli, "--period", 0, 1e6, &o.period, err))
+	    gen_seconds(cli, "--period", &o.period, err))
 		return -EINVAL;
 	/* An all-reduce passes all but one part of the data on, and then again. */
 	if (!strcmp(o.pattern, "ring"))

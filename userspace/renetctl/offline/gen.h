@@ -10,8 +10,8 @@
 /* Each leaves @value alone if @flag, which starts with "--", was not given. */
 int gen_whole(const struct cli *cli, const char *flag, uint64_t min,
 	      uint64_t max, uint64_t *value, struct error *err);
-int gen_real(const struct cli *cli, const char *flag, double min, double max,
-	     double *value, struct error *err);
+int gen_seconds(const struct cli *cli, const char *flag, double *value,
+		struct error *err);
 int gen_bytes(const struct cli *cli, const char *flag, uint64_t min,
 	      uint64_t *value, struct error *err);
 

@@ -79,7 +79,7 @@ static int read_options(const struct cli *cli, struct training_options *o,
 	    gen_whole(cli, "--connections", 1, MAX_GROUP, &o->connections,
 		      err) ||
 	    gen_whole(cli, "--seed", 0, UINT64_MAX, &o->seed, err) ||
-	    gen_real(cli, "--compute", 0, 1e6, &o->compute, err) ||
+	    gen_seconds(cli, "--compute", &o->compute, err) ||
 	    gen_bytes(cli, "--bytes", 0, &o->gradient_bytes, err) ||
 	    gen_bytes(cli, "--pp-bytes", 0, &o->pipeline_bytes, err) ||
 	    gen_bytes(cli, "--ep-bytes", 0, &o->expert_bytes, err) ||

@@ -12,6 +12,8 @@ static bool holds(struct field head, const char *text)
 static bool is_profile(struct field head)
 {
 	return holds(head, "\"traceEvents\"") ||
+	       (holds(head, "\"ph\"") && holds(head, "\"pid\"") &&
+		holds(head, "\"tid\"")) ||
 	       (holds(head, "\"schemaVersion\"") &&
 		(holds(head, "\"deviceProperties\"") ||
 		 holds(head, "\"distributedInfo\"")));
@@ -34,7 +36,7 @@ static bool is_list_of_layers(struct field head)
 
 static const char *explain(struct field head)
 {
-	bool json = head.len && *head.text == '{';
+	bool json = head.len && (*head.text == '{' || *head.text == '[');
 
 	if (json && is_profile(head))
 		return "is a PyTorch profile, which does not say what waits for what; join it to the execution trace of the same run with chakra_trace_link, convert each rank with \"chakra_converter PyTorch\", and give the folder of .et files";
