@@ -99,6 +99,17 @@ status_lists_orders_on_every_member() {
 	assert_match "$(ctl 3 status)" "pin: ${A[1]} and ${A[2]}"
 }
 
+relay_rate_is_set_by_hand() {
+	hosts_up 1 4
+	ctl 1 configure --network "$NETWORK" --relay-rate 2mbit
+	ctl 1 configure --lease 0
+	assert_match "$(ctl 1 show)" "relays: at most 2mbit"
+	assert_fails "relay-rate" ctl 1 configure --relay-rate fast
+	json_holds '.relay_rate == 0' 1 configure --relay-rate 0 || fail "0 is not kept"
+	json_holds '.relay_rate == null' 1 configure --relay-rate unlimited || fail "the limit stays"
+}
+
+testcase relay_rate_is_set_by_hand
 testcase views_tell_the_ways_and_the_gain 4
 extracase views_tell_the_ways_and_the_gain 6
 extracase stopped_coordinator_shows_no_burst

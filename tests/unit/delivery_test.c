@@ -150,7 +150,7 @@ static void overfill_second(void)
 }
 
 /* Valid until the next call. */
-static json_t *traffic(void)
+static json_t *ask(void)
 {
 	static const char query[] = "{\"query\":\"traffic\",\"after\":\"0\"}";
 	static json_t *json;
@@ -171,7 +171,7 @@ static double number(const json_t *object, const char *key)
 
 static double delivery(const char *key)
 {
-	return number(json_object_get(traffic(), "delivery"), key);
+	return number(json_object_get(ask(), "delivery"), key);
 }
 
 static void receivers_tell_the_throughput(void **state)
@@ -181,8 +181,8 @@ static void receivers_tell_the_throughput(void **state)
 	assert_int_equal(delivery("fixed_rate"), RECEIVED / 3);
 	assert_float_equal(delivery("gain"), 3, 0.01);
 	assert_int_equal(delivery("unmetered"), 0);
-	assert_int_equal(number(traffic(), "throughput"), SENT);
-	assert_int_equal(number(traffic(), "delivered_bytes"), RECEIVED / 8);
+	assert_int_equal(number(ask(), "throughput"), SENT);
+	assert_int_equal(number(ask(), "delivered_bytes"), RECEIVED / 8);
 }
 
 static void a_senders_card_limits_the_estimate(void **state)
@@ -228,7 +228,7 @@ static void a_pause_shows_as_no_burst(void **state)
 	for (int i = 0; i < 5; i++) {
 		overfill_second();
 		assert_int_equal(delivery("rate"), RECEIVED);
-		assert_in_range(number(traffic(), "throughput"), 0, 1.2 * SENT);
+		assert_in_range(number(ask(), "throughput"), 0, 1.2 * SENT);
 	}
 }
 
@@ -238,7 +238,7 @@ static void a_silent_receiver_stops_counting(void **state)
 	pass_second();
 	pass_second();
 	assert_int_equal(delivery("rate"), 0);
-	assert_int_equal(number(traffic(), "delivered_bytes"), RECEIVED / 8);
+	assert_int_equal(number(ask(), "delivered_bytes"), RECEIVED / 8);
 }
 
 static void the_last_hour_is_kept_unasked(void **state)
@@ -250,7 +250,7 @@ static void the_last_hour_is_kept_unasked(void **state)
 		if (i % 2)
 			pass_second();
 	}
-	samples = json_object_get(traffic(), "timeline");
+	samples = json_object_get(ask(), "timeline");
 	first = json_array_get(samples, 0);
 	assert_int_equal(json_array_size(samples), 3600);
 	assert_int_equal(json_integer_value(json_array_get(first, 0)),

@@ -27,8 +27,8 @@ def measure(lab):
     server = lab["h4"].popen(["iperf3", "--server", "--one-off", "--json"])
     while ":5201" not in lab["h4"].cmd("ss -ltn") and server.poll() is None:
         time.sleep(0.2)
-    client = lab["h3"].popen(["iperf3", "--client", "10.77.0.4", "--parallel", "8", "--length", "8K",
-                              "--time", str(SECONDS + 4)])
+    client = lab["h3"].popen(["iperf3", "--client", "10.77.0.4", "--parallel", "8",
+                              "--length", "8K", "--time", str(SECONDS + 4)])
     time.sleep(WARM_UP + 1)
     (FOLDER / "measuring").touch()
     time.sleep(SECONDS - WARM_UP)

@@ -210,8 +210,8 @@ class Crowd(Page):
         self.shoot("thousand")
 
         self.type_hosts(".1.246")
-        self.until(lambda: re.search(r"Links.*lane 0.*partners.*0\.48\s+12 Gbit/s.*0\.44\s+11 Gbit/s",
-                                     self.text("details"), re.S))
+        in_order = r"Links.*lane 0.*partners.*0\.48\s+12 Gbit/s.*0\.44\s+11 Gbit/s"
+        self.until(lambda: re.search(in_order, self.text("details"), re.S))
         self.browser.refresh()
         self.shows("details", "127.1.1.246 is", "Busiest partners")
         self.shoot("thousand-host")
@@ -258,7 +258,8 @@ class Live(Page):
         self.shows("summary", f"{hosts} members", "policy throughput")
         self.shows("details", "10.77.0.2 → 10.77.0.3")
         self.shows("ring-scale", "full", "green is pinned", "a ring is drained")
-        self.shows("notices", "pin: 10.77.0.1 and 10.77.0.9, 1 circuit", "drain: 10.77.0.1, port p2")
+        self.shows("notices", "pin: 10.77.0.1 and 10.77.0.9, 1 circuit",
+                   "drain: 10.77.0.1, port p2")
         WebDriverWait(self.browser, 90).until(lambda _: all(
             self.colours(name) for name in ("ring", "heat", "throughput", "hops", "changes")))
         WebDriverWait(self.browser, 90).until(lambda _: self.browser.execute_script(

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/keyring.h"
+#include "common/rate.h"
 #include "renetctl/cli/command.h"
 #include "renetctl/cli/device.h"
 #include "renetctl/cli/output.h"
@@ -170,6 +171,26 @@ static int read_tunnel(const struct cli *cli, struct kernel_config *config,
 	return read_cookies(cli, tunnel, err);
 }
 
+static int read_relay_rate(const struct cli *cli, struct kernel_config *config,
+			   struct error *err)
+{
+	const char *text = cli_flag(cli, "relay-rate");
+
+	if (!text)
+		return 0;
+	config->relay_rate = 0;
+	config->relay_limited = strcasecmp(text, "unlimited") != 0;
+	if (!config->relay_limited)
+		return 0;
+	if (!kernel_has_health(cli->kernel))
+		return error_set(
+			err, EOPNOTSUPP,
+			"the loaded module is too old for --relay-rate");
+	if (!strcmp(text, "0"))
+		return 0;
+	return rate_parse_kbit("--relay-rate", text, &config->relay_rate, err);
+}
+
 static int run_configure(struct cli *cli, struct error *err)
 {
 	struct kernel_config config;
@@ -183,6 +204,7 @@ static int run_configure(struct cli *cli, struct error *err)
 			 RENET_MAX_PORTS, err) ||
 	    read_devices(cli, "fixed-device", config.fixed, &config.fixed_count,
 			 RENET_MAX_FIXED_DEVICES, err) ||
+	    read_relay_rate(cli, &config, err) ||
 	    read_tunnel(cli, &config, err))
 		return -EINVAL;
 	if (config.fixed_count && !kernel_has_members(cli->kernel))
@@ -216,6 +238,8 @@ static const struct flag flags[] = {
 	{ "port", "DEVICE", "a circuit port; repeat it, or say none" },
 	{ "fixed-device", "DEVICE",
 	  "of the fixed network; repeat it, or say none" },
+	{ "relay-rate", "RATE",
+	  "the most to relay for others; 0 is nothing [unlimited]" },
 	{ "tunnel", "DEVICE", "an external-mode Geneve device, or none" },
 	{ "endpoint", "ADDRESS", "this host's end of the tunnel [--address]" },
 	{ "tunnel-port", "PORT", "the device's UDP port [6081; IPv6: 6082]" },

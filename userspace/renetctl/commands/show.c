@@ -5,6 +5,7 @@
 #include <string.h>
 #include <inttypes.h>
 
+#include "common/rate.h"
 #include "renetctl/cli/answer.h"
 #include "renetctl/cli/ask.h"
 #include "renetctl/cli/device.h"
@@ -82,6 +83,10 @@ json_t *show_json(const struct kernel_status *status)
 	json_object_set_new(object, "member_runs",
 			    c->members_only ? json_integer(status->runs) :
 					      json_null());
+	json_object_set_new(object, "relay_rate",
+			    c->relay_limited ?
+				    json_integer(1000LL * c->relay_rate) :
+				    json_null());
 	json_object_set_new(object, "tunnel", tunnel_json(&c->tunnel));
 	return object;
 }
@@ -144,6 +149,9 @@ static void print_module(const struct kernel_status *s)
 		output_field("steers", "members only, %u of %d runs", s->runs,
 			     RENET_MAX_RUNS);
 	print_devices(c);
+	if (c->relay_limited)
+		output_field("relays", "at most %s",
+			     rate_text(1000.0 * c->relay_rate).s);
 	output_field("escape", "at TTL %u", c->escape_ttl);
 	print_timers(c);
 }
