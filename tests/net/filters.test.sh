@@ -45,9 +45,16 @@ owner_rule_misses_the_tunnel() {
 }
 
 # black_hole there|back|both: h2 passes probes, and drops what it should relay.
+# A circuit's tally would show that, so there the far end drops what was relayed.
 black_hole() {
-	local devices=${DEVICES[2]} rule
+	local devices=${DEVICES[2]} rule ttl=ttl
 
+	if [[ $MODE == circuit ]]; then
+		[[ $FAMILY == 4 ]] || ttl=hoplimit
+		[[ $1 == back ]] || filter_on 4 prerouting "$IP saddr ${A[1]} $IP $ttl 62 drop"
+		[[ $1 == there ]] || filter_on 1 prerouting "$IP saddr ${A[4]} $IP $ttl 62 drop"
+		return
+	fi
 	! is_tunnel || devices=renet$FAMILY
 	case $1 in
 	there) rule="$IP saddr ${A[1]} $IP daddr ${A[4]}" ;;

@@ -104,22 +104,34 @@ flapping_costs_two_outages() {
 	wait_for circuit_is_used
 }
 
-# h2 relays, and its circuit to h3 is sound. Only h1's socket can see the policer.
-socket_leaves_a_slow_path() {
-	local i
-
+# relay_up FAMILY [FLAG...]: h1 reaches h3 through h2, which gets the flags, at
+# twice the fixed network's rate.
+relay_up() {
 	shaped_up 3 2 2000 1000 "$1"
 	patch_circuit 1 0 2 0
 	patch_circuit 2 1 3 0
-	for i in 1 2 3; do
-		ctl $i configure --network "$NETWORK" --port p0 --port p1
-	done
+	ctl 1 configure --network "$NETWORK" --port p0
+	ctl 2 configure --network "$NETWORK" --port p0 --port p1 "${@:2}"
+	ctl 3 configure --network "$NETWORK" --port p0
 	ways_to 1 3 2 0 2000
 	ctl 2 install any "${A[3]}" via "${A[3]}" dev p1
-	tc -n h2 qdisc replace dev p1 root tbf burst 4000 latency 50ms rate 400kbit
 	wait_for health_is 2 '.mtu > 0'
+}
+
+# h1's own circuit is sound, so only its socket can tell.
+socket_leaves_a_slow_path() {
+	relay_up "$1"
+	tc -n h2 qdisc replace dev p1 root tbf burst 4000 latency 50ms rate 400kbit
 	reaches "$ENOUGH" 1-3
 	expect_counters 2 relay_link '>' 10
+}
+
+# In ten seconds, 300 kbit/s is 375 kB. The circuit could take 2,500.
+relay_keeps_to_its_rate() {
+	relay_up "$1" --relay-rate 300kbit
+	measure tcp --unchecked --warm-up 1000 --duration 10000 1-3 1-3
+	expect kbps '>=' "$ENOUGH"
+	expect_counters 2 link_sent_bytes '>' 100000 link_sent_bytes '<' 550000
 }
 
 testcase lossy_circuit_is_left_and_taken_again 4
@@ -139,3 +151,4 @@ extracase flapping_costs_two_outages 4
 extracase flapping_costs_two_outages 6
 extracase socket_leaves_a_slow_path 4
 extracase socket_leaves_a_slow_path 6
+extracase relay_keeps_to_its_rate 4
