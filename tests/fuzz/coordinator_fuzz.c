@@ -6,12 +6,16 @@
  * The first byte chooses the settings. Each step is then one byte, with an
  * action in its upper half and a host in its lower, and the action's operands.
  */
+#include <stdio.h>
+
 #include "fuzz.h"
 #include "coordinator/coordinator.h"
 #include "common/log.h"
 #include "control/terms.h"
 
 #define HOSTS 16
+#define PORTS 4
+#define CIRCUITS "switch-driver=d\nport=a\nport=b\nport=c\nport=d\n"
 #define FIRST_ADDRESS 0x0a000001
 
 enum action {
@@ -24,7 +28,10 @@ enum action {
 	ACT_LEAVE,
 	ACT_DROP,
 	ACT_WAIT,
-	/* All others report. */
+	/* All others report, but for these if there are ports. */
+	ACT_LINKS = 13,
+	ACT_ORDER,
+	ACT_SWITCH,
 };
 
 struct host {
@@ -37,6 +44,9 @@ static struct coordinator *coordinator;
 static struct options options;
 static struct reader script;
 static uint64_t now;
+/* The first port of each request that the switch has yet to answer. */
+static char asked[HOSTS * PORTS][PORT_LABEL_SIZE];
+static unsigned int asked_count;
 
 static void on_send(void *conn, const void *frame, size_t size)
 {
@@ -60,6 +70,12 @@ static size_t on_backlog(void *conn)
 static void on_close(void *conn)
 {
 	((struct host *)conn)->peer = NULL;
+}
+
+static void on_patch(void *arg, bool connect, const char *a, const char *b)
+{
+	assert(asked_count < ARRAY_SIZE(asked) && strcmp(a, b) != 0);
+	snprintf(asked[asked_count++], PORT_LABEL_SIZE, "%s", a);
 }
 
 static uint64_t on_wall_clock(void *arg)
@@ -135,7 +151,17 @@ static void join(struct host *host, unsigned int entries)
 		.endpoint = address_of(host - hosts),
 	};
 	struct routes table = { 0 };
+	unsigned int release = options.port_count ? (host - hosts) % 8 : 0;
 
+	/* Some are of the first release, and some of the second. */
+	hello.members_only = release > 0;
+	hello.keeps_orders = release > 1;
+	hello.roomy = release > 1;
+	hello.detours = release > 1;
+	hello.port_count = options.port_count;
+	for (unsigned int i = 0; i < hello.port_count; i++)
+		snprintf(hello.ports[i].label, PORT_LABEL_SIZE, "%td/%u",
+			 host - hosts, i);
 	while (entries--) {
 		struct route route = take_route();
 
@@ -148,7 +174,59 @@ static void join(struct host *host, unsigned int entries)
 						hello.address, now);
 	say(host,
 	    (struct message){ MSG_HELLO, .hello = &hello, .routes = &table });
+	if (hello.keeps_orders)
+		say(host, (struct message){ .type = MSG_ORDERS });
 	routes_clear(&table);
+}
+
+/* All hosts from this one on say the same of every link that they might have. */
+static void tell_links(struct host *host)
+{
+	uint8_t form = take_byte();
+	struct link_states links = {
+		.port_rate = (1ULL << take_byte() % 33) - 1,
+		.fixed_rate = 1000,
+		.detailed = form & 1,
+		.relay_limited = form & 2,
+		.no_carrier = form & 4 ? take_byte() : 0,
+		.count = HOSTS * PORTS,
+	};
+
+	for (unsigned int i = 0; i < links.count; i++)
+		links.at[i] = (struct link_state){ address_of(i / PORTS).key,
+						   i % PORTS, .up = !(form & 8),
+						   .wake = form & 16,
+						   .fault = form >> 5 };
+	for (; host < hosts + HOSTS; host++)
+		say(host, (struct message){ MSG_LINKS, .links = &links });
+}
+
+static void give_order(struct host *host)
+{
+	static const char *const verbs[] = { "pin",	"unpin",   "drain",
+					     "undrain", "reserve", "unreserve",
+					     "orders",	"history" };
+	uint8_t form = take_byte(), ends = take_byte();
+	struct addr_text a = addr_text(address_of(ends % HOSTS));
+	struct addr_text b = addr_text(address_of(ends / HOSTS));
+	char text[512];
+
+	snprintf(
+		text, sizeof(text),
+		"{\"query\":\"%s\",\"a\":\"%s\",\"b\":\"%s\",\"circuits\":%d,\"exclusive\":%s,\"name\":\"%d\",\"weight\":1,\"tied\":%s,\"members\":[\"%s\",\"%s\"],\"demand\":[[0,1,1]]}",
+		verbs[form % 8], a.s, b.s, 1 + form / 64,
+		form & 8 ? "true" : "false", form / 64,
+		form & 16 ? "true" : "false", a.s, b.s);
+	say(host, (struct message){ MSG_QUERY, .number = 1, .text = text,
+				    .text_size = strlen(text) });
+}
+
+static void answer_switch(uint8_t refused)
+{
+	for (unsigned int i = 0; i < asked_count; i++)
+		circuits_reply(coordinator_circuits(coordinator), asked[i],
+			       !(refused >> i % 8 & 1));
+	asked_count = 0;
 }
 
 static void report(struct host *host)
@@ -157,6 +235,7 @@ static void report(struct host *host)
 
 	r.packets = (1ULL << take_byte() % 64) - 1;
 	r.bytes = r.packets;
+	r.flows = r.packets % 5;
 	say(host,
 	    (struct message){ MSG_REPORTS, .reports = &r, .report_count = 1 });
 }
@@ -213,7 +292,14 @@ static void act(struct host *host, enum action action)
 		pass_time(take_byte() % 16, host - hosts);
 		break;
 	default:
-		report(host);
+		if (!options.port_count || action < ACT_LINKS)
+			report(host);
+		else if (action == ACT_LINKS)
+			tell_links(host);
+		else if (action == ACT_ORDER)
+			give_order(host);
+		else
+			answer_switch(take_byte());
 	}
 }
 
@@ -225,14 +311,18 @@ static void configure(uint8_t choice)
 		"policy=splay\ndegree=12",
 		"policy=splay\nvirtual-roots=2",
 	};
+	const char *policy = settings[choice % 4];
 	struct error err;
 	char text[256];
 	int ret;
 
+	if (choice & 8)
+		policy = choice % 4 == 3 ? CIRCUITS "policy=weighted" :
+					   CIRCUITS;
 	snprintf(
 		text, sizeof(text),
 		"network=10.0.0.0/24\ncoordinator=10.0.0.1\nkey-file=/key\n%s\n%s\n",
-		settings[choice % 4], choice & 4 ? "max-changes=2" : "");
+		policy, choice & 4 ? "max-changes=2" : "");
 	ret = options_parse(&options, "renetd.conf", text, strlen(text), &err);
 	assert(!ret);
 }
@@ -243,6 +333,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		.send = on_send,
 		.backlog = on_backlog,
 		.close = on_close,
+		.patch = on_patch,
 		.wall_clock = on_wall_clock,
 	};
 	const struct net_stats *stats;
@@ -253,6 +344,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	memset(hosts, 0, sizeof(hosts));
 	configure(take_byte());
 	coordinator = coordinator_alloc(&options, &ops, NULL);
+	asked_count = 0;
+	if (options.port_count)
+		circuits_sync(coordinator_circuits(coordinator), NULL, 0);
 	while (script.left && !script.bad) {
 		uint8_t step = take_byte();
 
@@ -262,7 +356,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	stats = net_stats(coordinator_model(coordinator));
 	assert(stats->nodes <= HOSTS);
 	assert(stats->max_degree <= options.params.degree);
-	assert(stats->max_entries <= options.params.max_entries);
+	assert(stats->max_entries <= options.params.table_room);
 	coordinator_release(coordinator);
 	return 0;
 }
