@@ -9,6 +9,8 @@
 
 # shellcheck source=tests/net/live.sh
 . "$ROOT/tests/net/live.sh"
+# shellcheck source=tests/net/modes/lib.sh
+. "$ROOT/tests/net/modes/lib.sh"
 
 FAULTS=(coordinator_killed coordinator_frozen agent_killed agent_frozen
 	host_leaves keys_reloaded host_dies host_forgets link_cut relay_dies relay_dies)
@@ -76,6 +78,32 @@ link_cut() {
 	isolate on "$mortal" "$anyone"
 	a_while
 	isolate off "$mortal" "$anyone"
+}
+
+port_goes_dark() {
+	local port=h${anyone}p$((RANDOM % 4))
+
+	ip -n switch link set "$port" down
+	a_while
+	ip -n switch link set "$port" up
+}
+
+host_drained() {
+	ctl "$anyone" drain >/dev/null
+	a_while
+	ctl "$anyone" undrain >/dev/null
+}
+
+# The hosts may lack the ports for it just now.
+pair_pinned() {
+	ctl "$anyone" pin "${A[2]}" "${A[mortal]}" --circuits 2 --wait 0 >/dev/null || return 0
+	a_while
+	ctl "$mortal" unpin "${A[2]}" "${A[mortal]}"
+}
+
+driver_killed() {
+	pkill -KILL -P "${PID[1]}" || :
+	a_while
 }
 
 # count_start [DEAD-HOST]
@@ -149,6 +177,7 @@ soak() {
 	trap 'cp "$TMP"/*.log "$RENET_OUTPUT"' EXIT
 	PATIENCE=300
 	hosts_up 32
+	[[ ! ${PORTS-} ]] || ports_up 4
 	# After a coordinator's restart, 32 handshakes share one CPU.
 	network_up --degree 4 --timeout 10000 "${@:3}"
 	flow_start mortal udp --interval 200000 2-{25..28} {29..32}-3
@@ -168,4 +197,13 @@ soak() {
 		"those that lost any" $hit "packets sent" $sent "packets lost" $lost \
 		"longest outage" "$outage ms"
 	((!struck || hit)) || fail "no relay that died was in use"
+}
+
+# soak_circuits SECONDS SEED: the same over four ports each, under their default
+# policy. Its mesh has no relay that a flow depends on, and ports fail instead.
+soak_circuits() {
+	FAULTS=("${FAULTS[@]/relay_dies/port_goes_dark}" host_drained pair_pinned driver_killed)
+	PORTS=(--port p0 --port p1 --port p2 --port p3)
+	soak "$1" "$2" "${PORTS[@]}" --switch-driver "$PANEL --delay 10"
+	assert_counted relay_link
 }

@@ -12,5 +12,12 @@ relays_die() {
 	assert_match "$(soak 20 1 | tee /dev/stderr)" 'those that lost any +[1-9]'
 }
 
+circuits_fail() {
+	RENET_OUTPUT=$TMP/logs
+	mkdir "$RENET_OUTPUT"
+	soak_circuits 60 1
+}
+
 time_limit 600
 extracase relays_die
+extracase circuits_fail
