@@ -4,9 +4,11 @@
  * loopback, and prints one row of tests/bench/coordinator.bench.
  */
 #include <err.h>
+#include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -22,6 +24,13 @@
 #define PATIENCE_MS 120000
 #define PARTNERS 8
 #define NO_MEMBER 60000
+#define MOVE_MS 3000
+/* The switch says yes to everything at once, and forgets its circuits at a restart. */
+#define CIRCUITS                                   \
+	"switch-driver = sed -u 's/ .*/ ok/'\n"    \
+	"port = a\nport = b\nport = c\nport = d\n" \
+	"port = e\nport = f\nport = g\nport = h\n" \
+	"timeout = 20000\n"
 
 struct sample {
 	double wall;
@@ -205,6 +214,47 @@ static void print_rates(void)
 	       median(ratio), median(bytes));
 }
 
+/* A pin between two hosts far apart, for which the planner makes room by a swap. */
+static char *describe_move(void)
+{
+	static const char *const names[] = { "circuit_connects", "updates",
+					     "routes_sent", "bytes_out" };
+	char query[256], *text;
+	json_t *before, *after;
+	double took, cpu;
+	uint64_t start;
+	size_t size;
+	FILE *moves = xcheck(open_memstream(&text, &size));
+
+	/* The mesh is first lit, and only then routed over. */
+	for (int i = 0; i < 2; i++) {
+		loopback_run(&lo, MOVE_MS);
+		time_to_settle(loop_now());
+	}
+	before = summary();
+	cpu = take_sample().cpu;
+	start = loop_now();
+	snprintf(query, sizeof(query),
+		 "{\"query\":\"pin\",\"a\":\"%s\",\"b\":\"%s\"}",
+		 addr_text(loopback_address(agent_count / 3)).s,
+		 addr_text(loopback_address(agent_count - 1)).s);
+	json_decref(loopback_agent_ask(agents, query));
+	loopback_run(&lo, MOVE_MS);
+	took = time_to_settle(start);
+	after = summary();
+	fprintf(moves, "  one pin:");
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		fprintf(moves, " %s %" PRIu64 ",", names[i],
+			summary_value(after, names[i]) -
+				summary_value(before, names[i]));
+	fprintf(moves, " %.2f s of CPU in %.1f s\n", take_sample().cpu - cpu,
+		took);
+	json_decref(before);
+	json_decref(after);
+	fclose(moves);
+	return text;
+}
+
 static void need_descriptors(void)
 {
 	struct rlimit limit;
@@ -219,7 +269,7 @@ static void need_descriptors(void)
 
 int main(int argc, char **argv)
 {
-	char settings[128];
+	char settings[256], *move = NULL;
 	double joined, memory;
 	struct error e;
 	uint64_t count;
@@ -232,7 +282,8 @@ int main(int argc, char **argv)
 		errx(EXIT_FAILURE, "%s", e.text);
 	agent_count = count;
 	need_descriptors();
-	snprintf(settings, sizeof(settings), "policy = %s\n", argv[1]);
+	snprintf(settings, sizeof(settings), "policy = %s\n%s", argv[1],
+		 strcmp(argv[1], "throughput") ? "" : CIRCUITS);
 	loopback_init(&lo, settings);
 	start_coordinator();
 
@@ -240,13 +291,17 @@ int main(int argc, char **argv)
 	for (unsigned int i = 0; i < agent_count; i++)
 		loopback_agent_start(&agents[i], &lo, i);
 	joined = time_to_settle(loop_now());
-	printf("%-8s %6u %9s %6.1f", argv[1], agent_count, argv[3], joined);
+	if (lo.options.port_count)
+		move = describe_move();
+	printf("%-10s %6u %9s %6.1f", argv[1], agent_count, argv[3], joined);
 	print_rates();
 	time_to_settle(loop_now());
 
 	memory = kill_coordinator();
 	start_coordinator();
 	printf(" %6.0f %9.1f\n", memory, time_to_settle(loop_now()));
+	fputs(move ?: "", stdout);
+	free(move);
 	kill_coordinator();
 	return 0;
 }
