@@ -150,7 +150,7 @@ static uint64_t changes_after_a_burst(double dark)
 	ring(b, 3);
 	for (uint32_t host = 0; host < 8; host++)
 		b->flows[host][(host + 3) % 8] = 1;
-	bed_run(b, 0.5);
+	bed_run(b, 2);
 	changes = bed_changes(b) - changes;
 	bed_run(b, 90);
 	assert_int_equal(bed_lanes(b, 0, 3), 1);

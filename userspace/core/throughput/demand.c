@@ -13,8 +13,14 @@
 #define FLOW_SILENCE 2
 /* In memory times. Less than a fiftieth of the volume is left by then. */
 #define FORGET_AFTER 4
-/* The usual burst is the mean of about so many. */
-#define USUAL_BURSTS 16
+/* No flow is trusted to need more seconds of a port until it has shown it. */
+#define LONGEST_USUAL_FLOW 1
+/*
+ * In a busy mesh, a flow that looks starved mostly waits for others that will
+ * soon end, and circuits for all such flows would leave the mesh dark. So its
+ * share of the mesh counts this many times. With 4, overload still does that.
+ */
+#define PATIENCE 8
 /* These bound a round's work. The lightest pairs are forgotten. */
 #define PAIRS_PER_HOST 32
 #define MIN_PAIRS 8192
@@ -42,15 +48,12 @@ void demand_observe(struct planner *p, uint32_t src, uint32_t dst,
 	t->told = flows;
 }
 
-static void end_burst(struct planner *p, struct traffic *t, double rate)
+static void end_burst(struct climate *c, struct traffic *t)
 {
-	if (t->lasted) {
-		double each = t->sent / rate / MAX(t->width, 1);
-
+	if (t->lasted)
 		t->last_sent = t->sent;
-		p->usual_burst += (MIN(each, memory_time(p)) - p->usual_burst) /
-				  USUAL_BURSTS;
-	}
+	c->ended += t->most;
+	t->most = 0;
 	t->lasted = false;
 	t->sent = 0;
 	t->burst = 0;
@@ -72,6 +75,7 @@ static void follow_flows(struct traffic *t, double elapsed)
 	if (t->quiet > FLOW_SILENCE)
 		t->flows = t->told = t->told_before = 0;
 	t->lasted |= t->flows;
+	t->most = MAX(t->most, t->told);
 }
 
 static void follow_bytes(struct traffic *t, double elapsed, float fade)
@@ -89,22 +93,50 @@ static void follow_bytes(struct traffic *t, double elapsed, float fade)
 	t->bytes = 0;
 }
 
+/* Returns what it has sent in passing flows, in seconds of a port. */
+static double follow(struct planner *p, struct traffic *t, double rate,
+		     double elapsed, float fade)
+{
+	struct climate *c = &p->climate;
+
+	follow_flows(t, elapsed);
+	if (t->most)
+		c->sent += (double)t->bytes / 125 / rate;
+	follow_bytes(t, elapsed, fade);
+	if (!t->told)
+		end_burst(c, t);
+	if (t->quiet > FORGET_AFTER * memory_time(p))
+		*t = (struct traffic){ .advice = t->advice };
+	/* Where flows are usually brief, one that is under way will pass too. */
+	return (t->volume - t->burst * c->usual_flow / LONGEST_USUAL_FLOW) /
+	       rate;
+}
+
+/* Each hop reaches degree - 1 times as many hosts. Two ports make a ring. */
+static double mesh_hops(double hosts, double degree)
+{
+	return MAX(degree > 2 ? log(hosts) / log(degree - 1) - 0.5 : hosts / 4,
+		   2);
+}
+
 void demand_follow(struct planner *p, double elapsed)
 {
 	float fade = (float)exp(-elapsed / memory_time(p));
+	double hosts = MAX(p->net->stats.nodes, 1), passing = 0;
+	struct climate *c = &p->climate;
 
-	for_each_pair(pair, p) {
-		for (struct traffic *t = pair->from; t < pair->from + 2; t++) {
-			if (!t->span && !t->bytes)
-				continue;
-			follow_flows(t, elapsed);
-			follow_bytes(t, elapsed, fade);
-			if (!t->told)
-				end_burst(p, t, lane_rate(p, pair));
-			if (t->quiet > FORGET_AFTER * memory_time(p))
-				*t = (struct traffic){ .advice = t->advice };
-		}
-	}
+	c->span = (p->ranked.count ? c->span * fade : 0) + elapsed;
+	c->usual_flow = MIN((c->sent + LONGEST_USUAL_FLOW) / (c->ended + 1),
+			    LONGEST_USUAL_FLOW);
+	c->sent *= fade;
+	c->ended *= fade;
+	for_each_pair(pair, p)
+		for (struct traffic *t = pair->from; t < pair->from + 2; t++)
+			if (t->span || t->bytes)
+				passing += follow(p, t, lane_rate(p, pair),
+						  elapsed, fade);
+	c->bustle = MAX(passing, 0) / c->span / hosts;
+	c->hops = mesh_hops(hosts, p->net->params.degree);
 }
 
 /* The most that one flow can get. */
@@ -122,8 +154,9 @@ static unsigned int rank_pair(const struct planner *p, struct host_pair *pair)
 
 	for (int i = 0; i < 2; i++) {
 		struct traffic *t = &pair->from[i];
-		double mean = MAX(t->volume / memory_time(p), traffic_mean(t));
+		double mean = t->volume ? t->volume / p->climate.span : 0;
 
+		mean = MAX(mean, traffic_mean(t));
 		t->load = t->flows ? (float)t->flows : (float)(mean / rate);
 		t->want = 0;
 		/* One that has entries keeps them until another has twice its load. */
@@ -181,10 +214,14 @@ static void estimate_want(struct planner *p, struct host_pair *pair, int i)
 	struct traffic *t = &pair->from[i];
 	double each = MIN(host_rate(p, src) / MAX(from->load[0], 1),
 			  host_rate(p, dst) / MAX(to->load[1], 1));
+	double fixed = MIN(fixed_rate(p, src) / MAX(from->partners[0], 1),
+			   fixed_rate(p, dst) / MAX(to->partners[1], 1));
+	double mesh = MIN(p->climate.bustle, 1) * p->net->params.degree /
+		      p->climate.hops * lane_rate(p, pair) /
+		      MIN(fixed_rate(p, src), fixed_rate(p, dst));
 
 	t->want = (float)(t->load * MIN(each, flow_rate(p, pair)));
-	t->share = (float)MIN(fixed_rate(p, src) / MAX(from->partners[0], 1),
-			      fixed_rate(p, dst) / MAX(to->partners[1], 1));
+	t->share = (float)(fixed * (1 + PATIENCE * mesh));
 }
 
 void demand_rank(struct planner *p)

@@ -5,9 +5,6 @@
 
 #include "core/throughput/state.h"
 
-/* Until the first burst has ended, a lasting flow is taken to need a second. */
-#define FIRST_USUAL_BURST 1
-
 void demand_observe(struct planner *p, uint32_t src, uint32_t dst,
 		    uint64_t bytes, uint32_t flows);
 /* Takes in the reports of the last @elapsed seconds. */

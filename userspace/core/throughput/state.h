@@ -25,6 +25,7 @@ struct traffic {
 
 	uint32_t told_before;
 	uint32_t flows; /* those that have lasted from one round to the next */
+	uint32_t most; /* that any report has told of in this burst */
 	float quiet; /* since the last report */
 	float sent; /* in this burst */
 	float last_sent; /* in the last one that had lasting flows, or 0 */
@@ -41,7 +42,7 @@ struct traffic {
 	/* What that comes to. */
 	float load;
 	float want; /* the rate that it would take, given ports */
-	float share; /* of the fixed network, were there no circuits */
+	float share; /* the rate that it has without circuits of its own */
 	struct advice *advice; /* or NULL */
 };
 
@@ -86,6 +87,17 @@ struct host_state {
 	uint32_t dictated; /* entries of dictated routes */
 };
 
+/* The traffic of the whole network. The first three fade, as a pair's do. */
+struct climate {
+	double span;
+	double sent; /* by bulk flows, in seconds of a port */
+	double ended; /* how many of them have */
+
+	double usual_flow; /* in seconds of a port */
+	double bustle; /* what a host sends in passing flows, in ports */
+	double hops; /* the mean in a mesh of this size */
+};
+
 /* Who has an entry for whom, and how far apart they are. */
 struct routes_state {
 	uint32_t size; /* the nodes that it covers */
@@ -112,8 +124,7 @@ struct planner {
 	struct pool pool;
 	struct idmap index; /* of pairs */
 	struct idvec ranked; /* the pairs with traffic, the busiest first */
-	double usual_burst; /* of one lasting flow, in seconds of a port */
-	double usual_relaying; /* the mean of all circuits */
+	struct climate climate;
 
 	struct graph wiring; /* a link for each circuit that is wanted */
 	struct ball ball;

@@ -45,7 +45,7 @@ static void throughput_init(struct net *net)
 	struct planner *p = xcalloc(1, sizeof(*p));
 
 	p->net = net;
-	p->usual_burst = FIRST_USUAL_BURST;
+	demand_follow(p, ROUND_TIME);
 	p->wiring.degree = net->params.degree;
 	p->table.host = NODE_NONE;
 	idmap_init(&p->index);

@@ -43,20 +43,34 @@ static void appraise(struct planner *p, struct host_pair *pair)
 }
 
 /*
- * The pair loses the circuit for good, and the mesh until the ports are lit
- * again. Half of the first is made up if the far port has another good use.
+ * What any circuit of a whole mesh would do for passing flows, both ways. What
+ * it does now can be far less, just when too much of the mesh is dark.
  */
+static double mesh_gain(const struct planner *p)
+{
+	const struct climate *c = &p->climate;
+
+	return MAX(2 * MIN(c->bustle / p->net->params.degree, 1 / c->hops),
+		   LEAST_GAIN);
+}
+
+/* A circuit frees two ports. If the far one has a good use too, that pays half. */
+static double near_part(const struct planner *p, uint32_t far, double cost)
+{
+	return cost - MIN(cost, p->hosts[far].best_offer) / 2;
+}
+
+/* The pair loses the circuit for good, and the mesh until the ports are lit. */
 static double parting_cost(const struct planner *p,
 			   const struct host_pair *pair, uint32_t host)
 {
-	double other_use = p->hosts[pair_other(pair, host)].best_offer;
-	double cost = LEAD * (pair->held - MIN(pair->held, other_use) / 2);
+	uint32_t far = pair_other(pair, host);
+	double cost = LEAD * near_part(p, far, pair->held);
 
-	if (pair->wanted <= pair->lit)
-		cost += MAX(MAX(pair->relaying, p->usual_relaying),
-			    LEAST_GAIN) *
-			p->net->dark_time;
-	return cost;
+	if (pair->wanted > pair->lanes)
+		return cost;
+	return cost + MAX(near_part(p, far, pair->relaying * moving_time(p)),
+			  mesh_gain(p) * moving_time(p));
 }
 
 /* The cheapest port of @host for @taker, among those worth less than @limit. */

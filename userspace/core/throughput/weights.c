@@ -319,8 +319,7 @@ static void advise(struct placement *s, const struct placed *d)
 /* A circuit that is full does as much for others as its hops let it. */
 static void note_relaying(const struct placement *s)
 {
-	struct planner *p = s->p;
-	double sum = 0;
+	const struct planner *p = s->p;
 
 	for (uint32_t host = 0; host < p->routes.size; host++)
 		for_each_arc(arc, p, host)
@@ -329,13 +328,10 @@ static void note_relaying(const struct placement *s)
 		for_each_arc(arc, p, host) {
 			const struct resource *r =
 				&s->resources[arc_resource(p, arc)];
-			float each =
-				MAX(r->yield, 0) / MAX(r->load, arc->lanes);
 
-			p->pairs[arc->pair].relaying += each;
-			sum += each * arc->lanes;
+			p->pairs[arc->pair].relaying +=
+				MAX(r->yield, 0) / MAX(r->load, arc->lanes);
 		}
-	p->usual_relaying = sum / MAX(p->net->stats.links, 1);
 }
 
 static void list_placed(struct placement *s)

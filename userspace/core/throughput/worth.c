@@ -13,6 +13,8 @@
 
 /* A burst that is this much longer than the last is no repeat of it. */
 #define OVERRUN 1.25
+/* Steady traffic that leaves a busy mesh frees about so many links for others. */
+#define RELIEF 4
 
 static double rate_with(const struct traffic *t, double rate,
 			unsigned int lanes)
@@ -64,9 +66,10 @@ static double outlasting(double life, double dark)
 static double lasting_life(const struct planner *p, const struct traffic *t,
 			   double rate, unsigned int lane, double dark)
 {
-	double left = t->sent + p->usual_burst * rate * t->flows;
+	double left = t->sent + p->climate.usual_flow * rate * t->flows;
 
-	rate *= lane + 1;
+	/* Beside its first circuit, it has the rest of the mesh. */
+	rate *= MIN(lane + 1, 2);
 	if (dark && t->sent < OVERRUN * t->last_sent)
 		return MIN(MAX((t->last_sent - t->sent) / rate - dark, 0),
 			   memory_time(p));
@@ -77,8 +80,9 @@ static double lasting_life(const struct planner *p, const struct traffic *t,
 double lane_worth(const struct planner *p, const struct host_pair *pair,
 		  unsigned int lane)
 {
-	double dark = lane < pair->lanes ? 0 : p->net->dark_time;
+	double dark = lane < pair->lanes ? 0 : moving_time(p);
 	double rate = lane_rate(p, pair), worth = 0;
+	double relief = 1 + RELIEF * MIN(p->climate.bustle, 1);
 
 	for (int i = 0; i < 2; i++) {
 		const struct traffic *t = &pair->from[i];
@@ -86,9 +90,9 @@ double lane_worth(const struct planner *p, const struct host_pair *pair,
 		if (t->flows > lane)
 			worth += lasting_gain(t, rate, lane) *
 				 lasting_life(p, t, rate, lane, dark);
-		worth += repeating_gain(t, rate, lane) *
+		worth += repeating_gain(t, rate, lane) * relief *
 			 outlasting(t->span, dark);
-		worth += announced_gain(&pair->orders, i, rate, lane) *
+		worth += announced_gain(&pair->orders, i, rate, lane) * relief *
 			 memory_time(p);
 	}
 	return worth;

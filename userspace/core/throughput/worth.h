@@ -11,6 +11,14 @@
  */
 #define LEAST_GAIN 0.025
 
+/* Traffic is seen two reports late, so a move misses that much besides the dark. */
+#define REACTION_TIME 0.2
+
+static inline double moving_time(const struct planner *p)
+{
+	return p->net->dark_time + REACTION_TIME;
+}
+
 /* Of circuit number @lane, from 0. One that is not lit yet is worth less. */
 double lane_worth(const struct planner *p, const struct host_pair *pair,
 		  unsigned int lane);
