@@ -65,12 +65,11 @@ static double parting_cost(const struct planner *p,
 			   const struct host_pair *pair, uint32_t host)
 {
 	uint32_t far = pair_other(pair, host);
-	double cost = LEAD * near_part(p, far, pair->held);
+	double dark = time_invested(p, pair, pair->wanted - 1);
 
-	if (pair->wanted > pair->lanes)
-		return cost;
-	return cost + MAX(near_part(p, far, pair->relaying * moving_time(p)),
-			  mesh_gain(p) * moving_time(p));
+	return LEAD * near_part(p, far, pair->held) +
+	       MAX(near_part(p, far, pair->relaying * dark),
+		   mesh_gain(p) * dark);
 }
 
 /* The cheapest port of @host for @taker, among those worth less than @limit. */

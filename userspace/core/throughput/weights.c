@@ -338,8 +338,7 @@ static void list_placed(struct placement *s)
 {
 	struct planner *p = s->p;
 
-	s->placed = xcalloc(2 * (size_t)p->ranked.count,
-			    sizeof(*s->placed));
+	s->placed = xcalloc(2 * (size_t)p->ranked.count, sizeof(*s->placed));
 	for (uint32_t i = 0; i < 2 * p->ranked.count; i++) {
 		struct host_pair *pair = &p->pairs[p->ranked.at[i / 2]];
 		struct traffic *t = &pair->from[i % 2];

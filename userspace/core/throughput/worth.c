@@ -13,8 +13,10 @@
 
 /* A burst that is this much longer than the last is no repeat of it. */
 #define OVERRUN 1.25
-/* Steady traffic that leaves a busy mesh frees about so many links for others. */
-#define RELIEF 4
+/* Steady traffic that leaves a busy mesh frees links both ways along its path. */
+#define RELIEF 6
+/* By chance, a pair gets up to so many times its even part of the traffic. */
+#define CHANCE 2
 
 static double rate_with(const struct traffic *t, double rate,
 			unsigned int lanes)
@@ -39,12 +41,25 @@ static double mean_gain(double ports, double flows, unsigned int lane)
 	       (lane + 2);
 }
 
-static double repeating_gain(const struct traffic *t, double rate,
+/* What each partner would get of a host that talks to all alike, if this does. */
+static double even_part(const struct planner *p, uint32_t host)
+{
+	double hosts = p->net->stats.nodes;
+	double spread = p->hosts[host].pairs / hosts;
+
+	return p->climate.bustle / hosts * spread * spread;
+}
+
+/* The mesh is made for even traffic, so a new circuit is only for the excess. */
+static double repeating_gain(const struct planner *p,
+			     const struct host_pair *pair, int i,
 			     unsigned int lane)
 {
-	double ports = traffic_mean(t) / rate;
+	double ports = traffic_mean(&pair->from[i]) / lane_rate(p, pair);
 
-	return mean_gain(ports, t->width, lane);
+	if (lane >= pair->lanes)
+		ports -= CHANCE * even_part(p, pair->end[i]);
+	return mean_gain(MAX(ports, 0), pair->from[i].width, lane);
 }
 
 static double announced_gain(const struct pair_orders *o, int i, double rate,
@@ -64,13 +79,14 @@ static double outlasting(double life, double dark)
  * much again as it has so far, and what a lasting flow usually does besides.
  */
 static double lasting_life(const struct planner *p, const struct traffic *t,
-			   double rate, unsigned int lane, double dark)
+			   double rate, unsigned int lane, double dark,
+			   bool is_new)
 {
 	double left = t->sent + p->climate.usual_flow * rate * t->flows;
 
 	/* Beside its first circuit, it has the rest of the mesh. */
 	rate *= MIN(lane + 1, 2);
-	if (dark && t->sent < OVERRUN * t->last_sent)
+	if (is_new && t->sent < OVERRUN * t->last_sent)
 		return MIN(MAX((t->last_sent - t->sent) / rate - dark, 0),
 			   memory_time(p));
 	left = MAX(left, t->last_sent - t->sent);
@@ -80,7 +96,7 @@ static double lasting_life(const struct planner *p, const struct traffic *t,
 double lane_worth(const struct planner *p, const struct host_pair *pair,
 		  unsigned int lane)
 {
-	double dark = lane < pair->lanes ? 0 : moving_time(p);
+	double dark = moving_time(p) - time_invested(p, pair, lane);
 	double rate = lane_rate(p, pair), worth = 0;
 	double relief = 1 + RELIEF * MIN(p->climate.bustle, 1);
 
@@ -89,8 +105,9 @@ double lane_worth(const struct planner *p, const struct host_pair *pair,
 
 		if (t->flows > lane)
 			worth += lasting_gain(t, rate, lane) *
-				 lasting_life(p, t, rate, lane, dark);
-		worth += repeating_gain(t, rate, lane) * relief *
+				 lasting_life(p, t, rate, lane, dark,
+					      lane >= pair->lanes);
+		worth += repeating_gain(p, pair, i, lane) * relief *
 			 outlasting(t->span, dark);
 		worth += announced_gain(&pair->orders, i, rate, lane) * relief *
 			 memory_time(p);
@@ -107,7 +124,7 @@ bool lane_is_used(const struct planner *p, const struct host_pair *pair,
 		if (announced_gain(&pair->orders, i, rate, lane))
 			return true;
 		gain += lasting_gain(&pair->from[i], rate, lane) +
-			repeating_gain(&pair->from[i], rate, lane);
+			repeating_gain(p, pair, i, lane);
 	}
 	return gain >= LEAST_GAIN;
 }

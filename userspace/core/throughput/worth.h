@@ -19,6 +19,18 @@ static inline double moving_time(const struct planner *p)
 	return p->net->dark_time + REACTION_TIME;
 }
 
+/* The part of that which has passed for circuit number @lane, from 0. */
+static inline double time_invested(const struct planner *p,
+				   const struct host_pair *pair,
+				   unsigned int lane)
+{
+	if (lane >= pair->lanes)
+		return 0;
+	if (lane < pair->lit)
+		return moving_time(p);
+	return MIN(p->now - pair->made_at + REACTION_TIME, moving_time(p));
+}
+
 /* Of circuit number @lane, from 0. One that is not lit yet is worth less. */
 double lane_worth(const struct planner *p, const struct host_pair *pair,
 		  unsigned int lane);
