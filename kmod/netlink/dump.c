@@ -60,10 +60,12 @@ static int put_known(struct sk_buff *skb, int type, u32 value)
 	return value && nla_put_u32(skb, type, value);
 }
 
-/* The link may outlive its network, and so the lock. A torn read is one dump's. */
+/* The link may outlive its network, and so the lock. */
 static int put_health(struct sk_buff *skb, const struct renet_link *link)
 {
 	const struct renet_health *health = &link->health;
+	/* Torn on a 32-bit machine, it is wrong in one dump. */
+	u64 delivered = data_race(health->delivered);
 	u8 fault = READ_ONCE(health->verdict.fault);
 
 	if (fault && nla_put_u8(skb, RENET_A_LINK_FAULT, fault))
@@ -78,8 +80,7 @@ static int put_health(struct sk_buff *skb, const struct renet_link *link)
 			 READ_ONCE(health->mtu) ?: READ_ONCE(health->passed)) ||
 	       nla_put_u32(skb, RENET_A_LINK_GOODPUT,
 			   READ_ONCE(health->goodput)) ||
-	       nla_put_u64_64bit(skb, RENET_A_LINK_DELIVERED,
-				 data_race(health->delivered),
+	       nla_put_u64_64bit(skb, RENET_A_LINK_DELIVERED, delivered,
 				 RENET_A_LINK_PAD);
 }
 

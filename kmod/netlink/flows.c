@@ -28,6 +28,9 @@ static int put_flow(struct sk_buff *skb, const struct renet_network *network,
 {
 	const struct renet_flow_record *record = &network->flows->records[slot];
 	const struct renet_flow *flow = &network->flows->slots[slot];
+	/* A slot that changes hands meanwhile gives one wrong row. */
+	struct renet_key src = data_race(record->src),
+			 dst = data_race(record->dst);
 	struct nlattr *nest;
 
 	if (!renet_flow_is_sending(flow) && !renet_flow_fills(flow))
@@ -35,10 +38,8 @@ static int put_flow(struct sk_buff *skb, const struct renet_network *network,
 	nest = nla_nest_start(skb, RENET_A_FLOW);
 	if (!nest)
 		return -EMSGSIZE;
-	if (renet_nla_put_key(skb, RENET_A_FLOW_SRC, data_race(record->src),
-			      network->family) ||
-	    renet_nla_put_key(skb, RENET_A_FLOW_DST, data_race(record->dst),
-			      network->family) ||
+	if (renet_nla_put_key(skb, RENET_A_FLOW_SRC, src, network->family) ||
+	    renet_nla_put_key(skb, RENET_A_FLOW_DST, dst, network->family) ||
 	    nla_put_u8(skb, RENET_A_FLOW_PROTOCOL,
 		       READ_ONCE(record->protocol)) ||
 	    nla_put_u16(skb, RENET_A_FLOW_SRC_PORT,

@@ -129,7 +129,11 @@ struct renet_orders renet_circuit_tick(struct renet_network *network,
 		(struct renet_held){ to.daddr, health->offence, health->hold,
 				     now };
 	spin_unlock(&network->circuits->lock);
-	return renet_link_answers(link) ? orders : (struct renet_orders){};
+	if (!renet_link_answers(link))
+		return (struct renet_orders){};
+	if (orders.retime)
+		renet_peer_retime(&to);
+	return orders;
 }
 
 void renet_circuit_turned(struct renet_network *network,

@@ -22,6 +22,10 @@
 #define STANDING_MS 2
 /* Less of a rise in the round trip is the hosts' own scheduling. */
 #define RTT_NOISE 500
+/* Meanwhile the fixed network is timed too, since a busy host delays both. */
+#define LONG_INTERVALS 5
+/* A probe follows the look at the queue by less than this many ms. */
+#define DROP_SLACK 5
 /* A full interval scores 1 and any other -2, so mere busy spells fall short. */
 #define FULL_ENOUGH 4
 #define FULL_MOST 8
@@ -45,10 +49,22 @@ void renet_health_init(struct renet_health *h, u32 declared)
 				    .verdict.share = RENET_WHOLE_SHARE };
 }
 
-static bool is_long(const struct renet_health *h)
+static bool seems_long(const struct renet_health *h)
 {
 	return h->fixed_rtt && h->rtt_count >= RENET_RTT_SAMPLES / 2 &&
 	       h->rtt > 2ULL * h->fixed_rtt + RTT_NOISE;
+}
+
+static bool is_long(const struct renet_health *h)
+{
+	return h->long_for == LONG_INTERVALS;
+}
+
+static bool queue_stands(const struct renet_health *h)
+{
+	return h->queue.backlog >=
+	       max_t(u32, ETH_DATA_LEN,
+		     h->goodput / BITS_PER_BYTE * STANDING_MS);
 }
 
 /* The measure is good to a tenth or so, and a smaller shortfall is ignored. */
@@ -150,16 +166,17 @@ static void watch_queue(struct renet_health *h, u32 now,
 	bool dropped = queue.drops != h->queue.drops;
 	bool held = queue.stopped || queue.throttles != h->queue.throttles;
 
+	h->queue = queue;
 	/* Packets also wait in a queue that only paces them. */
-	h->pressed = (dropped || held) &&
-		     queue.backlog > h->goodput / BITS_PER_BYTE * STANDING_MS;
+	h->pressed = (dropped || held) && queue_stands(h);
 	if (h->pressed)
 		h->pressed_at = now;
 	WRITE_ONCE(h->verdict.full, h->pressed || (h->verdict.full &&
 						   now - h->pressed_at < SPAN));
-	if (dropped)
-		h->excuses = 2;
-	h->queue = queue;
+	if (dropped) {
+		h->dropping = true;
+		h->dropped_at = now;
+	}
 }
 
 static void size_failed(struct renet_health *h, u32 size)
@@ -188,7 +205,7 @@ void renet_health_passed(struct renet_health *h, u32 size)
 static u32 next_size(struct renet_health *h, u32 now, u32 mtu)
 {
 	/* A padded probe is to blame only if the small one came back. */
-	if (h->size_tried && !h->awaited && !h->excuses)
+	if (h->size_tried && !h->awaited && !h->dropping)
 		size_failed(h, h->size_tried);
 	if (h->too_big > h->mtu + 1)
 		return (h->mtu + h->too_big) / 2;
@@ -223,8 +240,10 @@ struct renet_orders renet_health_tick(struct renet_health *h, u32 now,
 	}
 	if (h->real_rate && now - h->rated_at >= RATE_LIFE && limiting_rate(h))
 		h->real_rate = 0;
+	h->long_for = seems_long(h) ? min(h->long_for + 1, LONG_INTERVALS) : 0;
+	orders.retime = h->delayed || (h->long_for && !is_long(h));
 	if (h->measured) {
-		if (h->awaited && !h->excuses)
+		if (h->awaited && !h->dropping)
 			h->suspicion = SUSPECT_INTERVALS;
 		if (h->offence || (h->suspicion && !queue.backlog))
 			orders.fillers = FILLERS;
@@ -327,7 +346,10 @@ static void compare(struct renet_health *h, u32 now,
 	h->goodput = min_t(u64, (3ULL * h->goodput + rate) / 4, U32_MAX);
 	/* A probe that was not delayed has passed what is in the queue. */
 	note_loss(h, now, answer,
-		  h->excuses || (h->queue.backlog ? !delayed : jam));
+		  h->dropping || (h->queue.backlog ? !delayed : jam));
+	/* What delays the fixed network as much is the hosts, and no queue. */
+	if (!queue_stands(h) && answer->rtt <= 2ULL * h->fixed_rtt)
+		jam = false;
 	note_rate(h, now, (bytes + (u64)packets * FRAMING) * BITS_PER_BYTE,
 		  time, h->pressed || jam);
 }
@@ -338,7 +360,7 @@ void renet_health_answered(struct renet_health *h, u32 now,
 	u32 delay = answer->rtt - min(answer->rtt, h->rtt);
 	bool delayed = h->rtt && delay > STANDING_MS * USEC_PER_MSEC;
 	bool jam = delayed && !answer->far_queue &&
-		   (h->queue.backlog || load_explains(h, delay));
+		   (queue_stands(h) || load_explains(h, delay));
 
 	if (!h->rtt || !(h->queue.backlog || answer->far_queue || jam))
 		note_rtt(h, answer->rtt ?: 1);
@@ -348,8 +370,10 @@ void renet_health_answered(struct renet_health *h, u32 now,
 		h->written_off = answer->sent - answer->arrived;
 		h->overdue = 0;
 	}
-	if (h->excuses)
-		h->excuses--;
+	if ((s32)(now - answer->rtt / USEC_PER_MSEC - h->dropped_at) >
+	    DROP_SLACK)
+		h->dropping = false;
+	h->delayed = jam && !queue_stands(h);
 	h->last = *answer;
 	h->answered_at = now;
 	h->counting = true;

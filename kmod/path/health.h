@@ -29,6 +29,7 @@ struct renet_answer {
 struct renet_orders {
 	unsigned int fillers; /* small packets, to show loss */
 	u32 size; /* of a padded probe, or 0 */
+	bool retime; /* the fixed network, in case the hosts are what is slow */
 };
 
 /* All that packets need. They read it with no lock. */
@@ -51,7 +52,8 @@ struct renet_health {
 	struct renet_queue queue;
 	u32 pressed_at;
 	bool pressed; /* it held packets for lack of capacity */
-	u8 excuses; /* answers to come whose losses it may have caused */
+	bool dropping; /* packets that are still to be accounted for */
+	u32 dropped_at;
 
 	struct renet_answer last;
 	u32 answered_at;
@@ -64,6 +66,8 @@ struct renet_health {
 	u32 rtts[RENET_RTT_SAMPLES];
 	u32 rtt_count;
 	u32 rtt;
+	u8 long_for; /* intervals, up to those that make it a fault */
+	bool delayed; /* the last probe, by something beyond this host's queue */
 
 	u32 written_off; /* of sent less arrived */
 	u32 overdue; /* missing at the last answer, but perhaps only late */

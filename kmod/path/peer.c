@@ -208,6 +208,23 @@ u32 renet_peer_rtt(const struct renet_packet *pkt)
 	return peer ? READ_ONCE(peer->rtt) : 0;
 }
 
+void renet_peer_retime(const struct renet_packet *pkt)
+{
+	struct renet_peers *peers = pkt->network->peers;
+	struct renet_peer *peer;
+
+	spin_lock(&peers->lock);
+	peer = find(peers, tag_of(renet_packet_dst(pkt)));
+	if (peer && peer->answered)
+		WRITE_ONCE(peer->due, jiffies);
+	else if (peer && peer->rtt && peer->state == RENET_PEER_OPEN)
+		/* It is at least as long as the answer has taken so far. */
+		WRITE_ONCE(peer->rtt,
+			   max(peer->rtt, renet_now_us() - peer->sent));
+	spin_unlock(&peers->lock);
+	look_up(pkt);
+}
+
 static void note_reset(struct renet_peer *peer, enum segment segment)
 {
 	u32 rtt = renet_now_us() - peer->sent ?: 1;
@@ -216,7 +233,7 @@ static void note_reset(struct renet_peer *peer, enum segment segment)
 	if (peer->answered)
 		rtt = min(rtt, peer->rtt);
 	else if (peer->rtt)
-		rtt = min(rtt, 2 * peer->rtt);
+		rtt = min_t(u64, rtt, 4ULL * peer->rtt);
 	WRITE_ONCE(peer->rtt, rtt);
 	peer->answered |= BIT(segment);
 	if (segment == OPENER || (peer->answered & STRAYS) != STRAYS)

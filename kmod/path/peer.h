@@ -23,6 +23,8 @@ struct renet_peers *renet_peers_alloc(void);
 enum renet_peer_state renet_peer_state(const struct renet_packet *pkt);
 /* Likewise, its round trip in us, or 0. Only the packet's addresses count. */
 u32 renet_peer_rtt(const struct renet_packet *pkt);
+/* Has the round trip measured again now. */
+void renet_peer_retime(const struct renet_packet *pkt);
 /* Consumes the packet and returns true if it is a test, or answers one. */
 bool renet_peer_receive(const struct renet_packet *pkt);
 

@@ -22,6 +22,7 @@ struct wire {
 	u32 mtu;
 	bool shaped; /* the queue stands because of a shaper */
 	bool drops;
+	bool busy; /* the hosts, so that the fixed network is delayed as much */
 };
 
 static int wire_init(struct kunit *test)
@@ -68,6 +69,8 @@ static void run(struct wire *w, u32 ms)
 		if (orders.size && orders.size <= w->mtu)
 			renet_health_passed(&w->health, orders.size);
 		carry(w, orders.fillers, 0);
+		if (orders.retime && w->busy)
+			w->health.fixed_rtt = w->rtt;
 	}
 }
 
@@ -205,12 +208,27 @@ static void long_is_beside_the_fixed_network(struct kunit *test)
 	run(w, 3000);
 	EXPECT_FAULT(w, NONE, false);
 	w->answer.far_queue = false;
-	run(w, 1400);
+	run(w, 2400);
 	EXPECT_FAULT(w, LONG, false);
 	KUNIT_EXPECT_TRUE(test, w->health.verdict.distant);
 	w->health.fixed_rtt = 20 * USEC_PER_MSEC;
 	run(w, INTERVAL);
 	EXPECT_FAULT(w, NONE, false);
+}
+
+static void busy_hosts_are_no_bad_cable(struct kunit *test)
+{
+	struct wire *w = test->priv;
+	unsigned int i;
+
+	run(w, 2000);
+	w->busy = true;
+	w->rtt = 100 * USEC_PER_MSEC;
+	for (i = 0; i < 40; i++) {
+		w->offered = i < 20 ? 0 : 20;
+		run(w, INTERVAL);
+		EXPECT_FAULT(w, NONE, false);
+	}
 }
 
 static void narrow_link_is_measured_to_the_byte(struct kunit *test)
@@ -279,6 +297,7 @@ static struct kunit_case health_cases[] = {
 	KUNIT_CASE(queue_further_on_shows_it_too),
 	KUNIT_CASE(paced_queue_and_short_spells_do_not),
 	KUNIT_CASE(long_is_beside_the_fixed_network),
+	KUNIT_CASE(busy_hosts_are_no_bad_cable),
 	KUNIT_CASE(narrow_link_is_measured_to_the_byte),
 	KUNIT_CASE(flapping_costs_two_outages),
 	KUNIT_CASE(neighbour_that_drains_is_not_unsteady),
