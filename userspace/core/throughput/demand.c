@@ -18,7 +18,7 @@
 /*
  * In a busy mesh, a flow that looks starved mostly waits for others that will
  * soon end, and circuits for all such flows would leave the mesh dark. So its
- * share of the mesh counts this many times. With 4, overload still does that.
+ * share of the mesh counts this many times, until it has proved to be long.
  */
 #define PATIENCE 8
 /* These bound a round's work. The lightest pairs are forgotten. */
@@ -214,6 +214,8 @@ static void estimate_want(struct planner *p, struct host_pair *pair, int i)
 	struct traffic *t = &pair->from[i];
 	double each = MIN(host_rate(p, src) / MAX(from->load[0], 1),
 			  host_rate(p, dst) / MAX(to->load[1], 1));
+	double proven = MAX(t->sent, t->last_sent) / (double)lane_rate(p, pair) /
+			LONGEST_USUAL_FLOW;
 	double fixed = MIN(fixed_rate(p, src) / MAX(from->partners[0], 1),
 			   fixed_rate(p, dst) / MAX(to->partners[1], 1));
 	double mesh = MIN(p->climate.bustle, 1) * p->net->params.degree /
@@ -221,7 +223,7 @@ static void estimate_want(struct planner *p, struct host_pair *pair, int i)
 		      MIN(fixed_rate(p, src), fixed_rate(p, dst));
 
 	t->want = (float)(t->load * MIN(each, flow_rate(p, pair)));
-	t->share = (float)(fixed * (1 + PATIENCE * mesh));
+	t->share = (float)(fixed * (1 + PATIENCE * mesh * exp(-proven)));
 }
 
 void demand_rank(struct planner *p)

@@ -34,6 +34,17 @@ static double lasting_gain(const struct traffic *t, double rate,
 	return log(rate_with(t, rate, lane + 1) / rate_with(t, rate, lane));
 }
 
+/*
+ * A parallel circuit leads nowhere new. It leaves the passing flows of both its
+ * hosts with one way fewer, of which the fixed network is the last.
+ */
+static double crowding_out(const struct planner *p, unsigned int lane)
+{
+	double ways = MAX(p->net->params.degree + 1.0 - lane, 2);
+
+	return lane ? 2 * p->climate.bustle * log(ways / (ways - 1)) : 0;
+}
+
 /* Sending @ports' worth takes 1/(lane + 2) of the time, and not 1/(lane + 1). */
 static double mean_gain(double ports, double flows, unsigned int lane)
 {
@@ -104,7 +115,9 @@ double lane_worth(const struct planner *p, const struct host_pair *pair,
 		const struct traffic *t = &pair->from[i];
 
 		if (t->flows > lane)
-			worth += lasting_gain(t, rate, lane) *
+			worth += MAX(lasting_gain(t, rate, lane) -
+					     crowding_out(p, lane),
+				     0) *
 				 lasting_life(p, t, rate, lane, dark,
 					      lane >= pair->lanes);
 		worth += repeating_gain(p, pair, i, lane) * relief *
