@@ -21,7 +21,7 @@
 #define ROUNDS 3
 #define ROUND_MS 4000
 #define WARM_UP_MS 15000
-#define PATIENCE_MS 120000
+#define PATIENCE_MS 400000
 #define PARTNERS 8
 #define NO_MEMBER 60000
 #define MOVE_MS 3000

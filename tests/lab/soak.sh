@@ -200,10 +200,10 @@ soak() {
 }
 
 # soak_circuits SECONDS SEED: the same over four ports each, under their default
-# policy. Its mesh has no relay that a flow depends on, and ports fail instead.
+# policy. Thin flows take no relay there, so ports fail instead of relays.
 soak_circuits() {
 	FAULTS=("${FAULTS[@]/relay_dies/port_goes_dark}" host_drained pair_pinned driver_killed)
 	PORTS=(--port p0 --port p1 --port p2 --port p3)
 	soak "$1" "$2" "${PORTS[@]}" --switch-driver "$PANEL --delay 10"
-	assert_counted relay_link
+	assert_counted source_link
 }

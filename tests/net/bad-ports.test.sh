@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash disable=SC2034,SC2153,SC2154
+# shellcheck shell=bash disable=SC2034,SC2119,SC2153,SC2154
 # The coordinator moves circuits off ports that fail, and tries them again.
 
 # shellcheck source=tests/net/throughput.sh

@@ -104,14 +104,31 @@ static void a_port_is_tried_less_and_less_until_it_mends(void **state)
 	world_release(w);
 }
 
-static void a_fault_of_every_link_moves_none(void **state)
+static void faults_of_a_host_or_of_all_move_nothing(void **state)
 {
 	struct world *w = steward_start(HOSTS, *state);
 
+	w->hosts[3].lossy = 0xf;
+	steward_run(w, 30 * SECOND);
 	for (unsigned int i = 0; i < HOSTS; i++)
 		w->hosts[i].lossy = 0xf;
 	steward_run(w, 30 * SECOND);
 	assert_int_equal(rests(w), 0);
+	world_release(w);
+}
+
+static void ports_return_soon_after_a_long_outage(void **state)
+{
+	struct world *w = steward_start(HOSTS, "throughput");
+
+	for (unsigned int i = 0; i < HOSTS; i++)
+		w->hosts[i].dark = 0xf;
+	steward_run(w, 600 * SECOND);
+	for (unsigned int i = 0; i < HOSTS; i++)
+		w->hosts[i].dark = 0;
+	steward_run(w, 15 * SECOND);
+	for (unsigned int i = 0; i < HOSTS; i++)
+		assert_int_equal(steward_linked(w, i), 0xf);
 	world_release(w);
 }
 
@@ -163,7 +180,8 @@ int main(void)
 		POLICY_TESTS(a_missing_carrier_names_the_port),
 		cmocka_unit_test(new_partners_tell_the_end_at_fault),
 		cmocka_unit_test(a_port_is_tried_less_and_less_until_it_mends),
-		POLICY_TESTS(a_fault_of_every_link_moves_none),
+		POLICY_TESTS(faults_of_a_host_or_of_all_move_nothing),
+		cmocka_unit_test(ports_return_soon_after_a_long_outage),
 		cmocka_unit_test(a_dead_peer_keeps_no_port),
 		POLICY_TEST(one_late_link_does_not_set_the_dark_time,
 			    "throughput"),

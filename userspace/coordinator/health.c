@@ -109,11 +109,28 @@ static void end_rest(struct coordinator *c, struct end e)
 	planning_offer_ports(c, e.m);
 }
 
+/*
+ * Whether over a third of all ports rest or have one of these troubles. The cause
+ * is then the switch, a setting or overloaded hosts, and no single port.
+ */
+static bool is_widespread(const struct coordinator *c, enum port_fault first,
+			  enum port_fault last)
+{
+	unsigned int troubled = c->faults.resting;
+
+	for (enum port_fault fault = first; fault <= last; fault++)
+		troubled += c->faults.links[fault];
+	return 3 * troubled > c->faults.all + c->faults.resting;
+}
+
 static void rest(struct coordinator *c, struct end e, struct end far,
 		 uint64_t now)
 {
 	unsigned int length = FIRST_REST << MIN(e.h->rests, MAX_REST_DOUBLINGS);
 
+	/* When an outage of many ports ends, they should all be back soon. */
+	if (c->faults.all > 2 && is_widespread(c, PORT_DARK, PORT_DARK))
+		length = MIN(length, 2 * FIRST_REST);
 	c->faults.resting += !e.h->rests_until;
 	c->counters[COORD_PORT_FAULTS]++;
 	e.h->rests += e.h->rests < UINT8_MAX;
@@ -266,28 +283,32 @@ static bool has_spare_port(const struct coordinator *c, const struct member *m)
 	       c->options->params.degree;
 }
 
-static bool has_sound_link(const struct member *m)
+/*
+ * Faults on most links of a host point to the host. Its only link is judged,
+ * unless that is merely slow, which is better than having none.
+ */
+static bool host_is_at_fault(const struct member *m, enum port_fault fault)
 {
+	unsigned int links = 0, faulty = 0;
+
 	for (unsigned int i = 0; i < m->port_count; i++) {
-		if (m->health[i].since && !m->health[i].trouble)
-			return true;
+		links += !!m->health[i].since;
+		faulty += m->health[i].trouble &&
+			  m->health[i].trouble < PORT_DARK;
 	}
-	return false;
+	if (links == 1)
+		return fault == (enum port_fault)RENET_FAULT_SLOW;
+	return 2 * faulty > links;
 }
 
-/*
- * What most links suffer from is the switch's fault, or a setting's, and moving
- * would not help. A slow link is better than none, if its host has no others.
- */
 static bool moving_helps(const struct coordinator *c, const struct end ends[2],
 			 enum port_fault fault)
 {
 	if (has_spare_port(c, ends[0].m) && has_spare_port(c, ends[1].m))
 		return true;
-	if (fault == (enum port_fault)RENET_FAULT_SLOW &&
-	    (!has_sound_link(ends[0].m) || !has_sound_link(ends[1].m)))
-		return false;
-	return 2 * c->faults.links[fault] <= c->faults.all && c->faults.all > 2;
+	return !host_is_at_fault(ends[0].m, fault) &&
+	       !host_is_at_fault(ends[1].m, fault) &&
+	       !is_widespread(c, PORT_SOUND + 1, PORT_DARK - 1);
 }
 
 static void set_trouble(struct coordinator *c, struct port_health *h,

@@ -11,6 +11,8 @@
 
 /* So that a long queue of updates does not keep reports waiting. */
 #define UPDATES_PER_FLUSH 256
+/* Making a table takes about as long as one more update for so many ways. */
+#define WAYS_PER_UPDATE 128
 
 static void enqueue(struct coordinator *c, struct member *m)
 {
@@ -192,11 +194,12 @@ uint64_t sync_flush(struct coordinator *c, uint64_t now)
 
 		due = MIN(due, next);
 	}
-	for (; left && !TAILQ_EMPTY(&c->queue); left--) {
+	while (left && !TAILQ_EMPTY(&c->queue)) {
 		struct member *m = TAILQ_FIRST(&c->queue);
 
 		sync_unqueue(c, m);
 		send_update(c, m, now);
+		left -= MIN(left, 1 + c->wanted.way_count / WAYS_PER_UPDATE);
 	}
 	/* A round that needed no message is over already. */
 	if (c->census.due && !c->census.behind)

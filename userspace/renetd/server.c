@@ -3,10 +3,12 @@
 
 #include <errno.h>
 #include <event2/listener.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include "advisor/advisor.h"
 #include "coordinator/circuits/driver.h"
@@ -181,12 +183,29 @@ static void limit_source(struct server *s, struct addr source)
 		shed(oldest);
 }
 
+/*
+ * A coordinator that has fallen behind finds connections that their agents have
+ * given up. Handshakes with those would keep it from ever catching up.
+ */
+static bool is_abandoned(int fd)
+{
+	struct pollfd closed = { .fd = fd, .events = POLLRDHUP };
+
+	return poll(&closed, 1, 0) > 0;
+}
+
 static void on_accept(struct evconnlistener *listener, int fd,
 		      struct sockaddr *sa, int size, void *arg)
 {
-	struct connection *conn = xcalloc(1, sizeof(*conn));
+	struct connection *conn;
 	struct server *s = arg;
 
+	if (is_abandoned(fd)) {
+		coordinator_count(s->coordinator, COORD_HANDSHAKES_FAILED);
+		close(fd);
+		return;
+	}
+	conn = xcalloc(1, sizeof(*conn));
 	conn->s = s;
 	conn->source = addr_from_sockaddr(sa);
 	conn->accepted = loop_now();
