@@ -14,7 +14,7 @@ static inline json_t *node_key(const struct coordinator *c, uint32_t node)
 static inline void list_neighbours(const struct coordinator *c, uint32_t node,
 				   struct idvec *list)
 {
-	uint32_t lanes[RENET_MAX_PORTS];
+	uint32_t lanes[RENET_MAX_PORTS] = { 0 };
 	const struct renet_entry *entries = NULL;
 	unsigned int count;
 

@@ -12,9 +12,9 @@ struct link_use {
 	unsigned int lanes; /* 0 if its hosts have told nothing */
 	double rate;
 	double load[2];
+
+	const json_t *troubles[RENET_MAX_PORTS]; /* circuits that are not up */
 	unsigned int trouble_count;
-	const json_t
-		*troubles[RENET_MAX_PORTS]; /* the circuits that are not up */
 };
 
 /* A new object for pairs_use(). */

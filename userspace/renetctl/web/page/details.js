@@ -30,11 +30,11 @@ function table(words, rates, rows) {
 
 /** @param {Traffic} traffic @param {Choose} choose @returns {Details} */
 export function busiestPairs(traffic, choose) {
-    const rows = traffic.demand.filter(pair => pair[3]).slice(0, MOST_PAIRS).map(([a, b, sent, delivered]) => {
+    const rows = traffic.demand.filter(pair => pair[3]).slice(0, MOST_PAIRS).map(([a, b, , delivered]) => {
         const [src, dst] = [traffic.nodes[a], traffic.nodes[b]];
-        return row(`${src} ${dst}`, [button(`${src} → ${dst}`, () => choose(src, dst))], [delivered, sent]);
+        return row(`${src} ${dst}`, [button(`${src} → ${dst}`, () => choose(src, dst))], [delivered]);
     });
-    const part = rows.length ? table(['Busiest pairs'], ['delivered', 'sent'], rows) : element('p', 'No traffic.');
+    const part = rows.length ? table(['Busiest pairs'], ['delivered'], rows) : element('p', 'No traffic.');
     return { parts: [part], edges: [] };
 }
 
@@ -44,7 +44,7 @@ function linkTable({ key, links }, choose) {
     return table(['Links', 'port', 'state'], ['out', 'in'], links.map(link => row(`${link.to} ${link.lane}`, [
         element('span', button(link.to, () => choose(key, link.to)), link.lane === undefined ? '' : ` lane ${link.lane}`),
         (link.port || '').replace(`${key}/`, ''),
-        element(link.state === 'up' ? 'span' : 'span.problem', link.state),
+        element(['up', 'dark'].includes(link.state) ? 'span' : 'span.problem', link.state),
     ], [link.out, link.in])));
 }
 

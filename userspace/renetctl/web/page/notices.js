@@ -36,9 +36,9 @@ export function notices(traffic, choose) {
     const more = traffic.problem_count - traffic.problems.length;
     const { unmetered } = traffic.delivery;
     return [
+        ...traffic.orders ? listOrders(traffic.orders, choose) : [],
         ...listProblems(traffic.problems, choose),
         ...more > 0 ? [element('li.problem', `${more} more problems; see “renetctl nodes”`)] : [],
-        ...traffic.orders ? listOrders(traffic.orders, choose) : [],
         ...unmetered ? [element('li', `For ${counted(unmetered, 'host')}, an older release cannot say what ` +
             'was delivered. What was sent counts instead, and may be more.')] : [],
     ];
