@@ -44,10 +44,10 @@ port, count = map(int, sys.argv[1:])
 with Lab(count, 3, "500kbit", "500kbit", renetd=["--timeout=30000", "--probe-misses=10"]) as lab:
     subprocess.run(["ip", "-batch", "-"], check=True, text=True,
                    input="".join(f"netns attach {h.name} {h.pid}\n" for h in lab.hosts))
-    lab.renetctl("pin", "10.77.0.1", "10.77.0.9")
+    lab.renetctl("pin", "10.77.0.1", "10.77.0.5")
     lab.renetctl("drain", "p2")
-    hub = [f"2-{i}" for i in range(3, 11)] * 2
-    pairs = [f"{i}-{i + 3}" for i in range(11, count - 2) for _ in range(i - 9)]
+    hub = [f"2-{i}" for i in range(3, count - 1)] * 2
+    pairs = [f"{count - 1}-{count}"] * 4
     with subprocess.Popen(["traffic", "tcp", *hub, *pairs], stdout=subprocess.DEVNULL) as traffic:
         print(lab.web(port), flush=True)
         wait_for("measure")

@@ -231,20 +231,22 @@ class Crowd(Page):
 class Live(Page):
     def check_throughput(self, folder):
         """Against what iperf3's receiver got in the same seconds."""
+        self.type_hosts(".3", ".4")
         (folder / "measure").touch()
         self.until((folder / "measuring").exists)
         shown = []
         while not (folder / "stop").exists() and len(shown) < 1000:
             shown.append(self.delivered())
             time.sleep(0.2)
-        self.shoot("iperf")
+        self.shows("details", "Its ways", "fixed network, weight")
+        self.shoot("ways")
         self.until((folder / "measured").exists)
         received = float(self.until((folder / "measured").read_text))
         print(f"the page: {statistics.mean(shown):.0f} bit/s; iperf3: {received:.0f} bit/s")
         self.assertAlmostEqual(statistics.mean(shown) / received, 1, delta=0.1)
 
     def test_a_lab(self):
-        hosts = 16 if os.environ.get("RENET_EXHAUSTIVE") else 10
+        hosts = 16 if os.environ.get("RENET_EXHAUSTIVE") else 8
         folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         with socket.create_server(("127.0.0.1", 0)) as spare:
             port = str(spare.getsockname()[1])
@@ -258,7 +260,7 @@ class Live(Page):
         self.shows("summary", f"{hosts} members", "policy throughput")
         self.shows("details", "10.77.0.2 → 10.77.0.3")
         self.shows("ring-scale", "full", "green is pinned", "a ring is drained")
-        self.shows("notices", "pin: 10.77.0.1 and 10.77.0.9, 1 circuit",
+        self.shows("notices", "pin: 10.77.0.1 and 10.77.0.5, 1 circuit",
                    "drain: 10.77.0.1, port p2")
         WebDriverWait(self.browser, 90).until(lambda _: all(
             self.colours(name) for name in ("ring", "heat", "throughput", "hops", "changes")))
@@ -269,13 +271,12 @@ class Live(Page):
         self.shows("details", "10.77.0.2 is", "Links", "lane 0", "Busiest partners")
         self.shoot("host")
         self.click_host(2, hosts)
-        self.shows("details", "10.77.0.2 →", "→ 10.77.0.3", "Its ways", "fixed network, weight")
-        self.shoot("ways")
+        self.shows("details", "10.77.0.2 →", "→ 10.77.0.3", "delivering")
         self.assert_quiet_and_local(url)
         self.check_throughput(folder)
         (folder / "cut").touch()
         self.shows("notices", "down at 10.77.0.3")
-        self.click_host(2, hosts)
+        self.type_hosts("3")
         self.shows("details", "10.77.0.3 is", "down at 10.77.0.3")
         self.shoot("down")
         (folder / "kill").touch()
