@@ -141,7 +141,7 @@ static void write_factors(FILE *out, const struct experiment *e, enum measure m,
 		for (unsigned int other = 1; other < TRIAL_MAX_RUNS; other++) {
 			double factor = advantage(e, m, run, other);
 
-			if (strcmp(run_name(e, other), rivals[i][0]) ||
+			if (strcmp(run_name(e, other), rivals[i][0]) != 0 ||
 			    run_scheme(e, other) == run_scheme(e, run) ||
 			    !isfinite(factor))
 				continue;
