@@ -65,11 +65,17 @@ class Multipath(Case):
         self.near(sent + rest * got["timeline"]["throughput"][-1] / 8, sum(f[3] for f in flows))
 
     def test_flows_that_come_and_go_beat_every_baseline(self):
-        flows = scattered(6, 32, 1000, 0.03)
+        flows = scattered(6, 32, 1000, 0.02)
         got = result(flows, "--multipath --round-trip 1 --baselines")
         self.assertEqual(got["baselines"], result(flows, "--baselines")["baselines"])
         for run in got["baselines"].values():
             self.assertLess(got["fct"]["mean"], run["fct"]["mean"])
+
+    def test_one_connection_does_not_cut_its_hosts_off_from_a_busy_mesh(self):
+        flows = [(*f[:3], 50000) for f in scattered(7, 16, 2400, 0.0025)] + [(1, 0, 1, 10 * MB)]
+        moving, still = (result(flows, f"--multipath --round-trip 1 --switch-delay {ms}")
+                         for ms in (10, 10**6))
+        self.assertLess(moving["fct"]["mean"], 1.05 * still["fct"]["mean"])
 
 
 class Orders(Case):
