@@ -18,9 +18,9 @@
 /*
  * In a busy mesh, a flow that looks starved mostly waits for others that will
  * soon end, and circuits for all such flows would leave the mesh dark. So its
- * share of the mesh counts this many times, until it has proved to be long.
+ * share of the mesh counts this many times, unless it will outlast a move.
  */
-#define PATIENCE 8
+#define PATIENCE 12
 /* These bound a round's work. The lightest pairs are forgotten. */
 #define PAIRS_PER_HOST 32
 #define MIN_PAIRS 8192
@@ -214,8 +214,10 @@ static void estimate_want(struct planner *p, struct host_pair *pair, int i)
 	struct traffic *t = &pair->from[i];
 	double each = MIN(host_rate(p, src) / MAX(from->load[0], 1),
 			  host_rate(p, dst) / MAX(to->load[1], 1));
-	double proven = MAX(t->sent, t->last_sent) / (double)lane_rate(p, pair) /
-			LONGEST_USUAL_FLOW;
+	double length =
+		MAX(t->sent, t->last_sent) / (double)lane_rate(p, pair) +
+		p->climate.usual_flow;
+	double patience = PATIENCE * exp(-length / moving_time(p));
 	double fixed = MIN(fixed_rate(p, src) / MAX(from->partners[0], 1),
 			   fixed_rate(p, dst) / MAX(to->partners[1], 1));
 	double mesh = MIN(p->climate.bustle, 1) * p->net->params.degree /
@@ -223,7 +225,7 @@ static void estimate_want(struct planner *p, struct host_pair *pair, int i)
 		      MIN(fixed_rate(p, src), fixed_rate(p, dst));
 
 	t->want = (float)(t->load * MIN(each, flow_rate(p, pair)));
-	t->share = (float)(fixed * (1 + PATIENCE * mesh * exp(-proven)));
+	t->share = (float)(fixed * (1 + patience * mesh));
 }
 
 void demand_rank(struct planner *p)

@@ -197,6 +197,14 @@ static inline uint32_t lane_rate(const struct planner *p,
 	return MIN(port_rate(p, pair->end[0]), port_rate(p, pair->end[1]));
 }
 
+/* Traffic is seen two reports late, so a move misses that much besides the dark. */
+#define REACTION_TIME 0.2
+
+static inline double moving_time(const struct planner *p)
+{
+	return p->net->dark_time + REACTION_TIME;
+}
+
 /*
  * How long traffic is remembered, and so the furthest that a plan looks ahead.
  * Ten dark times keep the dark to a tenth of a circuit's life. Two seconds are

@@ -3,6 +3,9 @@
  * Orders come first. Then each pair offers what its next circuit is worth, the
  * highest first, and gets it if that pays for the two circuits in its way. The
  * mesh takes the ports that are left.
+ *
+ * Nothing else holds circuits still. One that is lit has the lead of the dark
+ * time over any that would replace it.
  */
 #include "core/throughput/topology.h"
 
@@ -13,9 +16,6 @@
 #include "core/throughput/mesh.h"
 #include "core/throughput/paper.h"
 #include "core/throughput/worth.h"
-
-/* Worths are estimates. Without a lead, two equal pairs would take turns. */
-#define LEAD 1.2
 
 /* A way to free a port. */
 struct sacrifice {
@@ -67,7 +67,7 @@ static double parting_cost(const struct planner *p,
 	uint32_t far = pair_other(pair, host);
 	double dark = time_invested(p, pair, pair->wanted - 1);
 
-	return LEAD * near_part(p, far, pair->held) +
+	return near_part(p, far, pair->held) +
 	       MAX(near_part(p, far, pair->relaying * dark),
 		   mesh_gain(p) * dark);
 }
@@ -102,7 +102,7 @@ static bool take_ports(struct planner *p, struct host_pair *pair, double worth,
 	double cost = 0;
 
 	for (int i = 0; i < 2; i++) {
-		ports[i] = find_port(p, pair->end[i], pair, worth / LEAD);
+		ports[i] = find_port(p, pair->end[i], pair, worth);
 		cost += ports[i].cost;
 		if (cost >= worth)
 			return false;

@@ -104,12 +104,19 @@ static double lasting_life(const struct planner *p, const struct traffic *t,
 	return outlasting(MIN(left / rate, memory_time(p)), dark);
 }
 
+/* A host's passing traffic, up to a port's, as far as the mesh can take it. */
+static double mesh_traffic(const struct planner *p)
+{
+	return MIN(p->climate.bustle, 1) *
+	       MIN(p->net->params.degree / p->climate.hops, 1);
+}
+
 double lane_worth(const struct planner *p, const struct host_pair *pair,
 		  unsigned int lane)
 {
 	double dark = moving_time(p) - time_invested(p, pair, lane);
 	double rate = lane_rate(p, pair), worth = 0;
-	double relief = 1 + RELIEF * MIN(p->climate.bustle, 1);
+	double relief = 1 + RELIEF * mesh_traffic(p);
 
 	for (int i = 0; i < 2; i++) {
 		const struct traffic *t = &pair->from[i];

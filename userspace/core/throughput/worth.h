@@ -11,15 +11,7 @@
  */
 #define LEAST_GAIN 0.025
 
-/* Traffic is seen two reports late, so a move misses that much besides the dark. */
-#define REACTION_TIME 0.2
-
-static inline double moving_time(const struct planner *p)
-{
-	return p->net->dark_time + REACTION_TIME;
-}
-
-/* The part of that which has passed for circuit number @lane, from 0. */
+/* The part of moving_time() that has passed for circuit number @lane, from 0. */
 static inline double time_invested(const struct planner *p,
 				   const struct host_pair *pair,
 				   unsigned int lane)

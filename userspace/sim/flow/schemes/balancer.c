@@ -10,19 +10,23 @@
 /* Of idle paths that are equally fast, the shortest wins. */
 #define HOP_TAX 0.01
 
+void tally_add(const struct balancer *b, struct price_tally *t, uint32_t link)
+{
+	const struct share_link *l = &b->fabric->share.links[link];
+	double time = 1 / l->capacity;
+
+	t->own = MAX(t->own, (l->flows + 1) * time);
+	t->others += b->courtesy * (l->flows + HOP_TAX) * time;
+}
+
 double balancer_price(const struct balancer *b, const uint32_t *links,
 		      uint32_t length)
 {
-	double own = 0, others = 0;
+	struct price_tally t = { 0 };
 
-	for (uint32_t i = 0; i < length; i++) {
-		const struct share_link *l = &b->fabric->share.links[links[i]];
-		double time = 1 / l->capacity;
-
-		own = MAX(own, (l->flows + 1) * time);
-		others += (l->flows + HOP_TAX) * time;
-	}
-	return own + b->courtesy * others;
+	for (uint32_t i = 0; i < length; i++)
+		tally_add(b, &t, links[i]);
+	return t.own + t.others;
 }
 
 void balancer_offer(const struct balancer *b, struct choice *choice,
@@ -74,14 +78,35 @@ void balancer_place(struct balancer *b, uint32_t flow)
 	fabric_place(b->fabric, flow, &choice.path);
 }
 
+/* A flow that has the fastest links to itself could gain only a few hops. */
+static bool is_content(const struct balancer *b, const struct way *way)
+{
+	const struct setup *s = b->fabric->setup;
+
+	if (way->wait || s->hop_latency)
+		return false;
+	for (uint32_t i = 0; i < way->bundle.length; i++) {
+		const struct share_link *l =
+			&b->fabric->share.links[way->path[i].link];
+
+		if (l->flows > 1 ||
+		    l->capacity < MAX(s->port_rate, s->fixed_rate))
+			return false;
+	}
+	return true;
+}
+
 void balancer_review(struct balancer *b, uint32_t flow)
 {
 	const struct way *way = b->fabric->flows[flow].way;
 	struct share_link *all = b->fabric->share.links;
-	struct choice choice = open_choice(b->fabric, flow);
-	uint32_t links[ARRAY_SIZE(choice.path.links)] = { 0 };
 	uint32_t length = way->bundle.length;
+	struct choice choice;
+	uint32_t links[ARRAY_SIZE(choice.path.links)] = { 0 };
 
+	if (is_content(b, way))
+		return;
+	choice = open_choice(b->fabric, flow);
 	/* A flow is no rival of its own. */
 	for (uint32_t i = 0; i < length; i++) {
 		links[i] = way->path[i].link;

@@ -24,6 +24,13 @@ struct balancer {
 	uint32_t turn;
 };
 
+/* The price of a path so far is the sum of these, and can only grow. */
+struct price_tally {
+	double own;
+	double others;
+};
+
+void tally_add(const struct balancer *b, struct price_tally *t, uint32_t link);
 /* Seconds for each byte. */
 double balancer_price(const struct balancer *b, const uint32_t *links,
 		      uint32_t length);

@@ -46,17 +46,19 @@ static void propose_circuits(struct router *r, struct choice *choice,
 {
 	const struct wiring *w = &r->wiring;
 	uint32_t src = port / w->degree;
+	struct price_tally price = { 0 };
 	struct path path;
 
 	if (!w->ports[port].lit ||
-	    hops[w->ports[port].peer] >= PATH_MAX_CIRCUITS ||
-	    choice->bytes * balancer_price(&r->balancer, &port, 1) >=
-		    choice->cost)
+	    hops[w->ports[port].peer] >= PATH_MAX_CIRCUITS)
 		return;
 	path_clear(&path);
 	while (port != PORT_NONE) {
 		uint32_t host = w->ports[port].peer;
 
+		tally_add(&r->balancer, &price, port);
+		if (choice->bytes * (price.own + price.others) >= choice->cost)
+			return;
 		path_add_port(&path, port);
 		if (!hops[host]) {
 			balancer_offer(&r->balancer, choice, &path);
