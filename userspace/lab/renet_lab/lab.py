@@ -14,7 +14,7 @@ from mininet.net import Mininet
 
 from . import ecmp
 from .checks import LabError, check_system, check_whole, parse_rate
-from .nodes import Box, batch, shape
+from .nodes import Box, Cable, batch, lay, shape
 
 NETWORK = IPv4Network("10.77.0.0/16")
 MODES = ("off", "ecmp", "renet")
@@ -97,11 +97,14 @@ class Lab(Mininet):
         bridge, labels = ["link add br0 up type bridge"], []
         for number in range(1, self._size + 1):
             host = self.addHost(f"h{number}")
-            self.addLink(host, fixed, intfName1="eth0", intfName2=host.name)
-            bridge.append(f"link set {host.name} master br0")
+            cables = [self.addLink(host, fixed, cls=Cable, intfName1="eth0", intfName2=host.name)]
+            bridge.append(f"link set {host.name} master br0 up")
             for port in range(self._ports):
-                self.addLink(host, optical, intfName1=f"p{port}", intfName2=f"{host.name}p{port}")
-                labels.append(f"link set {host.name}p{port} alias {NETWORK[number]}/p{port}")
+                far = f"{host.name}p{port}"
+                cables.append(self.addLink(host, optical, cls=Cable, intfName1=f"p{port}",
+                                           intfName2=far))
+                labels.append(f"link set {far} alias {NETWORK[number]}/p{port} up")
+            lay(host, cables)
             shape(host, {"eth0": self._fixed_rate,
                          **{f"p{port}": self._port_rate for port in range(self._ports)}}, fair)
         batch(fixed, "ip", bridge)

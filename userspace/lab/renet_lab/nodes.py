@@ -3,6 +3,7 @@
 import subprocess
 from typing import Any, Sequence
 
+from mininet.link import Link
 from mininet.node import Node, Switch
 
 from .checks import LabError
@@ -19,6 +20,28 @@ class Box(Switch):
 
     def start(self, controllers: Any) -> None:
         pass
+
+
+class Cable(Link):
+    """A veth pair that lay() makes. Mininet itself would start eleven programs for each."""
+
+    def __init__(self, node1: Node, node2: Node, addr1: str, addr2: str, **params: Any) -> None:
+        super().__init__(node1, node2, up=None, **params)
+        self.intf1.mac, self.intf2.mac = addr1, addr2
+
+    @classmethod
+    def makeIntfPair(cls, *names: Any, **params: Any) -> None:
+        pass
+
+    def stop(self) -> None:
+        """It ends with its namespaces."""
+
+
+def lay(host: Node, cables: Sequence[Cable]) -> None:
+    """The first end of each is the host's, and comes up. The other ends stay down."""
+    batch(host, "ip", [f"link add {near.name} address {near.mac} up type veth "
+                       f"peer name {far.name} address {far.mac} netns {far.node.pid}"
+                       for near, far in ((cable.intf1, cable.intf2) for cable in cables)])
 
 
 def feed(node: Node, command: list[str], lines: Sequence[str]) -> None:
