@@ -2,7 +2,7 @@
 # shellcheck shell=bash disable=SC2154
 # renet-lab and its module, and the tutorial that uses them.
 
-export PYTHONPATH=${RENET_BUILD-}
+export PYTHONPATH=${RENET_BUILD:-$ROOT/userspace/lab}
 
 traces() {
 	pgrep -l renet || :
@@ -146,8 +146,11 @@ extracase replay_keeps_dependencies ecmp
 extracase replay_keeps_dependencies off
 extracase replay_is_cut_short
 extracase bad_replays_are_explained
-extracase lab_case rates_are_read_as_renetctl_reads_them
 extracase tutorial_works
 extracase killed TERM
 extracase killed KILL
 extracase bad_flags_are_explained
+
+guests host
+testcase lab_case rates_are_read_as_renetctl_reads_them
+testcase lab_case steps_run_as_in_flowsim
