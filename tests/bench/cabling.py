@@ -45,6 +45,13 @@ def run_with_pings(replay, pairs, seconds):
                      for time in re.findall(r"time=([\d.]+)", ping.communicate()[0])]
 
 
+def explain(lab):
+    print(lab.log(), flush=True)
+    for command in "renetctl history", "renetctl stats", "renetctl table":
+        print(lab["h1"].pexec(command)[0], flush=True)
+    print(lab["h1"].pexec("ps -e -o times,comm --sort -times")[0][:200], flush=True)
+
+
 def measure(mode, flags):
     chance = random.Random(flags.seed)
     capacity = flags.hosts * parse_rate("--rate", flags.rate) / 8
@@ -58,6 +65,8 @@ def measure(mode, flags):
         calm, calm_pings = run_with_pings(replay, pairs, IDLE_SECONDS)
         replay.workload = workload(busy)
         loaded, loaded_pings = run_with_pings(replay, pairs, flags.seconds)
+        if flags.explain and mode == "renet":
+            explain(replay.lab)
     short, *transfers = (sizes for sizes in loaded["fct_by_size"] if sizes["flows"])
     return {"transfers, mean ms": 1000 * sum(s["mean"] * s["flows"] for s in transfers) /
             sum(s["flows"] for s in transfers),
@@ -78,6 +87,8 @@ def main():
                               seconds=40, seed=1, modes=",".join(MODES)).items():
         parser.add_argument("--" + name.replace("_", "-"), type=type(default), default=default,
                             help=f"({default})")
+    parser.add_argument("--explain", action="store_true",
+                        help="also print the coordinator's log, history, counters and table")
     flags = parser.parse_args()
     print(f"Cabling: {flags.hosts} hosts of {flags.ports} ports, links of {flags.rate}, a switch "
           f"of {flags.switch_delay} ms; {flags.seconds} s of transfers of 20 to 300 kB, at "

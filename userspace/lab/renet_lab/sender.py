@@ -31,6 +31,7 @@ CHUNK = 1 << 20
 WAKE_BYTES = 1 << 15
 BACKLOG = 4096
 TICK_SECONDS = 1.0
+HIGHEST_PRIORITY = -20
 
 
 @dataclass
@@ -215,6 +216,11 @@ class Sender:
         with open("/proc/thread-self/ns/net") as home, contextlib.ExitStack() as stack:
             stack.callback(self._enter, home.fileno())
             stack.callback(self._close_all)
+            # Real hosts do not share a processor, so no flow should wait for another's daemon.
+            with contextlib.suppress(PermissionError):
+                usual = os.getpriority(os.PRIO_PROCESS, 0)
+                os.setpriority(os.PRIO_PROCESS, 0, HIGHEST_PRIORITY)
+                stack.callback(os.setpriority, os.PRIO_PROCESS, 0, usual)
             try:
                 for host in range(len(self._hosts)):
                     self._listen(host, stack)
