@@ -32,16 +32,16 @@ def workload(rows):
         return Workload([file.name])
 
 
-def run_with_pings(replay, pairs, seconds):
+def run_with_pings(replay, pairs, seconds, slow_down):
     """The results, and the round trips in ms of the pings that were sent meanwhile."""
     hosts = replay.lab.hosts
-    pings = [hosts[a].popen(f"ping -n -i 0.2 -w {seconds} {hosts[b].IP()}", text=True)
-             for a, b in pairs]
+    pings = [hosts[a].popen(f"ping -n -i {slow_down / 5} -w {seconds * slow_down} {hosts[b].IP()}",
+                            text=True) for a, b in pairs]
     results = replay.run()
     assert not results["unfinished"], replay.failures
     for ping in pings:
         ping.send_signal(signal.SIGINT)
-    return results, [float(time) for ping in pings
+    return results, [float(time) / slow_down for ping in pings
                      for time in re.findall(r"time=([\d.]+)", ping.communicate()[0])]
 
 
@@ -54,17 +54,19 @@ def explain(lab):
 
 def measure(mode, flags):
     chance = random.Random(flags.seed)
-    capacity = flags.hosts * parse_rate("--rate", flags.rate) / 8
+    bits = parse_rate("--rate", flags.rate)
+    capacity = flags.hosts * bits / 8
     idle, busy = ([*arrivals(chance, flags, SHORT_PER_SECOND, seconds, (SHORT_BYTES,) * 2)]
                   for seconds in (IDLE_SECONDS, flags.seconds))
     busy += arrivals(chance, flags, flags.load * capacity / statistics.mean(SIZES), flags.seconds,
                      SIZES)
     pairs = [chance.sample(range(flags.hosts), 2) for _ in range(PINGED_PAIRS)]
     with Replay(workload(idle), flags.hosts, flags.ports, flags.rate, flags.rate,
-                flags.switch_delay, mode=mode, lab_rate=flags.rate) as replay:
-        calm, calm_pings = run_with_pings(replay, pairs, IDLE_SECONDS)
+                flags.switch_delay, mode=mode, lab_rate=f"{bits // flags.slow_down}bit",
+                slow_down=flags.slow_down) as replay:
+        calm, calm_pings = run_with_pings(replay, pairs, IDLE_SECONDS, flags.slow_down)
         replay.workload = workload(busy)
-        loaded, loaded_pings = run_with_pings(replay, pairs, flags.seconds)
+        loaded, loaded_pings = run_with_pings(replay, pairs, flags.seconds, flags.slow_down)
         if flags.explain and mode == "renet":
             explain(replay.lab)
     short, *transfers = (sizes for sizes in loaded["fct_by_size"] if sizes["flows"])
@@ -84,7 +86,7 @@ def measure(mode, flags):
 def main():
     parser = argparse.ArgumentParser()
     for name, default in dict(hosts=24, ports=4, rate="1mbit", switch_delay=3000, load=1.0,
-                              seconds=40, seed=1, modes=",".join(MODES)).items():
+                              seconds=40, slow_down=1, seed=1, modes=",".join(MODES)).items():
         parser.add_argument("--" + name.replace("_", "-"), type=type(default), default=default,
                             help=f"({default})")
     parser.add_argument("--explain", action="store_true",
@@ -92,7 +94,8 @@ def main():
     flags = parser.parse_args()
     print(f"Cabling: {flags.hosts} hosts of {flags.ports} ports, links of {flags.rate}, a switch "
           f"of {flags.switch_delay} ms; {flags.seconds} s of transfers of 20 to 300 kB, at "
-          f"{flags.load} of the fixed network's capacity", flush=True)
+          f"{flags.load} of the fixed network's capacity; slowed down {flags.slow_down} times",
+          flush=True)
     columns = {mode: measure(mode, flags) for mode in flags.modes.split(",")}
     peers = [mode for mode in columns if mode != "renet" and "renet" in columns]
     print(f"{'':24}", *(f"{name:>11}" for name in (*columns, *(f"renet/{p}" for p in peers))))

@@ -21,6 +21,7 @@ MODES = ("off", "ecmp", "renet")
 MAX_HOSTS = 1024
 MAX_PORTS = 64
 MAX_CABLES = 9999
+MAX_DELAY = 600000
 JOIN_SECONDS = 120
 LEAVE_SECONDS = 10
 POLL_SECONDS = 0.1
@@ -49,8 +50,8 @@ class Lab(Mininet):
         check_whole("hosts", hosts, 2, MAX_HOSTS)
         check_whole("ports", ports, 1, MAX_PORTS)
         check_whole("hosts times ports", hosts * ports, 2, MAX_CABLES)
-        check_whole("the switch delay", switch_delay, 0, 600000)
-        check_whole("the link-up time", link_up, 0, 600000)
+        check_whole("the switch delay", switch_delay, 0, MAX_DELAY)
+        check_whole("the link-up time", link_up, 0, MAX_DELAY)
         self._port_rate = parse_rate("the port rate", port_rate)
         self._fixed_rate = parse_rate("the fixed rate", fixed_rate)
         check_system(mode)
@@ -121,8 +122,11 @@ class Lab(Mininet):
     def _launch(self, host: str) -> None:
         command = self._command(f"nsenter --net=/proc/{self['optical'].pid}/ns/net {self._panel}")
         log = self._logs[host]
+        # The coordinator works for all hosts, and would get only one host's share of a busy CPU.
+        first = ["nice", "-n", "-10"] if host == "h1" else []
         self._daemons[host] = self._spawn(
-            ["nsenter", f"--net=/proc/{self[host].pid}/ns/net", *command], stdout=log, stderr=log)
+            [*first, "nsenter", f"--net=/proc/{self[host].pid}/ns/net", *command],
+            stdout=log, stderr=log)
 
     def _await(self, done: Callable[[], bool], failure: str, host: str = "h1",
                seconds: float = JOIN_SECONDS) -> None:

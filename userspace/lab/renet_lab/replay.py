@@ -10,7 +10,7 @@ from typing import IO, Any, Optional, Sequence
 
 from .checks import MIN_RATE, LabError, check_whole, parse_rate, warn
 from .counters import Counters
-from .lab import MAX_HOSTS, Lab
+from .lab import MAX_DELAY, MAX_HOSTS, Lab
 from .results import summarise, with_unit, write_completions
 from .sender import Scale, Sender
 from .workload import Workload
@@ -19,6 +19,9 @@ from .workload import Workload
 SMALL_FLOW_BYTES = 30000
 # A machine with less time to spare delays packets by itself.
 MOST_CPU = 0.9
+# The defaults of renetd's timers in ms, which a slow-down stretches with everything else.
+TIMERS = {"report-interval": 100, "probe-interval": 200, "timeout": 3000, "grace": 30000}
+MAX_SLOW_DOWN = 1000
 
 
 class Replay:
@@ -33,24 +36,29 @@ class Replay:
             raise LabError(f"the workload has {workload.hosts} hosts, but the lab "
                            f"{'takes at most' if hosts > MAX_HOSTS else 'is to have'} "
                            f"{min(hosts, MAX_HOSTS)}")
-        if not 1e-3 <= slow_down <= 1e6:
-            raise LabError(f"the slow-down must be from 0.001 to 1000000, not {slow_down}")
-        check_whole("the switch delay", switch_delay, 0, 600000)
-        check_whole("the link-up time", link_up, 0, 600000)
+        if not 1 <= slow_down <= MAX_SLOW_DOWN:
+            raise LabError(f"the slow-down must be from 1 to {MAX_SLOW_DOWN}, not {slow_down}")
+        check_whole("the switch delay", switch_delay, 0, MAX_DELAY)
+        check_whole("the link-up time", link_up, 0, MAX_DELAY)
         rates = parse_rate("the port rate", port_rate), parse_rate("the fixed rate", fixed_rate)
         shrink = min(parse_rate("the lab's rate", lab_rate) / max(rates), 1)
         self._port_rate, self._fixed_rate = (round(rate * shrink) for rate in rates)
         if min(self._port_rate, self._fixed_rate) < MIN_RATE:
             raise LabError("the slower link would run below 8kbit in the lab; raise --lab-rate")
         self.workload, self._scale = workload, Scale(shrink * slow_down, slow_down)
+        if max(switch_delay, link_up) * slow_down > MAX_DELAY:
+            raise LabError(f"slowed down, the switch would take over {MAX_DELAY // 1000} s")
         self._setting = {"mode": mode, "hosts": hosts, "degree": ports, "port_rate": rates[0],
                          "fixed_rate": rates[1], "switch_delay": switch_delay / 1000,
                          "link_up": link_up / 1000, "load": 1.0, "rate_scale": shrink,
                          "slow_down": slow_down}
         self._host_rate = self._fixed_rate + (ports * self._port_rate if mode != "off" else 0)
         self.failures: list[str] = []
+        timers = [f"--{name}={round(ms * slow_down)}" for name, ms in TIMERS.items()
+                  if slow_down > 1]
         self.lab = Lab(hosts, ports, f"{self._port_rate}bit", f"{self._fixed_rate}bit",
-                       round(switch_delay * slow_down), round(link_up * slow_down), renetd, mode)
+                       round(switch_delay * slow_down), round(link_up * slow_down),
+                       [*timers, *renetd], mode)
 
     def __enter__(self) -> "Replay":
         """As in flowsim, the first flow finds the network standing."""
@@ -84,7 +92,7 @@ class Replay:
         for size in sizes:
             half -= size
             if half <= 0 < size < SMALL_FLOW_BYTES and self._scale.bytes < 1:
-                enough = math.ceil(self._scale.time * SMALL_FLOW_BYTES / size)
+                enough = min(math.ceil(self._scale.time * SMALL_FLOW_BYTES / size), MAX_SLOW_DOWN)
                 warn(f"half the bytes are in flows that shrink to {with_unit(size, 'B')} or less, "
                      f"too few packets to keep their times; try --slow-down {enough}")
             if half <= 0:
