@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#define MAX_PREFIX 5
 #define MAX_UNIT 16
 #define MAX_NUMBER 64
 
@@ -47,6 +48,9 @@ static const struct factor long_times[] = {
 	{ "utc", 1 },
 	{ 0 },
 };
+
+/* The first bytes of all those spellings, which rule most words out at once. */
+#define INITIALS "bdghkmnopstu%\xc2\xce\xb5"
 
 static wide_real look_up(const struct factor *factor, struct field word)
 {
@@ -96,16 +100,20 @@ static wide_real combine(const struct factor *prefixes,
 {
 	wide_real scale = look_up(bases, word);
 
-	for (size_t i = 1; !scale && i < word.len; i++)
-		scale = look_up(prefixes, up_to(word, i)) *
-			look_up(bases, strip(from(word, i), " _-", ""));
+	for (size_t i = 1; !scale && i < MIN(word.len, MAX_PREFIX + 1); i++) {
+		scale = look_up(prefixes, up_to(word, i));
+		if (scale)
+			scale *=
+				look_up(bases, strip(from(word, i), " _-", ""));
+	}
 	return scale;
 }
 
 wide_real unit_scale(enum quantity quantity, struct field word)
 {
 	word = unbracket(word);
-	if (word.len > MAX_UNIT)
+	if (!word.len || word.len > MAX_UNIT ||
+	    !is_among(tolower((uint8_t)*word.text), INITIALS))
 		return 0;
 	if (quantity == QUANTITY_SHARE)
 		return field_is(word, "%");
