@@ -25,7 +25,7 @@
 /* Meanwhile the fixed network is timed too, since a busy host delays both. */
 #define LONG_INTERVALS 5
 /* A probe follows the look at the queue by less than this many ms. */
-#define DROP_SLACK 5
+#define QUEUE_SLACK 5
 /* A full interval scores 1 and any other -2, so mere busy spells fall short. */
 #define FULL_ENOUGH 4
 #define FULL_MOST 8
@@ -173,9 +173,10 @@ static void watch_queue(struct renet_health *h, u32 now,
 		h->pressed_at = now;
 	WRITE_ONCE(h->verdict.full, h->pressed || (h->verdict.full &&
 						   now - h->pressed_at < SPAN));
-	if (dropped) {
-		h->dropping = true;
-		h->dropped_at = now;
+	/* A probe may pass what waits there, even if it is delayed itself. */
+	if (dropped || queue.backlog) {
+		h->queued = true;
+		h->queued_at = now;
 	}
 }
 
@@ -205,7 +206,7 @@ void renet_health_passed(struct renet_health *h, u32 size)
 static u32 next_size(struct renet_health *h, u32 now, u32 mtu)
 {
 	/* A padded probe is to blame only if the small one came back. */
-	if (h->size_tried && !h->awaited && !h->dropping)
+	if (h->size_tried && !h->awaited && !h->queued)
 		size_failed(h, h->size_tried);
 	if (h->too_big > h->mtu + 1)
 		return (h->mtu + h->too_big) / 2;
@@ -243,7 +244,7 @@ struct renet_orders renet_health_tick(struct renet_health *h, u32 now,
 	h->long_for = seems_long(h) ? min(h->long_for + 1, LONG_INTERVALS) : 0;
 	orders.retime = h->delayed || (h->long_for && !is_long(h));
 	if (h->measured) {
-		if (h->awaited && !h->dropping)
+		if (h->awaited && !h->queued)
 			h->suspicion = SUSPECT_INTERVALS;
 		if (h->offence || (h->suspicion && !queue.backlog))
 			orders.fillers = FILLERS;
@@ -278,7 +279,7 @@ static void note_loss(struct renet_health *h, u32 now,
 		h->written_off += missing;
 		missing = 0;
 	}
-	if (missing && !h->queue.backlog)
+	if (missing)
 		h->suspicion = SUSPECT_INTERVALS;
 	lost = min_t(u32, missing, h->overdue);
 	h->written_off += lost;
@@ -335,7 +336,7 @@ static bool follows_last(const struct renet_health *h,
 }
 
 static void compare(struct renet_health *h, u32 now,
-		    const struct renet_answer *answer, bool delayed, bool jam)
+		    const struct renet_answer *answer, bool jam)
 {
 	u32 packets = answer->arrived - h->last.arrived;
 	u64 bytes = answer->bytes - h->last.bytes;
@@ -344,9 +345,7 @@ static void compare(struct renet_health *h, u32 now,
 
 	h->delivered += bytes;
 	h->goodput = min_t(u64, (3ULL * h->goodput + rate) / 4, U32_MAX);
-	/* A probe that was not delayed has passed what is in the queue. */
-	note_loss(h, now, answer,
-		  h->dropping || (h->queue.backlog ? !delayed : jam));
+	note_loss(h, now, answer, h->queued || jam);
 	/* What delays the fixed network as much is the hosts, and no queue. */
 	if (!queue_stands(h) && answer->rtt <= 2ULL * h->fixed_rtt)
 		jam = false;
@@ -365,14 +364,14 @@ void renet_health_answered(struct renet_health *h, u32 now,
 	if (!h->rtt || !(h->queue.backlog || answer->far_queue || jam))
 		note_rtt(h, answer->rtt ?: 1);
 	if (follows_last(h, answer)) {
-		compare(h, now, answer, delayed, jam);
+		compare(h, now, answer, jam);
 	} else {
 		h->written_off = answer->sent - answer->arrived;
 		h->overdue = 0;
 	}
-	if ((s32)(now - answer->rtt / USEC_PER_MSEC - h->dropped_at) >
-	    DROP_SLACK)
-		h->dropping = false;
+	if ((s32)(now - answer->rtt / USEC_PER_MSEC - h->queued_at) >
+	    QUEUE_SLACK)
+		h->queued = false;
 	h->delayed = jam && !queue_stands(h);
 	h->last = *answer;
 	h->answered_at = now;

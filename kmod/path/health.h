@@ -52,8 +52,8 @@ struct renet_health {
 	struct renet_queue queue;
 	u32 pressed_at;
 	bool pressed; /* it held packets for lack of capacity */
-	bool dropping; /* packets that are still to be accounted for */
-	u32 dropped_at;
+	bool queued; /* it held or dropped packets that answers will miss */
+	u32 queued_at;
 
 	struct renet_answer last;
 	u32 answered_at;

@@ -144,6 +144,20 @@ static void probe_that_overtakes_data_shows_no_loss(struct kunit *test)
 	EXPECT_FAULT(w, NONE, false);
 }
 
+/* As under fq_codel below a shaper. */
+static void delayed_probe_may_still_have_overtaken(struct kunit *test)
+{
+	struct wire *w = test->priv;
+
+	run(w, 1000);
+	w->offered = 200;
+	w->queue.backlog = 40 * PACKET;
+	w->answer.sent += 40;
+	w->rtt = 20 * USEC_PER_MSEC;
+	run(w, 2000);
+	EXPECT_FAULT(w, NONE, false);
+}
+
 static void standing_queue_shows_the_real_rate(struct kunit *test)
 {
 	struct wire *w = test->priv;
@@ -293,6 +307,7 @@ static struct kunit_case health_cases[] = {
 	KUNIT_CASE(rare_loss_is_no_fault),
 	KUNIT_CASE(own_queues_drops_are_not_the_links),
 	KUNIT_CASE(probe_that_overtakes_data_shows_no_loss),
+	KUNIT_CASE(delayed_probe_may_still_have_overtaken),
 	KUNIT_CASE(standing_queue_shows_the_real_rate),
 	KUNIT_CASE(queue_further_on_shows_it_too),
 	KUNIT_CASE(paced_queue_and_short_spells_do_not),

@@ -33,6 +33,20 @@ slow_circuit() {
 		health_is 1 '.fault == "slow" and .real_rate > 180000 and .real_rate < 320000'
 }
 
+# Here probes pass the data, and packets are dropped as they leave the queue.
+full_circuit_is_sound() {
+	local end
+
+	pair_up "$1"
+	tc -n h1 qdisc replace dev p0 root handle 1: tbf burst 4000 latency 50ms rate 1mbit
+	tc -n h1 qdisc add dev p0 parent 1:1 fq_codel
+	flow_start tcp tcp --unchecked 1-2 1-2 1-2 1-2 1-2 1-2
+	for ((end = SECONDS + 10; SECONDS < end; )); do
+		health_is 1 '.fault == null' || fail "$(ctl 1 table)"
+	done
+	health_is 1 '.goodput > 700000'
+}
+
 circuit_slows_under_udp() {
 	pair_up "$1"
 	flow_start udp udp --size "$2" --interval $(($2 * 12)) 1-2
@@ -152,3 +166,4 @@ extracase flapping_costs_two_outages 6
 extracase socket_leaves_a_slow_path 4
 extracase socket_leaves_a_slow_path 6
 extracase relay_keeps_to_its_rate 4
+extracase full_circuit_is_sound 4
