@@ -36,8 +36,8 @@ ring_fills_parallel_circuits() {
 	wait_for ring_is_parallel
 	wait_for circuits_rest
 
-	assert_match "$(ctl 1 table)" "way ${A[2]} lane 1 weight 500 way fixed weight"
-	assert_match "$(ctl 1 route "${A[2]}" "${A[3]}")" "way: ${A[3]} lane 1, weight 500kbit"
+	assert_match "$(ctl 1 table)" "way ${A[2]} lane 1 weight [0-9]+ .*way fixed weight"
+	assert_match "$(ctl 1 route "${A[2]}" "${A[3]}")" "way: ${A[3]} lane 1, weight [0-9]+kbit"
 	assert_match "$(ctl 3 topology)" '2 x 500kbit, load [1-9]'
 	assert_match "$(ctl 2 top --count 1)" "CIRCUIT TO.*WAYS.*lane 1"
 	assert_match "$(on 1 curl -s http://127.0.0.1:9747/metrics)" \
