@@ -40,6 +40,7 @@ struct renet_trial {
 	u32 poor_rate; /* what that was worth */
 	u32 fixed_rate; /* and the fixed network after it; or 0 */
 	u32 judged; /* when it fell short */
+	bool recovered; /* it has had a whole trial on the fixed network since */
 };
 
 struct renet_flow_record {

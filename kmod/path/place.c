@@ -98,7 +98,10 @@ static void judge(const struct renet_survey *s,
 		got = max(got, crowd->filled / crowd->fillers);
 	worth = min_t(u64, (u64)got * (s->others[s->on] + 1), U32_MAX);
 	if (s->on == s->fixed) {
-		trial->fixed_rate = trial->poor_rate ? worth : 0;
+		/* In its first, the flow still makes up for the poor link. */
+		if (trial->poor_rate && trial->recovered)
+			trial->fixed_rate = worth;
+		trial->recovered = true;
 	} else if (got < nearly(share_of(s, s->fixed))) {
 		if (!trial->poor_rate) {
 			trial->poor_way = trial->way;
@@ -107,6 +110,7 @@ static void judge(const struct renet_survey *s,
 			trial->poor_way = RENET_FLOW_NEW;
 		}
 		trial->poor_rate = worth;
+		trial->recovered = false;
 	}
 }
 
