@@ -3,9 +3,6 @@
  * Orders come first. Then each pair offers what its next circuit is worth, the
  * highest first, and gets it if that pays for the two circuits in its way. The
  * mesh takes the ports that are left.
- *
- * Nothing else holds circuits still. One that is lit has the lead of the dark
- * time over any that would replace it.
  */
 #include "core/throughput/topology.h"
 

@@ -17,6 +17,8 @@
 #define RELIEF 6
 /* By chance, a pair gets up to so many times its even part of the traffic. */
 #define CHANCE 2
+/* A mean rises and falls by about so much with the phases of a job. */
+#define WOBBLE 0.3
 
 static double rate_with(const struct traffic *t, double rate,
 			unsigned int lanes)
@@ -111,6 +113,12 @@ static double mesh_traffic(const struct planner *p)
 	       MIN(p->net->params.degree / p->climate.hops, 1);
 }
 
+/* Behind a slow switch, the dark is lead enough for a circuit that exists. */
+static double lead(const struct planner *p)
+{
+	return 1 + WOBBLE * REACTION_TIME / moving_time(p);
+}
+
 double lane_worth(const struct planner *p, const struct host_pair *pair,
 		  unsigned int lane)
 {
@@ -132,7 +140,7 @@ double lane_worth(const struct planner *p, const struct host_pair *pair,
 		worth += announced_gain(&pair->orders, i, rate, lane) * relief *
 			 memory_time(p);
 	}
-	return worth;
+	return lane < pair->lanes ? worth * lead(p) : worth;
 }
 
 bool lane_is_used(const struct planner *p, const struct host_pair *pair,
