@@ -246,6 +246,18 @@ static void equal_pairs_do_not_take_turns(void **state)
 	bed_down(b);
 }
 
+static void equal_senders_to_one_host_move_only_its_ports(void **state)
+{
+	struct bed *b = bed_up(32, 2);
+	uint64_t before = bed_changes(b);
+
+	for (uint32_t host = 1; host < 32; host++)
+		b->flows[host][0] = !bed_lanes(b, host, 0);
+	bed_run(b, 2);
+	assert_in_range(bed_changes(b) - before, 4, 8);
+	bed_down(b);
+}
+
 static void draw_traffic(struct bed *b, struct rng *rng)
 {
 	uint32_t hubs = 1 + rng_below(rng, 3);
@@ -309,6 +321,7 @@ int main(void)
 		cmocka_unit_test(new_flow_waits_where_others_were_brief),
 		cmocka_unit_test(bursts_are_chased_only_if_circuits_would_pay),
 		cmocka_unit_test(equal_pairs_do_not_take_turns),
+		cmocka_unit_test(equal_senders_to_one_host_move_only_its_ports),
 		cmocka_unit_test(any_traffic_keeps_the_limits_and_settles),
 	};
 

@@ -81,8 +81,9 @@ static struct sacrifice find_port(const struct planner *p, uint32_t host,
 		struct host_pair *pair = pair_at(p, host, i);
 		double cost;
 
+		/* What was granted in this round had at least as good a claim. */
 		if (pair == taker || pair->wanted <= pair->orders.pinned ||
-		    pair->held >= limit)
+		    pair->wanted > pair->lanes || pair->held >= limit)
 			continue;
 		cost = parting_cost(p, pair, host);
 		if (cost < best.cost)
