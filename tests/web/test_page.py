@@ -135,7 +135,9 @@ class Mocked(Page):
         self.shows("throughput-now", "10 Gbit/s")
         self.click_host(500, 1000, margin=100)
         self.shows("details", "The ego-tree of 10.77.2.1", "Busiest partners", "<img src=x")
-        self.assertEqual(self.part("src").get_property("value"), "10.77.2.1")
+        # A host has about one pixel of the ring.
+        self.assertIn(self.part("src").get_property("value"),
+                      ("10.77.1.250", "10.77.2.1", "10.77.2.2"))
         self.assert_quiet_and_local(self.url)
         self.part("dst").send_keys("10.77.0.1\n")
         WebDriverWait(self.browser, 30).until(
@@ -189,10 +191,16 @@ class Crowd(Page):
             return columns.size""", self.part("throughput")), 30)
 
     def check_focus_and_text_are_kept(self):
-        button = self.part("details").find_elements("tag name", "button")[-1]
+        button = self.part("details").find_element(
+            "css selector", '[data-key="Busiest partners"] button')
         self.run_script("arguments[0].focus()", button)
         self.refreshes(2)
         self.assertEqual(self.browser.switch_to.active_element, button)
+        self.run_script("[...arguments[0].querySelectorAll('button')].pop().focus()",
+                        self.part("details"))
+        self.refreshes(2)
+        self.assertTrue(self.run_script("return arguments[0].contains(document.activeElement)",
+                                        self.part("details")))
         for name in "details", "summary":
             chosen = self.run_script("getSelection().selectAllChildren(arguments[0]);"
                                      "return String(getSelection())", self.part(name))

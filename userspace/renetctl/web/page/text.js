@@ -67,6 +67,16 @@ function patch(parent, wanted) {
 }
 
 /**
+ * A host that moves in a tree gets a new button. If it has none, the focus at least stays near.
+ * @param {HTMLElement} part @param {HTMLElement} gone
+ */
+function refocus(part, gone) {
+    const same = [...part.querySelectorAll('button')].filter(each => each.dataset.key === gone.dataset.key).pop();
+    part.tabIndex = -1;
+    (same || part).focus({ preventScroll: true });
+}
+
+/**
  * Brings a part of the page up to date, unless it is being clicked or has selected text.
  * @param {HTMLElement} part @param {...(Node | string)} children
  */
@@ -74,5 +84,9 @@ export function refresh(part, ...children) {
     const selection = getSelection();
     const held = Boolean(selection && !selection.isCollapsed && selection.getRangeAt(0).intersectsNode(part));
     part.classList.toggle('held', held);
-    if (!held && !part.matches(':active')) patch(part, [...element('div', ...children).childNodes]);
+    if (held || part.matches(':active')) return;
+    const focused = document.activeElement;
+    const inside = part.contains(focused);
+    patch(part, [...element('div', ...children).childNodes]);
+    if (inside && focused instanceof HTMLElement && !focused.isConnected) refocus(part, focused);
 }
