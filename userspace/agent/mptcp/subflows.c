@@ -7,12 +7,12 @@
 #include <stdlib.h>
 #include <sys/queue.h>
 
+#include "common/joining.h"
 #include "common/loop.h"
 
-/* A connection that is over by then would not repay the handshakes. In ms. */
-#define LASTING 10
-/* Each waits twice as long as the last, since the server may be slow to announce. */
-#define MAX_TRIES 8
+/* In ms, and doubled at each try, since the server may be slow to announce. */
+#define RETRY_TIME 2
+#define MAX_TRIES 10
 /* The subflows that have not joined by then are being dropped on the way. */
 #define JOIN_TIME 30000
 /* Connections that are still getting their subflows. Any more go without. */
@@ -40,6 +40,8 @@ struct subflows {
 	subflows_wanted_fn wanted;
 	void *arg;
 	unsigned int count;
+	uint64_t second; /* the present one, */
+	unsigned int met; /* and the connections that began in it */
 
 	LIST_HEAD(, connection) buckets[BUCKETS];
 };
@@ -65,12 +67,12 @@ static void forget(struct connection *c)
 	free(c);
 }
 
-static void schedule_try(struct connection *c)
+static void schedule_try(struct connection *c, unsigned int delay)
 {
 	if (c->due || c->tries == MAX_TRIES)
 		return;
 	c->due = true;
-	loop_schedule(c->timer, LASTING << c->tries, 0);
+	loop_schedule(c->timer, delay, 0);
 }
 
 /*
@@ -119,6 +121,16 @@ static void on_timer(int fd, short what, void *arg)
 	loop_schedule(c->timer, JOIN_TIME, 0);
 }
 
+static unsigned int first_delay(struct subflows *s)
+{
+	uint64_t second = loop_now() / 1000;
+
+	if (second != s->second)
+		s->met = 0;
+	s->second = second;
+	return ++s->met > JOINING_PROMPT_PER_SECOND ? JOINING_WAIT_MS : 0;
+}
+
 static void meet(struct subflows *s, const struct manager_event *event)
 {
 	unsigned int wanted = s->wanted(s->arg, unmapped(event->local),
@@ -134,7 +146,7 @@ static void meet(struct subflows *s, const struct manager_event *event)
 	c->timer = xcheck(evtimer_new(event_get_base(s->ready), on_timer, c));
 	LIST_INSERT_HEAD(&s->buckets[event->token % BUCKETS], c, bucket);
 	s->count++;
-	schedule_try(c);
+	schedule_try(c, first_delay(s));
 }
 
 static void follow(struct connection *c, int type)
@@ -142,7 +154,7 @@ static void follow(struct connection *c, int type)
 	if (type == MPTCP_EVENT_SUB_CLOSED && c->joining) {
 		c->joining--;
 		c->missing++;
-		schedule_try(c);
+		schedule_try(c, RETRY_TIME << c->tries);
 	} else if (type == MPTCP_EVENT_SUB_ESTABLISHED && c->joining) {
 		c->joining--;
 	}

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Gives each lasting MPTCP connection between two members a subflow for every
+ * Gives each MPTCP connection between two members a subflow for every
  * circuit port. The module then places each subflow like any other flow.
  *
  * The client opens them, from new source ports to the server's own port, which
