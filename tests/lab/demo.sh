@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2153
-# "make demo": 16 hosts in a guest. Each claim is checked before it is made.
+# "make demo": some hosts in a guest. Each claim is checked before it is made.
 
 # shellcheck source=tests/net/throughput.sh
 . "$ROOT/tests/net/throughput.sh"
@@ -97,56 +97,68 @@ join_by_helper() {
 	show 2 renetctl nodes
 }
 
-# The hosts and their devices go, and four others take their names.
-start_anew() {
+# The hosts and their devices go, so that others can take their names.
+clear_away() {
 	local i
 
 	for i in "${!PID[@]}"; do
 		daemon_kill "$i" 2>/dev/null
 	done
-	for ((i = 1; i <= HOSTS; i++)); do
-		echo "netns del h$i"
-	done | ip -batch -
-	ip netns del fixed
+	ip -all netns delete
 	PID=()
-	shaped_up 4 4 500 500
 }
 
-transfer() {
-	measure tcp --unchecked --warm-up 1000 --duration 4000 "${FLOWS[@]}" >/dev/null
-	echo "All connections together: ${R[kbps]} kbit/s"
+listens() {
+	[[ $(on 2 ss -Hltn sport 5001) ]]
 }
 
-add_ports() {
+# copy [WORD...]: one file from h1 to h2, with these words before nc. Sets TOOK, in ms.
+copy() {
+	local receiver start
+
+	printf '%s\n' "" "h2# ${*:+$* }nc -l 5001 >copy" "h1# ${*:+$* }nc -N ${A[2]} 5001 <file"
+	on 2 "$@" nc -l 5001 </dev/null >"$TMP/copy" &
+	receiver=$!
+	wait_for listens
+	start=${EPOCHREALTIME/[.,]/}
+	on 1 "$@" nc -N "${A[2]}" 5001 <"$TMP/file"
+	wait $receiver
+	TOOK=$(((${EPOCHREALTIME/[.,]/} - start) / 1000))
+	cmp "$TMP/file" "$TMP/copy" || fail "the copy differs"
+	echo "The copy took $((TOOK / 1000)).$((TOOK / 100 % 10)) s."
+}
+
+copy_faster() {
 	local before
 
-	say "Those links shared one card a host, so they made nothing faster. Circuits can." \
-		"Four new hosts have 500 kbit/s on the fixed network, and 4 idle ports as fast." \
-		"Each sends to the next over 4 TCP connections, as in an all-reduce."
-	start_anew
-	use_pattern ring 4
-	transfer
-	before=${R[kbps]}
+	say "Linux $(uname -r): two hosts have 1 Mbit/s on the fixed network, and 4 idle ports as fast." \
+		"h1 copies a file of 2 MB to h2, over one TCP connection."
+	shaped_up 2 4 1000 1000
+	head -c 2000000 /dev/urandom >"$TMP/file"
+	copy
+	before=$TOOK
 
-	say "renetd starts, and wires the ports to suit the traffic."
+	say "renetd starts on both, and has the circuit switch join their ports." \
+		"The same nc, started by \"renetctl run\", uses them all at once."
 	planned_up --timeout 120000 --grace 240000 --probe-misses 10
 	echo "renetd ... ${DAEMON_FLAGS[*]}"
-	transfer
 	settle
-	transfer
-	show 1 renetctl topology
+	copy renetctl run --
 	show 1 renetctl route "${A[1]}" "${A[2]}"
-	(($(value 1 kernel.source_link))) || fail "no circuit was used"
-	say "The same transfer ran at $((100 * R[kbps] / before))% of its first rate."
+	((TOOK < before)) || fail "the copy was no faster"
+	say "The same copy ran at $((100 * before / TOOK))% of its first rate."
 }
 
 demo() {
+	copy_faster
+	clear_away
+	say "ReNet comes from a paper on networks that adjust their links to the traffic." \
+		"The rest shows that paper's algorithm, which is the policy \"splay\"."
 	start
 	turn_large
 	splay
 	join_by_helper
-	add_ports
-	say "That was ReNet. 'make demo-shell' leaves you in the first lab."
+	say "That was ReNet. 'make demo-shell' leaves you among these 16 hosts."
 }
 
 demo_shell() {
