@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2153
 # Each fault is made for real, and doctor must find it.
 
 # shellcheck source=tests/net/throughput.sh
 . "$ROOT/tests/net/throughput.sh"
+
+LF=$'\n'
 
 # finds HOST REGEX [ARG...]
 finds() {
@@ -173,7 +175,44 @@ queues() {
 	is_healthy 1
 }
 
+says() {
+	[[ $(ctl "$1" doctor 2>&1 || :) =~ $2 ]]
+}
+
+bad_port() {
+	shaped_up 2 1 1000 1000
+	planned_up --timeout 120000 --grace 600000 --probe-misses 15
+	flow_start udp udp --size 1200 --interval 20000 1-2
+	wait_for says 1 "ok +health +the circuit on port p0 to ${A[2]}: loss 0.00%, round trip .* MTU 1500"
+	tc -n switch qdisc replace dev h2p0 root netem loss 20%
+	wait_for says 1 "warning +health [^$LF]*port p0 [^$LF]*lossy"
+}
+
+drained_port() {
+	shaped_up 2 2 1000 1000
+	planned_up --timeout 120000 --grace 600000 --probe-misses 15
+	ctl 2 drain p0
+	ip -n h2 link set p0 down
+	settle
+	is_healthy 2
+	finds 2 'the port p0 is drained'
+}
+
+stateful_router() {
+	router_up 2
+	ports_up 1
+	RATES=(--port-rate 1mbit --fixed-rate 1mbit)
+	on router nft 'table inet state { chain f { type filter hook forward priority -1
+		ct state invalid drop; }; }'
+	planned_up --timeout 120000 --grace 600000 --probe-misses 15
+	flow_start tcp tcp --rate 200000 1-2
+	wait_for says 1 'warning +steering +a router or firewall on the fixed network keeps state'
+}
+
 testcase filters
+extracase bad_port
+extracase drained_port
+extracase stateful_router
 extracase headers
 extracase queues
 testcase steering 4

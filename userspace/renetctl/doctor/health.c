@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "common/rate.h"
+#include "renetctl/cli/answer.h"
+#include "renetctl/cli/ask.h"
 #include "renetctl/cli/device.h"
 #include "renetctl/doctor/doctor.h"
 
@@ -74,12 +76,44 @@ static void check_link(struct doctor *d, const struct kernel_link *link)
 	}
 }
 
+static void say_blamed(struct doctor *d, const json_t *port)
+{
+	bool named = json_is_string(json_object_get(port, "device"));
+	struct addr_text other = member_address(port, "other_host");
+
+	doctor_say(d, VERDICT_WARNING,
+		   "the coordinator %s port %s of %s: its circuit to %s was %s",
+		   member_true(port, "certain") ? "avoids" : "suspects",
+		   member_text(port, named ? "device" : "port"),
+		   member_address(port, "host").s, other.s,
+		   member_text(port, "fault"));
+	doctor_fix(
+		d,
+		"check its fibres and its transceiver; the port is tried again after a while");
+}
+
+/* A port that circuits have been moved off has no link left to measure. */
+static void check_blamed_ports(struct doctor *d)
+{
+	json_t *network = NULL, *port;
+	struct error ignored;
+	size_t i;
+
+	if (d->renetd && doctor_has_ports(d))
+		ask(d->cli, ask_query("network"), ASK_LOCAL_TIMEOUT, &network,
+		    &ignored);
+	json_array_foreach(json_object_get(network, "bad_ports"), i, port)
+		say_blamed(d, port);
+	json_decref(network);
+}
+
 void doctor_check_health(struct doctor *d)
 {
 	size_t before = json_array_size(d->findings);
 
 	for (unsigned int i = 0; i < d->table.link_count; i++)
 		check_link(d, &d->table.links[i]);
+	check_blamed_ports(d);
 	if (json_array_size(d->findings) == before)
 		doctor_say(d, VERDICT_SKIPPED,
 			   d->table_hidden ? "needs root, to read the links" :

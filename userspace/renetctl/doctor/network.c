@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "netlink/rtnl.h"
+#include "renetctl/cli/answer.h"
 #include "renetctl/cli/device.h"
 #include "renetctl/doctor/doctor.h"
 #include "renetctl/cli/output.h"
@@ -151,8 +152,28 @@ void doctor_check_address(struct doctor *d)
 	}
 }
 
+static bool is_drained(const struct doctor *d, unsigned int ifindex)
+{
+	const json_t *orders = json_object_get(d->renetd, "orders"), *drain;
+	size_t i;
+
+	json_array_foreach(json_object_get(orders, "drains"), i, drain) {
+		if (!strcmp(member_text(drain, "host"),
+			    member_text(d->renetd, "address")) &&
+		    !strcmp(member_text(drain, "device"),
+			    device_name(ifindex).s))
+			return true;
+	}
+	return false;
+}
+
 static void check_device_is_up(struct doctor *d, unsigned int ifindex)
 {
+	if (is_drained(d, ifindex)) {
+		doctor_say(d, VERDICT_SKIPPED, "the port %s is drained",
+			   device_name(ifindex).s);
+		return;
+	}
 	if (device_has_flag(ifindex, IFF_UP))
 		return;
 	doctor_say(d, VERDICT_FAILURE, "the device %s is down or gone",
