@@ -15,14 +15,30 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
-/* Another library's constructor may call before this one's could have run. */
-#define NEXT(name)                                                      \
-	({                                                              \
-		static typeof(name) *_Atomic next;                      \
-		if (!next)                                              \
-			next = (typeof(name) *)dlsym(RTLD_NEXT, #name); \
-		next;                                                   \
-	})
+/* The calls as the next library has them. */
+static struct {
+	typeof(socket) *socket;
+	typeof(setsockopt) *setsockopt;
+	typeof(getsockopt) *getsockopt;
+	typeof(epoll_ctl) *epoll_ctl;
+	typeof(connect) *connect;
+	typeof(sendto) *sendto;
+	typeof(sendmsg) *sendmsg;
+} next;
+
+/* Another library's constructor may make a call before this one's has run. */
+#define NEXT(name) (next.name ?: (find_next(), next.name))
+
+__attribute__((constructor)) static void find_next(void)
+{
+	next.socket = dlsym(RTLD_NEXT, "socket");
+	next.setsockopt = dlsym(RTLD_NEXT, "setsockopt");
+	next.getsockopt = dlsym(RTLD_NEXT, "getsockopt");
+	next.epoll_ctl = dlsym(RTLD_NEXT, "epoll_ctl");
+	next.connect = dlsym(RTLD_NEXT, "connect");
+	next.sendto = dlsym(RTLD_NEXT, "sendto");
+	next.sendmsg = dlsym(RTLD_NEXT, "sendmsg");
+}
 
 /* How much a program needs an option that MPTCP lacks. */
 enum need {

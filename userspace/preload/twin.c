@@ -95,7 +95,8 @@ bool twin_replace(int fd, int twin, struct note *note)
 		return false;
 	none.ss_family = name.ss_family;
 	/* The port is in use by @fd itself, until that is closed. */
-	bind_later = memcmp(&name, &none, size) && bind(twin, address, size);
+	bind_later = memcmp(&name, &none, size) != 0 &&
+		     bind(twin, address, size);
 	if ((bind_later && errno != EADDRINUSE) || dup3(twin, fd, flags) < 0)
 		return false;
 	note->whole = false;
