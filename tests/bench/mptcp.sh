@@ -53,7 +53,7 @@ exchange() {
 cut() {
 	start "$1" 2
 	(wait_for test -e "$TMP/under-way" && cut_circuit h1p0) &
-	peers copy 9000000 "$TMP/under-way"
+	peers copy 7000000 "$TMP/under-way"
 	expect intact == 1
 	echo "${R[stall_ms]}"
 }

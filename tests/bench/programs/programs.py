@@ -18,7 +18,7 @@ from renet_lab import NETWORK, Lab
 HOSTS, PORTS, RATE = 4, 4, "2mbit"
 FILE_BYTES = 6_000_000
 MPI_BYTES, MPI_ROUNDS = 1_000_000, 3
-PATIENCE = 600
+PATIENCE = 180
 # A title, the lab's mode, and what stands before each program.
 COLUMNS = [("off", "off", []), ("ecmp", "ecmp", []), ("ReNet", "renet", []),
            ("ReNet, run", "renet", ["renetctl", "run", "--"])]

@@ -14,9 +14,9 @@ multipath_up() {
 	settle
 }
 
-# bulk_rate FLOW...: sets KBPS to their sum, from the 4th second to the 12th.
+# bulk_rate FLOW...: sets KBPS to their sum, from the 8th second to the 14th.
 bulk_rate() {
-	read_result "$("${RUN[@]}" traffic tcp --unchecked --warm-up 4000 --duration 12000 "$@")"
+	read_result "$("${RUN[@]}" traffic tcp --unchecked --warm-up 8000 --duration 14000 "$@")"
 	KBPS=${R[kbps]}
 }
 

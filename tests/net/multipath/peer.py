@@ -6,6 +6,7 @@ usage: peer.py serve ADDRESS READY-FILE
        peer.py copy ADDRESS BYTES [FILE]    FILE is created when a third has been sent
 """
 import hashlib
+import math
 import random
 import socket
 import sys
@@ -23,7 +24,7 @@ def answer(peer: socket.socket) -> None:
 
 
 def receive(peer: socket.socket) -> None:
-    digest, stall, last = hashlib.sha256(), 0.0, time.monotonic()
+    digest, stall, last = hashlib.sha256(), 0.0, math.inf
     while data := peer.recv(CHUNK):
         now = time.monotonic()
         stall, last = max(stall, now - last), now
@@ -53,7 +54,7 @@ def exchange(peer: socket.socket, seconds: str) -> str:
 
 
 def copy(peer: socket.socket, size: str, under_way: str = "/dev/null") -> str:
-    data = random.Random(1).randbytes(int(size))
+    data = memoryview(random.Random(1).randbytes(int(size)))
     start = time.monotonic()
     peer.sendall(data[:len(data) // 3])
     open(under_way, "w").close()
