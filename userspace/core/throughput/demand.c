@@ -206,6 +206,20 @@ static double host_rate(const struct planner *p, uint32_t host)
 	       (double)p->net->nodes[host].ports * port_rate(p, host);
 }
 
+/* Where flows are brief, a host with many partners only has a backlog of them. */
+static double patience(const struct planner *p, const struct host_pair *pair,
+		       int i)
+{
+	const struct traffic *t = &pair->from[i];
+	double brief = exp(-p->climate.usual_flow / moving_time(p));
+	double shown = MAX(t->sent, t->last_sent) / (double)lane_rate(p, pair);
+	double partners = MAX(p->hosts[pair->end[i]].partners[0],
+			      p->hosts[pair->end[!i]].partners[1]);
+
+	return PATIENCE * brief * exp(-shown / moving_time(p)) *
+	       pow(MAX(partners, 1), brief);
+}
+
 /* What the flows would get if only the two hosts' hardware were in the way. */
 static void estimate_want(struct planner *p, struct host_pair *pair, int i)
 {
@@ -214,10 +228,6 @@ static void estimate_want(struct planner *p, struct host_pair *pair, int i)
 	struct traffic *t = &pair->from[i];
 	double each = MIN(host_rate(p, src) / MAX(from->load[0], 1),
 			  host_rate(p, dst) / MAX(to->load[1], 1));
-	double length =
-		MAX(t->sent, t->last_sent) / (double)lane_rate(p, pair) +
-		p->climate.usual_flow;
-	double patience = PATIENCE * exp(-length / moving_time(p));
 	double fixed = MIN(fixed_rate(p, src) / MAX(from->partners[0], 1),
 			   fixed_rate(p, dst) / MAX(to->partners[1], 1));
 	double mesh = MIN(p->climate.bustle, 1) * p->net->params.degree /
@@ -225,7 +235,7 @@ static void estimate_want(struct planner *p, struct host_pair *pair, int i)
 		      MIN(fixed_rate(p, src), fixed_rate(p, dst));
 
 	t->want = (float)(t->load * MIN(each, flow_rate(p, pair)));
-	t->share = (float)(fixed * (1 + patience * mesh));
+	t->share = (float)(fixed * (1 + patience(p, pair, i) * mesh));
 }
 
 void demand_rank(struct planner *p)
