@@ -25,11 +25,11 @@
 #define PARTNERS 8
 #define NO_MEMBER 60000
 #define MOVE_MS 3000
-/* The switch says yes to everything at once, and forgets its circuits at a restart. */
-#define CIRCUITS                                   \
-	"switch-driver = sed -u 's/ .*/ ok/'\n"    \
-	"port = a\nport = b\nport = c\nport = d\n" \
-	"port = e\nport = f\nport = g\nport = h\n" \
+/* Run it from the top of the tree. The journal ends with this process. */
+#define CIRCUITS                                                    \
+	"switch-driver = tests/bench/paper-switch /proc/%d/fd/%d\n" \
+	"port = a\nport = b\nport = c\nport = d\n"                  \
+	"port = e\nport = f\nport = g\nport = h\n"                  \
 	"timeout = 20000\n"
 
 struct sample {
@@ -282,8 +282,11 @@ int main(int argc, char **argv)
 		errx(EXIT_FAILURE, "%s", e.text);
 	agent_count = count;
 	need_descriptors();
-	snprintf(settings, sizeof(settings), "policy = %s\n%s", argv[1],
-		 strcmp(argv[1], "throughput") ? "" : CIRCUITS);
+	if (!strcmp(argv[1], "throughput"))
+		snprintf(settings, sizeof(settings), CIRCUITS, getpid(),
+			 fileno(xcheck(tmpfile())));
+	else
+		snprintf(settings, sizeof(settings), "policy = %s\n", argv[1]);
 	loopback_init(&lo, settings);
 	start_coordinator();
 
