@@ -34,3 +34,19 @@ then its table change may each wait 1 ms for every ten members. Past its limit
 the coordinator sheds reports and adjusts more slowly; packets are not affected.
 For a larger network, make racks the members, or run one network for each
 prefix: traffic between prefixes stays on the fixed network.
+
+Under ``throughput`` every host holds an entry for every member, so memory and
+messages grow with the square of the network. The same benchmark gives each agent
+8 ports, behind a switch that answers at once. In the idle network it then pins
+two hosts that had no circuit, for which the planner moves two circuits:
+
+====== === ======= ====== ======= ============
+Agents MiB Updates Routes Bytes   CPU time
+====== === ======= ====== ======= ============
+128    17  221     8,782  274,804 0.03 s
+1,024  151 1,022   26,061 903,752 0.72 s
+====== === ======= ====== ======= ============
+
+An update is one message to one host, and a route is one way that it adds,
+changes or removes. Nearly every host hears of a moved circuit, since some of its
+shortest paths crossed it.
