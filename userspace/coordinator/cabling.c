@@ -3,9 +3,9 @@
  * Finds out where each cable leads. In a trial, the switch joins two of its
  * ports, one host's port sends beacons, and whichever hears them sends some back.
  *
- * Links that pass as they are prove their ports. Among the others, a port that
- * reaches two different ones through two circuits is where its label says. It
- * is then joined to each of the rest in turn.
+ * Links that pass as they are prove their ports. A port that reaches two
+ * different ones through two circuits is where its label says, and serves as the
+ * reference: it is joined to each of the unproven ports in turn.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -27,6 +27,7 @@ struct cable {
 	struct renet_key host;
 	unsigned int port;
 	bool judged;
+	bool proven;
 };
 
 enum trial_state {
@@ -59,7 +60,7 @@ struct survey {
 	uint64_t slowest;
 
 	unsigned int at; /* the cable, or the trial of a candidate */
-	struct idvec idle;
+	struct idvec pool; /* the cables among which a reference is sought */
 	unsigned int reference, first_hearer;
 	unsigned int fallback; /* a candidate that reached just one */
 };
@@ -80,6 +81,7 @@ static void judge(struct survey *s, unsigned int cable, const char *result,
 		  unsigned int found)
 {
 	s->cables[cable].judged = true;
+	s->cables[cable].proven = !strcmp(result, "ok");
 	say(s,
 	    json_pack("{so,ss,so?}", "port", describe(s, cable), "result",
 		      result, "found",
@@ -139,7 +141,7 @@ static bool sweep(struct survey *s, const struct trial *last)
 			continue;
 		if (s->reference != NOBODY)
 			return start_trial(s, s->reference, s->at, true);
-		judge(s, s->at, s->idle.count > 1 ? "unproven" : "alone",
+		judge(s, s->at, s->pool.count > 1 ? "unproven" : "alone",
 		      NOBODY);
 	}
 	return false;
@@ -148,7 +150,7 @@ static bool sweep(struct survey *s, const struct trial *last)
 static bool begin_sweep(struct survey *s, unsigned int reference)
 {
 	s->reference = reference;
-	if (reference != NOBODY)
+	if (reference != NOBODY && !s->cables[reference].judged)
 		judge(s, reference, "ok", NOBODY);
 	s->at = 0;
 	s->next = sweep;
@@ -158,9 +160,9 @@ static bool begin_sweep(struct survey *s, unsigned int reference)
 /* Candidates and partners are far apart, since a whole host may be unplugged. */
 static bool find_reference(struct survey *s, const struct trial *last)
 {
-	unsigned int idle = s->idle.count, from, to;
-	unsigned int candidates = MIN(idle, MAX_CANDIDATES);
-	unsigned int partners = idle ? MIN(idle - 1, MAX_PARTNERS) : 0;
+	unsigned int pool = s->pool.count, from, to;
+	unsigned int candidates = MIN(pool, MAX_CANDIDATES);
+	unsigned int partners = pool ? MIN(pool - 1, MAX_PARTNERS) : 0;
 
 	if (last && last->state == TRIAL_PASSED) {
 		if (s->first_hearer != NOBODY &&
@@ -174,9 +176,25 @@ static bool find_reference(struct survey *s, const struct trial *last)
 		return begin_sweep(s, s->fallback);
 	if (s->at % partners == 0)
 		s->first_hearer = NOBODY;
-	from = s->at / partners * idle / candidates;
-	to = (from + 1 + s->at++ % partners * (idle - 1) / partners) % idle;
-	return start_trial(s, s->idle.at[from], s->idle.at[to], true);
+	from = s->at / partners * pool / candidates;
+	to = (from + 1 + s->at++ % partners * (pool - 1) / partners) % pool;
+	return start_trial(s, s->pool.at[from], s->pool.at[to], true);
+}
+
+/* Where every good port has a link, the idle ones may all be bad. */
+static void fill_pool(struct survey *s)
+{
+	unsigned int proven = 0, open = 0;
+
+	for (unsigned int i = 0; i < s->count; i++) {
+		proven += s->cables[i].proven;
+		open += !s->cables[i].judged;
+	}
+	for (unsigned int i = 0; open && i < s->count; i++) {
+		if (s->cables[i].proven ||
+		    (!s->cables[i].judged && proven <= MAX_PARTNERS))
+			idvec_push(&s->pool, i);
+	}
 }
 
 static bool try_links(struct survey *s, const struct trial *last)
@@ -198,10 +216,7 @@ static bool try_links(struct survey *s, const struct trial *last)
 		else if (near < far)
 			return start_trial(s, near, far, false);
 	}
-	for (unsigned int i = 0; i < s->count; i++) {
-		if (!s->cables[i].judged)
-			idvec_push(&s->idle, i);
-	}
+	fill_pool(s);
 	s->at = 0;
 	s->next = find_reference;
 	return find_reference(s, NULL);
@@ -218,7 +233,7 @@ static void add_cables(struct survey *s, const struct member *m)
 					 .port = port };
 		memcpy(cable->label, m->port_list[port].label, PORT_LABEL_SIZE);
 		if (circuit_port_is_missing(&m->port_list[port]) || !m->peer ||
-		    !m->members_only || m->lent >> port & 1)
+		    !m->members_only || m->pinned >> port & 1)
 			judge(s, s->count - 1, "untested", NOBODY);
 	}
 }
@@ -265,7 +280,7 @@ void cabling_stop(struct coordinator *c)
 		return;
 	end_trial(c->survey);
 	free(c->survey->cables);
-	free(c->survey->idle.at);
+	free(c->survey->pool.at);
 	free(c->survey);
 	c->survey = NULL;
 }

@@ -65,7 +65,7 @@ void planning_offer_ports(struct coordinator *c, struct member *m)
 					 __builtin_ctzll(lost), &far))
 		lost &= lost - 1;
 	m->withheld = withheld;
-	m->lent = ordered.exclusive;
+	m->pinned = ordered.pinned;
 	circuits_withhold(c->circuits, m->node, withheld);
 	net_set_ports(c->net, m->node, MIN(usable, c->options->params.degree),
 		      far.member);

@@ -78,7 +78,7 @@ struct member {
 	uint64_t no_carrier;
 	uint64_t carrying; /* its table's links that probes have passed */
 	uint64_t withheld; /* from the policy */
-	uint64_t lent; /* to a job */
+	uint64_t pinned; /* to circuits of their own */
 
 	bool keeps_orders; /* as in its HELLO */
 	bool owes_orders; /* it gets no table until it has shown its copy */
