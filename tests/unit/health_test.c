@@ -177,10 +177,14 @@ static void one_late_link_does_not_set_the_dark_time(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		POLICY_TESTS(a_missing_carrier_names_the_port),
+		POLICY_TEST(a_missing_carrier_names_the_port, "throughput"),
+		POLICY_TEST(a_missing_carrier_names_the_port, "weighted"),
 		cmocka_unit_test(new_partners_tell_the_end_at_fault),
 		cmocka_unit_test(a_port_is_tried_less_and_less_until_it_mends),
-		POLICY_TESTS(faults_of_a_host_or_of_all_move_nothing),
+		POLICY_TEST(faults_of_a_host_or_of_all_move_nothing,
+			    "throughput"),
+		POLICY_TEST(faults_of_a_host_or_of_all_move_nothing,
+			    "weighted"),
 		cmocka_unit_test(ports_return_soon_after_a_long_outage),
 		cmocka_unit_test(a_dead_peer_keeps_no_port),
 		POLICY_TEST(one_late_link_does_not_set_the_dark_time,

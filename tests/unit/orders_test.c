@@ -254,13 +254,26 @@ static void the_history_is_bounded(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		POLICY_TESTS(a_pin_carries_traffic_until_it_ends),
-		POLICY_TESTS(an_exclusive_pin_is_left_alone),
-		POLICY_TESTS(a_drain_is_ready_once_both_ends_have_stopped),
-		POLICY_TESTS(what_cannot_be_met_changes_nothing),
-		POLICY_TESTS(a_reservation_wires_its_job_for_its_time),
-		POLICY_TESTS(a_tied_reservation_ends_with_its_holder),
-		POLICY_TESTS(the_newest_copy_wins),
+		POLICY_TEST(a_pin_carries_traffic_until_it_ends, "throughput"),
+		POLICY_TEST(a_pin_carries_traffic_until_it_ends, "weighted"),
+		POLICY_TEST(an_exclusive_pin_is_left_alone, "throughput"),
+		POLICY_TEST(an_exclusive_pin_is_left_alone, "weighted"),
+		POLICY_TEST(a_drain_is_ready_once_both_ends_have_stopped,
+			    "throughput"),
+		POLICY_TEST(a_drain_is_ready_once_both_ends_have_stopped,
+			    "weighted"),
+		POLICY_TEST(what_cannot_be_met_changes_nothing, "throughput"),
+		POLICY_TEST(what_cannot_be_met_changes_nothing, "weighted"),
+		POLICY_TEST(a_reservation_wires_its_job_for_its_time,
+			    "throughput"),
+		POLICY_TEST(a_reservation_wires_its_job_for_its_time,
+			    "weighted"),
+		POLICY_TEST(a_tied_reservation_ends_with_its_holder,
+			    "throughput"),
+		POLICY_TEST(a_tied_reservation_ends_with_its_holder,
+			    "weighted"),
+		POLICY_TEST(the_newest_copy_wins, "throughput"),
+		POLICY_TEST(the_newest_copy_wins, "weighted"),
 		POLICY_TEST(the_history_is_bounded, "weighted"),
 	};
 

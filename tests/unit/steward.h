@@ -17,8 +17,6 @@
 	{                                                                 \
 #test " (" policy ")", test, NULL, NULL, (void *)(policy) \
 	}
-#define POLICY_TESTS(test) \
-	POLICY_TEST(test, "throughput"), POLICY_TEST(test, "weighted")
 
 /* Fails unless @condition holds within @ms. */
 #define steward_await(w, ms, condition)                                        \

@@ -553,6 +553,7 @@ static void renew(struct agent *a, uint64_t now)
 	int ret = a->ops.host->renew(a->ops.host_arg, &err);
 
 	a->renew_at = now + MIN(a->options->grace / 4, LONGEST_RENEWAL);
+	a->lease_ends = now + a->options->grace;
 	if (ret >= 0 && !a->usable)
 		a->due = a->attempts = 0;
 	a->usable = ret >= 0;
@@ -580,6 +581,21 @@ static void expire_table(struct agent *a, uint64_t now)
 	a->counters[AGENT_GRACE_EXPIRIES]++;
 	a->grace_ends = 0;
 	empty_table(a, now);
+}
+
+/*
+ * An agent that was stopped for a whole lease has been taken for dead, and its
+ * circuits may be parted by now. It must not put its old table back.
+ */
+static void wake_up(struct agent *a, uint64_t now)
+{
+	if (!a->identity->port_count || !a->lease_ends || now < a->lease_ends)
+		return;
+	a->lease_ends = 0;
+	if (a->state != AGENT_WAITING)
+		agent_disconnected(a, "this renetd was stopped for too long",
+				   now);
+	a->grace_ends = now;
 }
 
 static void try_connect(struct agent *a, uint64_t now)
@@ -641,6 +657,7 @@ uint64_t agent_run(struct agent *a, uint64_t now)
 			a->state = AGENT_GONE;
 		return a->due;
 	}
+	wake_up(a, now);
 	keep_connection(a, now);
 	if (a->grace_ends && now >= a->grace_ends)
 		expire_table(a, now);

@@ -107,6 +107,7 @@ struct agent {
 	unsigned int told_timeout; /* the one that the coordinator goes by */
 	uint64_t due; /* of the next attempt, or the end of a leave */
 	uint64_t renew_at;
+	uint64_t lease_ends; /* 0 before the first renewal */
 	uint64_t grace_ends; /* 0 when there is nothing to expire */
 	unsigned int attempts;
 

@@ -121,26 +121,26 @@ struct comparison {
 };
 
 static bool same_way(const struct comparison *c, const struct ledger_way *old,
-		     const struct ledger_way *new)
+		     const struct ledger_way *fresh)
 {
 	uint16_t link = old->link == LEDGER_FIXED ? LEDGER_FIXED :
 						    c->renumbered[old->link];
 
-	return link == new->link && old->weight == new->weight &&
-	       old->relays == new->relays;
+	return link == fresh->link && old->weight == fresh->weight &&
+	       old->relays == fresh->relays;
 }
 
 /* One of the rows may be NULL. */
 static void diff_row(const struct comparison *c, const struct ledger_row *old,
-		     const struct ledger_row *new)
+		     const struct ledger_row *fresh)
 {
 	uint32_t way = 0, held = old ? old->count : 0;
 
-	for (; new &&way < new->count; way++) {
+	for (; fresh && way < fresh->count; way++) {
 		if (way >= held ||
 		    !same_way(c, &c->from->ways[old->first + way],
-			      &c->to->ways[new->first + way]))
-			list_way(c->to, new, way, c->changes);
+			      &c->to->ways[fresh->first + way]))
+			list_way(c->to, fresh, way, c->changes);
 	}
 	for (; way < held; way++) {
 		struct route gone = { .entry = old->entry, .way = way };
@@ -160,11 +160,11 @@ void ledger_diff(const struct ledger *from, const struct ledger *to,
 
 	for (i = 0; i < from->links.count; i++) {
 		const struct route *old = &from->links.at[i];
-		const struct route *new =
+		const struct route *fresh =
 			ledger_find_link(to, old->neighbour, old->lane);
 
-		c.renumbered[i] = new &&route_same_link(old, new) ?
-					  new - to->links.at :
+		c.renumbered[i] = fresh && route_same_link(old, fresh) ?
+					  fresh - to->links.at :
 					  GONE;
 	}
 	changes->count = 0;

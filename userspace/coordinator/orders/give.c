@@ -62,7 +62,7 @@ static size_t concern(struct request *r,
 	return json_array_size(r->concerned);
 }
 
-static int pin(struct request *r)
+static int on_pin(struct request *r)
 {
 	const json_t *given = json_object_get(r->query, "circuits");
 	json_int_t count = given ? json_integer_value(given) : 1;
@@ -98,7 +98,7 @@ static int end(struct request *r, const char *event,
 			    r->now, r->err);
 }
 
-static int unpin(struct request *r)
+static int on_unpin(struct request *r)
 {
 	struct order like = { .kind = ORDER_PIN };
 
@@ -135,7 +135,7 @@ static int read_drain(const struct request *r, struct order *like)
 	return text_of(r, "host") ? read_host(r, "host", like->hosts) : 0;
 }
 
-static int drain(struct request *r)
+static int on_drain(struct request *r)
 {
 	struct order like;
 
@@ -147,7 +147,7 @@ static int drain(struct request *r)
 	return 0;
 }
 
-static int undrain(struct request *r)
+static int on_undrain(struct request *r)
 {
 	struct order like;
 
@@ -208,7 +208,7 @@ static int add_reservation(struct request *r, struct order *order)
 			    r->now, r->err);
 }
 
-static int reserve(struct request *r)
+static int on_reserve(struct request *r)
 {
 	struct order order = { .hosts[0] = r->giver->host };
 	int ret = order_read_reservation(&order, r->query, r->o->family, r->now,
@@ -226,7 +226,7 @@ static int reserve(struct request *r)
 	return ret;
 }
 
-static int unreserve(struct request *r)
+static int on_unreserve(struct request *r)
 {
 	struct order like = { .kind = ORDER_RESERVATION };
 	const char *name = text_of(r, "name") ?: "";
@@ -245,9 +245,9 @@ static const struct verb {
 	const char *name;
 	int (*run)(struct request *r);
 } verbs[] = {
-	{ "pin", pin },		{ "unpin", unpin },
-	{ "drain", drain },	{ "undrain", undrain },
-	{ "reserve", reserve }, { "unreserve", unreserve },
+	{ "pin", on_pin },	   { "unpin", on_unpin },
+	{ "drain", on_drain },	   { "undrain", on_undrain },
+	{ "reserve", on_reserve }, { "unreserve", on_unreserve },
 };
 
 static const struct verb *find_verb(const char *name)

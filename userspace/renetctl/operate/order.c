@@ -165,7 +165,7 @@ int order_await(struct cli *cli, const char *section, json_t *orders,
 void order_withdraw(struct cli *cli, const char *name, const json_t *query)
 {
 	static const char *const keys[] = { "a", "b", "name" };
-	json_t *opposite = ask_query(name), *orders;
+	json_t *opposite = ask_query(name), *orders = NULL;
 	struct error ignored;
 
 	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
