@@ -187,6 +187,7 @@ static void bad_wiring_file_is_refused_with_its_line(void **state)
 	static const char *const cases[][2] = {
 		{ "", "lists no circuit" },
 		{ "h0 h1\nh0\n", ":2: a line must have two hosts" },
+		{ "h0,,h1\n", ":1: a line must have two hosts" },
 		{ "h0 h0\n", "the same host" },
 		{ "h0 nobody\n", ":1: there is no host nobody" },
 		{ "h0 h1 0\n", "from 1 to 15" },

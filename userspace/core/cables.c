@@ -29,14 +29,36 @@ struct reader {
 	uint32_t room;
 };
 
-static bool is_heading(const char *word)
+static bool is_heading(char *const *words)
 {
-	static const char *const headings[] = { "a",	"from",	 "src",
-						"host", "host1", "source" };
+	static const char *const headings[][2] = {
+		{ "src", "dst" },   { "source", "destination" },
+		{ "from", "to" },   { "host", "host" },
+		{ "host", "peer" }, { "host_a", "host_b" },
+	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(headings); i++)
-		if (!strcasecmp(word, headings[i]))
+		if (!strcasecmp(words[0], headings[i][0]) &&
+		    !strcasecmp(words[1], headings[i][1]))
 			return true;
+	return false;
+}
+
+/* Whether an empty cell of a spreadsheet would shift the words after it. */
+static bool has_gap(const char *text)
+{
+	bool empty = true, gap = false;
+
+	for (; *text && *text != '#'; text++) {
+		if (*text == ',' || *text == ';') {
+			gap |= empty;
+			empty = true;
+		} else if (!strchr(SEPARATORS, *text)) {
+			if (gap)
+				return true;
+			empty = false;
+		}
+	}
 	return false;
 }
 
@@ -59,6 +81,7 @@ static unsigned int split(char *text, char **words, unsigned int room)
 
 static int read_line(struct reader *r, char *text, struct error *err)
 {
+	bool gap = has_gap(text);
 	char *words[3];
 	unsigned int found = split(text, words, ARRAY_SIZE(words));
 	struct renet_key ends[2];
@@ -66,14 +89,15 @@ static int read_line(struct reader *r, char *text, struct error *err)
 
 	if (!found)
 		return 0;
-	if (found < 2 || found > ARRAY_SIZE(words))
+	if (gap || found < 2 || found > ARRAY_SIZE(words))
 		return error_set(
 			err, EINVAL,
 			"a line must have two hosts, and may have a number of circuits");
+	if (!r->count && is_heading(words))
+		return 0;
 	for (int i = 0; i < 2; i++)
 		if (r->find(r->context, words[i], &ends[i], err))
-			return !i && !r->count && is_heading(*words) ? 0 :
-								       -EINVAL;
+			return -EINVAL;
 	if (renet_key_eq(ends[0], ends[1]))
 		return error_set(err, EINVAL, "%s and %s are the same host",
 				 words[0], words[1]);
