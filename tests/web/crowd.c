@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * usage: crowd HOSTS
+ * usage: crowd HOSTS SWITCH-DRIVER
  *
  * A real coordinator and real agents on loopback, with renetd's status socket.
  * Only the modules and the switch are made up. Every fourth host sends SENT to a
@@ -28,10 +28,6 @@
 #define HUB_SENDS 1000000
 #define HUB_PARTNERS 12
 #define REPORT_MS 250
-
-static const char settings[] =
-	"port = p0\nport = p1\nport = p2\nport = p3\ntimeout = 10000\n"
-	"switch-driver = while read n rest; do echo $n ok; done\n";
 
 struct crowd_host {
 	struct loopback_agent agent; /* first: the operations are given this */
@@ -208,15 +204,20 @@ int main(int argc, char **argv)
 	struct server *server;
 	struct rlimit limit;
 	struct error e;
+	char settings[768];
 	uint64_t count;
 
-	if (parse_number("HOSTS", argc == 2 ? argv[1] : "", 64, 4000, &count,
+	if (parse_number("HOSTS", argc == 3 ? argv[1] : "", 64, 4000, &count,
 			 &e))
 		errx(EXIT_FAILURE, "%s", e.text);
 	getrlimit(RLIMIT_NOFILE, &limit);
 	limit.rlim_cur = limit.rlim_max;
 	setrlimit(RLIMIT_NOFILE, &limit);
 	setvbuf(stdin, NULL, _IONBF, 0);
+	snprintf(
+		settings, sizeof(settings),
+		"port = p0\nport = p1\nport = p2\nport = p3\ntimeout = 10000\nswitch-driver = '%s'\n",
+		argv[2]);
 	loopback_init(&lo, settings);
 	if (server_start(&lo.context, &lo.options, &server, &e) ||
 	    clients_open(lo.context.base, AF_INET, &client_ops, NULL, &clients,

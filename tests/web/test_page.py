@@ -171,7 +171,8 @@ class Crowd(Page):
     def setUp(self):
         self.crowd = self.start(
             "unshare", "--map-root-user", "--mount", "sh", "-c",
-            'mount -t tmpfs run /run && echo && exec "$0" 1000', BUILD / "web/crowd")
+            'mount -t tmpfs run /run && echo && exec "$0" 1000 "$1"',
+            BUILD / "web/crowd", HERE / "switch")
         self.crowd.stdout.readline()
         self.assertTrue((BUILD / "web/crowd").exists(), "run make web-check")
         self.renetctl = ["nsenter", f"--target={self.crowd.pid}", "--user", "--mount",
