@@ -118,7 +118,9 @@ bad_cables_are_named() {
 	daemon_start 1
 	await 1 coordinator.connected==4
 	flow_start udp udp --interval 20000 1-2 2-1 3-4 4-3
-	await 3 'table.links_up>0'
+	await 1 'coordinator.counters.port_faults>0'
+	# A circuit between the two swapped cables would pass, and hide them.
+	ctl 1 drain p0
 	found=$(cabling || :)
 	assert_match "$found" "${A[1]}/p0 .on ${A[1]}. and ${A[2]}/p1 .on ${A[2]}. are swapped"
 	assert_match "$found" "${A[3]}/p1 .on ${A[3]}. is dark"
