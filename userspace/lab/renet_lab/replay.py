@@ -17,8 +17,8 @@ from .workload import Workload
 
 # Below some twenty packets, a flow's time is that of its round trips and not of its bytes.
 SMALL_FLOW_BYTES = 30000
-# A machine with less time to spare delays packets by itself.
-MOST_CPU = 0.9
+# Traffic comes in bursts, so a machine that is busier on average delays it by itself.
+MOST_CPU = 0.6
 # The defaults of renetd's timers in ms, which a slow-down stretches with everything else.
 TIMERS = {"report-interval": 100, "probe-interval": 200, "timeout": 3000, "grace": 30000}
 MAX_SLOW_DOWN = 1000
@@ -132,7 +132,8 @@ class Replay:
         used.subtract(before)
         busy = 1 - used.idle_ticks / max(used.ticks, 1)
         if busy > MOST_CPU:
-            warn(f"the machine was {busy:.0%} busy, which slows flows; try a lower --lab-rate")
+            warn(f"the machine was {busy:.0%} busy, which slows flows; "
+                 "try a lower --lab-rate, with a higher --slow-down")
         self.failures = sender.failures
         if completions:
             write_completions(self.workload, sender.schedule, completions)
