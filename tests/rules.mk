@@ -56,9 +56,11 @@ lab:
 SOAK_SECONDS ?= 600
 SOAK_SEED ?= 1
 soak:
-	@tests/vm/run --kernel "$$(tests/vm/fastest)" --output $(B)/soak \
-		--timeout $$(($(SOAK_SECONDS) + 900)) -- \
-		tests/net/case tests/lab/soak.sh soak $(SOAK_SECONDS) $(SOAK_SEED)
+	@for name in soak soak_circuits; do \
+		tests/vm/run --kernel "$$(tests/vm/fastest)" --output $(B)/$$name \
+			--timeout $$(($(SOAK_SECONDS) + 900)) -- tests/net/case \
+			tests/lab/soak.sh $$name $(SOAK_SECONDS) $(SOAK_SEED) || exit; \
+	done
 
 BENCH ?= $(basename $(notdir $(wildcard tests/bench/*.bench)))
 bench:
