@@ -10,7 +10,7 @@ PROTOCOL='import socket; print(socket.socket().getsockopt(socket.SOL_SOCKET, soc
 mptcp_state() {
 	printf 'mptcp %s show\n' endpoint limits | ip_on "$1"
 	on "$1" sysctl net.mptcp.pm_type
-	on "$1" ss -Hltn sport 7477
+	on "$1" ss -Hltn sport 7478
 }
 
 doctor_says() {
@@ -182,9 +182,9 @@ gains_nothing_and_says_why() {
 	multipath_up --probe-misses 15
 	explains "python3 .* does not use MPTCP" plain plain
 	explains "asked for MPTCP, but ${A[2]} answered with plain TCP" plain run
-	on 2 nft 'table inet t { chain c { type filter hook input priority 0; tcp dport 7477 drop; }; }'
+	on 2 nft 'table inet t { chain c { type filter hook input priority 0; tcp dport 7478 drop; }; }'
 	explains "python3 .* only one subflow" run run
-	doctor_says 2 'does not accept incoming tcp port 7477' || fail "doctor missed the firewall"
+	doctor_says 2 'does not accept incoming tcp port 7478' || fail "doctor missed the firewall"
 	set_sysctl 1 net.mptcp.enabled=0
 	explains "MPTCP is turned off" run run
 }

@@ -15,7 +15,7 @@
 
 #include "agent/mptcp/manager.h"
 
-#define SUBFLOWS_SPARE_PORT 7477
+#define SUBFLOWS_SPARE_PORT 7478
 
 /* How many subflows to add to a connection between these two; often none. */
 typedef unsigned int (*subflows_wanted_fn)(void *arg, struct addr local,

@@ -121,7 +121,7 @@ static void check_fixed_path(struct doctor *d, const json_t *counters)
 			counter(counters, "source_untested"));
 		doctor_fix(
 			d,
-			"if the count goes on growing, let TCP ports 7475 and 7476 pass between the members, and upgrade them all");
+			"if the count goes on growing, let TCP port 7475 pass between the members, and upgrade them all");
 	}
 }
 
