@@ -62,10 +62,14 @@ one_flow_gets_one_card() {
 		"link add bond0 up type bond mode balance-xor" "link set eth0 master bond0" \
 		"link set eth1 master bond0" "${@:2}" "addr add ${A[1]}/16 dev $1" | ip_on 1
 	ip -n fixed link set spare master br0 up
-	isolate on 1 1
-	ip -n fixed link set spare type bridge_slave isolated on
+	printf 'link set %s type bridge_slave isolated on\n' h1 spare | ip_on fixed
 	wait_for ports_forward
-	planned_up --timeout 120000 --grace 600000
+	DAEMON_FLAGS=("${PORTS[@]}" "${RATES[@]}" --switch-driver "$PANEL"
+		--timeout 120000 --grace 600000)
+	daemon_start 1
+	# The slower end of a pair counts.
+	daemon_start 2 --fixed-rate 100gbit
+	await 1-2 state==joined
 	flow_start bulk tcp 1-2 1-2 1-2
 	wait_for fixed_way_has ''
 	ctl 1 table
