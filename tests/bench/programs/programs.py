@@ -36,23 +36,23 @@ class Bench:
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True).stdout
 
     def copy(self, words: Callable[[list[str]], list[str]]) -> float:
-        """From h1 to an sshd on h2. The time of a login alone is not counted."""
+        """From h1 to an sshd on h2. The time includes the login."""
         key, file, copy = (self.folder / name for name in ("key", "file", "copy"))
         peer = self.lab["h2"].IP()
         options = ["-F", "/dev/null", "-i", str(key), "-o", "BatchMode=yes",
+                   "-o", "KexAlgorithms=curve25519-sha256",
                    "-o", f"UserKnownHostsFile={self.folder}/known_hosts"]
         (self.folder / "known_hosts").write_text(f"* {key.with_suffix('.pub').read_text()}")
         copy.unlink(missing_ok=True)
         with subprocess.Popen(self.command("h2", "/usr/sbin/sshd", "-De", "-f",
                                            f"{self.folder}/sshd_config")) as sshd:
             try:
-                self.run("ssh", *options, "-o", "ConnectionAttempts=60", peer, "true")
-                login = self.timed("ssh", *options, peer, "true")
+                self.run("ssh", *options, "-o", "ConnectionAttempts=60", "-s", peer, "sftp")
                 took = self.timed(*words(options), str(file), f"{peer}:{copy}")
             finally:
                 sshd.terminate()
         assert filecmp.cmp(file, copy, shallow=False), "the copy differs"
-        return took - login
+        return took
 
     def timed(self, *words: str) -> float:
         start = time.monotonic()
@@ -112,7 +112,7 @@ def main() -> None:
     print(f"Programs: seconds, and how many times as fast as off; {HOSTS} hosts, "
           f"{PORTS} ports and the fixed network at {RATE} each")
     print(f"A copy has {FILE_BYTES:,} bytes, and a rank gives {MPI_BYTES:,} to a collective")
-    print(f"{'program':10}" + "".join(f"{column[0]:>14}" for column in COLUMNS))
+    print(f"{'program':10}" + "".join(f"{column[0]:>14}" for column in COLUMNS), flush=True)
     with tempfile.TemporaryDirectory() as temporary:
         prepare(Path(temporary))
         for name in sys.argv[1:] or PROGRAMS:
