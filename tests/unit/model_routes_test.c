@@ -188,7 +188,7 @@ static void circuit_that_its_pair_fills_is_closed_to_others(void **state)
 /* Each source has one flow, and would see an empty fixed network. */
 static void sources_are_told_of_a_crowd_at_the_far_end(void **state)
 {
-	struct bed *b = bed_up(24, 4);
+	struct bed *b = bed_up(25, 4);
 	uint64_t tables;
 
 	for (uint32_t host = 1; host < 24; host++)
@@ -199,7 +199,7 @@ static void sources_are_told_of_a_crowd_at_the_far_end(void **state)
 
 	tables = net_stats(b->net)->table_changes;
 	for (int i = 0; i < 10; i++) {
-		b->trickle[2][3] = 0.001 * i;
+		b->trickle[24][0] = 0.01 * i;
 		bed_run(b, 0.1);
 	}
 	assert_int_equal(net_stats(b->net)->table_changes, tables);
@@ -255,12 +255,10 @@ static void restart_rewires_nothing(void **state)
 	bed_run(old, 3);
 	for (uint32_t host = 0; host < 24; host++)
 		restore(b, old, host);
-	/* One pair's reports come back later than the other's. */
-	b->flows[0][2] = 1;
-	b->flows[1][3] = 1;
+	/* A burst comes before the reports that tell what the circuits are for. */
+	b->flows[0][2] = 4;
 	bed_run(b, 0.5);
-	b->flows[1][3] = 0;
-	net_observe(b->net, 1, 3, 1, 0);
+	b->flows[0][2] = 1;
 	b->flows[0][1] = 8;
 	bed_run(b, 10);
 	assert_false(net_pop_move(b->net, &move));

@@ -47,6 +47,11 @@ static void one_flow_takes_one_circuit_by_one_swap(void **state)
 	assert_int_equal(bed_changes(b) - before, 4);
 	assert_int_equal(net_stats(b->net)->links, 64);
 	assert_int_equal(bed_weight(b, 0, far, RENET_FIXED), BED_RATE);
+
+	/* It serves the mesh as well as any other would. */
+	bed_stop(b);
+	bed_run(b, 20);
+	assert_int_equal(bed_changes(b) - before, 4);
 	bed_down(b);
 }
 
@@ -190,6 +195,27 @@ static void new_flow_waits_where_others_were_brief(void **state)
 	}
 }
 
+/* Two reports show it, and what is left then is less than the reports' lag. */
+static void burst_that_was_brief_before_gets_no_circuit(void **state)
+{
+	struct bed *b = bed_up(32, 4);
+	uint32_t far = stranger(b, 0, 0);
+
+	net_set_dark_time(b->net, 0.01);
+	net_avoid(b->net, 0, far, true);
+	b->flows[0][far] = 1;
+	bed_run(b, 0.4);
+	bed_stop(b);
+	bed_run(b, 8);
+	net_avoid(b->net, 0, far, false);
+	b->flows[0][far] = 1;
+	bed_run(b, 0.4);
+	assert_int_equal(bed_lanes(b, 0, far), 0);
+	bed_run(b, 0.4);
+	assert_int_equal(bed_lanes(b, 0, far), 1);
+	bed_down(b);
+}
+
 static void match(struct bed *b, uint32_t mask)
 {
 	bed_stop(b);
@@ -320,6 +346,7 @@ int main(void)
 		cmocka_unit_test(slow_switch_moves_only_for_lasting_traffic),
 		cmocka_unit_test(new_flow_waits_where_others_were_brief),
 		cmocka_unit_test(bursts_are_chased_only_if_circuits_would_pay),
+		cmocka_unit_test(burst_that_was_brief_before_gets_no_circuit),
 		cmocka_unit_test(equal_pairs_do_not_take_turns),
 		cmocka_unit_test(equal_senders_to_one_host_move_only_its_ports),
 		cmocka_unit_test(any_traffic_keeps_the_limits_and_settles),

@@ -25,9 +25,9 @@ static void take_paths(struct planner *p, const struct net_path *paths,
 		       (paths[i].hops + 1) * sizeof(*paths->nodes));
 	}
 	qsort(sorted, count, sizeof(*paths), by_ends);
-	p->routes.stale |=
-		count != p->path_count ||
-		(count && memcmp(sorted, p->paths, count * sizeof(*paths)));
+	p->routes.stale |= count != p->path_count ||
+			   (count && memcmp(sorted, p->paths,
+					    count * sizeof(*paths)) != 0);
 	free(p->paths);
 	p->paths = sorted;
 	p->path_count = count;
@@ -65,13 +65,11 @@ bool dictate_next_pair(const struct net *net, uint32_t *at,
 		       struct net_pair *out)
 {
 	const struct planner *p = net->state;
-	const struct host_pair *pair;
+	const struct host_pair *pair = pair_next(p, *at);
 
-	while (*at < p->pool.used && p->pairs[*at].end[0] == NODE_NONE)
-		++*at;
-	if (*at == p->pool.used)
+	if (!pair)
 		return false;
-	pair = &p->pairs[(*at)++];
+	*at = pair - p->pairs + 1;
 	out->circuits = pair->lanes;
 	out->lit = pair->lit;
 	for (int i = 0; i < 2; i++) {

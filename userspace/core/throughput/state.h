@@ -147,10 +147,17 @@ struct planner {
 	bool stirred; /* something has happened since the last round */
 };
 
-#define for_each_pair(pair, p)                                             \
-	for (struct host_pair * (pair) = (p)->pairs;                       \
-	     (p)->pairs && (pair) < (p)->pairs + (p)->pool.used; (pair)++) \
-		if ((pair)->end[0] != NODE_NONE)
+/* The first record in use from number @from on, or NULL. */
+static inline struct host_pair *pair_next(const struct planner *p, size_t from)
+{
+	while (from < p->pool.used && p->pairs[from].end[0] == NODE_NONE)
+		from++;
+	return from < p->pool.used ? &p->pairs[from] : NULL;
+}
+
+#define for_each_pair(pos, p)                                   \
+	for (struct host_pair * (pos) = pair_next(p, 0); (pos); \
+	     (pos) = pair_next(p, (pos) - (p)->pairs + 1))
 
 /* Makes the record if there is none, which may move all the others. */
 struct host_pair *pair_get(struct planner *p, uint32_t a, uint32_t b);

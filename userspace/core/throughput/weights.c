@@ -124,6 +124,8 @@ static void trace(struct placement *s, struct option *o, const uint8_t *cells,
 	for_each_arc(arc, p, host)
 		if (arc_leads(arc, cells, hops - 1) && arc->peer != src)
 			next[count++] = arc;
+	if (!count)
+		return;
 	forks = MIN(count, MAX((unsigned int)(part / LEAST_PART), 1));
 	for (unsigned int i = 0; i < forks; i++) {
 		const struct arc *arc = next[(src + i) % count];
