@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash disable=SC2119
+# shellcheck shell=bash disable=SC2034,SC2119
 # What renetd does to its host, and what it takes the host's devices to carry.
 
 # shellcheck source=tests/net/throughput.sh

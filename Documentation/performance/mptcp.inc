@@ -1,0 +1,34 @@
+.. SPDX-License-Identifier: GPL-2.0
+
+One connection
+--------------
+
+``make bench BENCH=mptcp`` measures what a single connection gains under
+``renetctl run``; see :doc:`multipath`. Each host has 4 ports, and tbf shapes
+them and the fixed network to 2 Mbit/s each. The table gives goodput over
+6 to 8 seconds after a warm-up, under Linux 6.1 on a busy machine.
+``RENET_KERNELS=6.12``
+chooses another kernel.
+
+============================================== =========== ========== ===== ========
+Traffic                                        Fixed alone With ReNet Ratio Hardware
+============================================== =========== ========== ===== ========
+one connection, kbit/s                         1,905       9,250      4.86  5
+a ring of 8 hosts, one connection each, kbit/s 14,828      44,188     2.98  3
+one connection, one way at a quarter, kbit/s   1,896       6,990      3.69  4.25
+one connection, one way 30 ms longer, kbit/s   1,909       9,322      4.88  5
+requests and responses of 1 kB, a minute       14,066      13,881     0.99  1
+============================================== =========== ========== ===== ========
+
+The last column is the most that the links allow. When a circuit was cut during a
+copy, with no loss of carrier, the data arrived intact, and the receiver waited
+for between 0.36 and 0.86 s in five runs.
+
+MPTCP costs CPU time. With no shaping, a gigabyte took 1.38 times as much of it
+under ``renetctl run`` as over plain TCP without ReNet, counting both ends. So a
+connection that is limited by a CPU, and not by its link, gets slower.
+
+``make bench BENCH=programs`` times scp, rsync, and Open MPI's all-reduce and
+all-to-all among 4 such hosts. It runs each on the fixed network alone, over
+ports that are cabled once and used by :term:`ECMP`, and over ReNet with and
+without ``renetctl run``.
