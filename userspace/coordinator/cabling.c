@@ -209,7 +209,9 @@ static bool try_links(struct survey *s, const struct trial *last)
 			circuits_linked(s->c->circuits, s->cables[near].label);
 		unsigned int far = find_label(s, label);
 
-		if (s->cables[near].judged || !label)
+		/* Links move meanwhile. One to a proven port is left to the sweep. */
+		if (s->cables[near].judged || !label ||
+		    (far != NOBODY && s->cables[far].proven))
 			continue;
 		if (far == NOBODY || s->cables[far].judged)
 			judge(s, near, "untested", NOBODY);
