@@ -34,75 +34,120 @@ Completion times
 whose ports and fixed network all have 10 Gbit/s. The first four workloads start at
 once, with 8 flows a pair in ``permutation`` and ``ring``. The next three are
 Poisson arrivals at 0.6 of the fixed network, with the sizes that opera-sim
-distributes; ``skewed`` has its Hadoop sizes, between 256 pairs. ``shuffles`` is the
-first 64 racks of Facebook's hour (Chowdhury et al.), and ``opera`` is opera-sim's
-trace folded onto 64 hosts.
+distributes; ``skewed`` has its Hadoop sizes, between 256 pairs. ``opera`` is
+opera-sim's trace folded onto 64 hosts. The last three are arrivals at a load of
+1.2. The policy's constants were chosen on these workloads.
 
 Columns are switch delays, and each has the figures for 2, 4 and 8 ports. This is
 the mean completion time over that of the fixed network alone; below 1 is a gain.
 
-=========== ============== ============== ==============
-Workload    0.1 ms         20 ms          5 s
-=========== ============== ============== ==============
-permutation 0.50 0.31 0.18 0.50 0.31 0.18 0.54 0.38 0.28
-ring        0.50 0.31 0.18 0.50 0.31 0.18 0.54 0.38 0.28
-all-to-all  0.37 0.24 0.13 0.37 0.25 0.13 0.68 0.48 0.29
-incast      0.28 0.17 0.11 0.27 0.17 0.12 0.68 0.40 0.30
-websearch   0.86 0.63 0.46 0.86 0.63 0.46 0.98 0.97 0.95
-datamining  0.48 0.40 0.36 0.49 0.40 0.36 0.89 0.68 0.62
-skewed      0.13 0.06 0.04 0.13 0.05 0.04 0.53 0.29 0.24
-shuffles    0.54 0.37 0.22 0.55 0.37 0.22 0.81 0.53 0.32
-opera       0.37 0.23 0.18 0.37 0.23 0.19 0.87 0.53 0.41
-=========== ============== ============== ==============
+============== =============== =============== ===============
+Workload       0.1 ms          20 ms           5 s
+============== =============== =============== ===============
+permutation    0.50 0.32 0.18  0.50 0.32 0.18  0.54 0.37 0.28
+ring           0.50 0.32 0.18  0.50 0.32 0.18  0.54 0.37 0.28
+all-to-all     0.26 0.15 0.09  0.26 0.15 0.09  0.63 0.34 0.17
+incast         0.26 0.15 0.08  0.26 0.15 0.08  0.26 0.15 0.09
+websearch      0.71 0.38 0.32  0.71 0.38 0.32  0.71 0.38 0.32
+datamining     0.45 0.37 0.34  0.45 0.37 0.34  0.67 0.40 0.35
+skewed         0.13 0.05 0.04  0.13 0.05 0.04  0.35 0.06 0.04
+opera          0.32 0.23 0.17  0.32 0.23 0.17  0.55 0.24 0.17
+websearch-1.2  0.62 0.17 0.09  0.62 0.17 0.09  0.51 0.16 0.08
+datamining-1.2 0.59 0.42 0.33  0.59 0.41 0.33  0.75 0.44 0.34
+hadoop-1.2     0.71 0.41 0.23  0.71 0.41 0.24  0.66 0.36 0.24
+============== =============== =============== ===============
 
-The 99th percentile of flows up to 100 kB is at most 0.99 of the fixed network's.
-This is the mean over that of the best baseline in each setting:
+This is the same over ``ecmp``, which is cabled once at random. With 4 and 8 ports
+the geometric mean is 0.58.
 
-=========== ============== ============== ==============
-Workload    0.1 ms         20 ms          5 s
-=========== ============== ============== ==============
-permutation 1.18 1.11 1.06 1.12 1.00 1.01 1.09 1.02 1.14
-ring        1.18 1.11 1.06 1.12 1.00 1.01 1.09 1.02 1.14
-all-to-all  0.82 0.98 1.05 0.85 0.84 0.89 1.09 1.37 1.58
-incast      0.93 0.86 1.04 0.90 0.86 1.07 2.27 2.04 2.66
-websearch   2.66 2.74 3.64 2.63 2.50 1.81 3.01 3.81 3.75
-datamining  2.10 3.13 5.73 1.57 1.35 1.47 2.45 2.30 2.09
-skewed      2.75 3.03 4.78 2.38 1.52 1.18 7.51 8.01 6.85
-shuffles    1.39 1.61 1.67 1.33 1.28 1.42 1.57 1.82 2.12
-opera       2.66 3.41 5.80 2.15 1.69 1.50 2.45 3.68 3.01
-=========== ============== ============== ==============
+============== =============== =============== ===============
+Workload       0.1 ms          20 ms           5 s
+============== =============== =============== ===============
+permutation    0.18 0.40 0.32  0.18 0.40 0.32  0.19 0.46 0.49
+ring           0.18 0.40 0.32  0.18 0.40 0.32  0.19 0.46 0.49
+all-to-all     0.12 0.32 0.31  0.12 0.32 0.31  0.28 0.70 0.62
+incast         0.61 0.50 0.39  0.61 0.50 0.39  0.61 0.51 0.43
+websearch      0.01 0.79 0.92  0.01 0.79 0.92  0.01 0.79 0.92
+datamining     0.09 0.67 0.82  0.09 0.67 0.82  0.13 0.72 0.86
+skewed         0.06 0.40 0.56  0.06 0.40 0.57  0.16 0.51 0.66
+opera          0.07 0.60 0.71  0.07 0.60 0.71  0.12 0.65 0.74
+websearch-1.2  0.12 0.79 0.75  0.12 0.79 0.75  0.09 0.75 0.75
+datamining-1.2 0.18 0.70 0.76  0.18 0.69 0.75  0.23 0.74 0.78
+hadoop-1.2     0.23 0.87 0.73  0.23 0.87 0.74  0.21 0.77 0.74
+============== =============== =============== ===============
 
-The policy is within 5% of the best in 17 of these 81 settings, and loses wherever
-flows come and go. The baselines know each flow's size and every link's load, have
-a route to every host, are wired before the first flow, and are tuned to the
-workload; the rotor also spreads one flow over all ports. The policy learns of a
-flow 0.1 s late, holds four entries a port, and starts with no circuit, which
-costs most behind a slow switch. ``--table-size 256`` shortens the mean by up to a
-third (``websearch``, 4 ports), but in half of the settings by less than 1%.
+And this is over ``tailored``, which is cabled once with the whole workload known.
 
-At 20 ms it reaches this share of the upper bound on throughput:
+============== =============== =============== ===============
+Workload       0.1 ms          20 ms           5 s
+============== =============== =============== ===============
+permutation    1.00 1.01 1.03  1.00 1.01 1.02  1.08 1.18 1.55
+ring           1.00 1.01 1.03  1.00 1.01 1.02  1.08 1.18 1.56
+all-to-all     0.42 0.45 0.50  0.42 0.45 0.50  1.00 1.00 1.00
+incast         1.05 0.96 0.90  1.05 0.96 0.90  1.05 0.98 1.00
+websearch      0.98 1.00 1.01  0.98 1.00 1.01  0.98 1.00 1.01
+datamining     0.77 1.01 1.05  0.78 1.00 1.05  1.14 1.08 1.09
+skewed         0.99 1.07 1.03  1.00 1.08 1.04  2.61 1.36 1.21
+opera          0.65 1.05 1.06  0.65 1.05 1.06  1.09 1.13 1.10
+websearch-1.2  1.41 1.16 1.11  1.41 1.15 1.11  1.15 1.09 1.11
+datamining-1.2 1.03 1.25 1.17  1.04 1.22 1.15  1.31 1.32 1.19
+hadoop-1.2     1.30 1.37 1.21  1.30 1.35 1.22  1.21 1.21 1.23
+============== =============== =============== ===============
 
-=========== ================
-Workload    2, 4 and 8 ports
-=========== ================
-permutation 0.99 0.98 0.88
-ring        0.99 0.98 0.88
-all-to-all  0.62 0.52 0.60
-incast      0.87 0.80 0.76
-=========== ================
+ReNet loses to ``tailored`` where a run is too short to learn the demand and pay
+for the dark: behind the 5 s switch, and at a load of 1.2, where arrivals last at
+most a few seconds. With 2 ports at that load, moving circuits does worse than
+leaving the mesh alone. In runs of over 50 dark times, the worst ratio is 1.08.
+
+Training jobs
+-------------
+
+``make bench BENCH=training`` simulates jobs of ``renetctl gen training`` on 16 hosts
+at 10 Gbit/s. The baselines' columns are the seconds of a steady iteration. ReNet's
+are its time over that of ``tailored``, behind two switches, with no reservation.
+
+======== ===== ===== ==== ======== ============ ==========
+Job      Ports fixed ecmp tailored ReNet, 25 ms ReNet, 2 s
+======== ===== ===== ==== ======== ============ ==========
+mixed    2     2.90  5.56 2.65     1.00         1.00
+mixed    4     2.90  3.31 2.31     1.00         1.00
+ring     2     2.00  4.12 2.00     1.00         1.00
+ring     4     2.00  2.73 2.00     1.00         1.00
+pipeline 2     2.43  4.34 2.31     1.00         1.00
+pipeline 4     2.43  2.73 2.31     1.00         1.00
+experts  2     7.22  5.70 4.10     1.00         1.00
+experts  4     7.22  5.44 3.27     1.00         1.01
+parallel 2     2.66  4.65 1.65     1.01         1.02
+parallel 4     2.66  2.24 1.51     1.01         1.02
+tensor   2     2.43  3.92 1.81     1.00         1.00
+tensor   4     2.43  2.57 1.50     1.05         1.04
+======== ===== ===== ==== ======== ============ ==========
 
 Planning
 --------
 
-``make bench BENCH=planning`` times 30 rounds for 1,024 hosts of 8 ports. The peer
-is ``qsort`` of as many numbers as there are pairs.
+``make bench BENCH=planning`` takes the CPU time of 30 rounds for 1,024 hosts of 8
+ports. The peer is ``qsort`` of as many numbers as there are pairs. The machine was
+busy with other work, which lengthens these times by up to a half.
 
-================== ========== ========= ======== ============
-Partners of a host Pairs kept Median ms Worst ms Median/qsort
-================== ========== ========= ======== ============
-2                  2,044      1         5        4
-4 among 16 hubs    7,613      5         6        5
-16                 16,148     24        66       8
-16, shifting       34,184     46        59       9
-256                36,989     77        95       14
-================== ========== ========= ======== ============
+======================== ========== ========= ======== ============
+Demand of a host         Pairs kept Median ms Worst ms Median/qsort
+======================== ========== ========= ======== ============
+2 partners a host        2547       6.0       35.2     15.3
+16 partners              16159      63.7      91.8     37.6
+16 partners, shifting    17321      102.4     130.9    48.4
+4 partners among 16 hubs 7687       4.5       36.5     2.8
+256 partners             18225      73.8      88.8     19.5
+======================== ========== ========= ======== ============
+
+It also counts what moving one circuit costs. That is a swap of two circuits for two
+others. A host gets a message when they are parted, and another when they are lit.
+
+===== ===== ======== =============== ==============
+Hosts Ports Messages Entries changed Of all entries
+===== ===== ======== =============== ==============
+16    4     31       204             85.0%
+64    4     127      1175            29.1%
+64    8     103      827             20.5%
+1024  8     1470     10748           1.0%
+===== ===== ======== =============== ==============

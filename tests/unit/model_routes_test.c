@@ -182,6 +182,14 @@ static void circuit_that_its_pair_fills_is_closed_to_others(void **state)
 	assert_int_equal(out, 0);
 	assert_true(back > 0);
 	assert_int_equal(bed_weight(b, 0, *peers, *peers), BED_RATE);
+
+	/* A thin stream of large packets is reported as a bulk flow too. */
+	b->flows[0][*peers] = 0;
+	net_observe(b->net, 0, *peers, 1200, 1);
+	bed_run(b, 0.1);
+	for (uint32_t dst = 1; dst < 16; dst++)
+		out += dst != *peers && bed_weight(b, 0, dst, *peers);
+	assert_true(out > 0);
 	bed_down(b);
 }
 

@@ -22,7 +22,7 @@
  */
 #define PATIENCE 12
 /* These bound a round's work. The lightest pairs are forgotten. */
-#define PAIRS_PER_HOST 32
+#define PAIRS_PER_HOST 16
 #define MIN_PAIRS 8192
 /* Loads are ranked by their power of two, so that noise reorders few. */
 #define RANKS 48
@@ -68,6 +68,8 @@ static void follow_flows(struct traffic *t, double elapsed)
 	if (t->bytes) {
 		t->flows = MIN(t->told, t->told_before);
 		t->told_before = t->told;
+		t->rate =
+			(float)((double)t->bytes / 125 / (elapsed + t->quiet));
 		t->quiet = 0;
 	} else {
 		t->quiet += (float)elapsed;

@@ -20,6 +20,8 @@
 #define MAX_WAYS (1U << 22)
 /* Two circuits and the fixed network. */
 #define MIN_WIDTH 3
+/* Flows that take less than this part of their fair rate fill no circuit. */
+#define THIN 0.02
 
 void routes_destroy(struct routes_state *r)
 {
@@ -36,7 +38,9 @@ static void touch_all(struct planner *p)
 
 static unsigned int open_lanes(const struct host_pair *pair, int i)
 {
-	return pair->from[i].flows < pair->lit ? pair->lit : 0;
+	const struct traffic *t = &pair->from[i];
+
+	return t->flows < pair->lit || t->rate < THIN * t->want ? pair->lit : 0;
 }
 
 /* Arcs are sorted by peer, so the order of an entry's ways does not change. */

@@ -26,6 +26,7 @@ struct traffic {
 	uint32_t told_before;
 	uint32_t flows; /* those that have lasted from one round to the next */
 	uint32_t most; /* that any report has told of in this burst */
+	float rate; /* by the last report */
 	float quiet; /* since the last report */
 	float sent; /* in this burst */
 	float last_sent; /* in the last one that had lasting flows, or 0 */
