@@ -62,7 +62,8 @@ struct survey {
 	unsigned int at; /* the cable, or the trial of a candidate */
 	struct idvec pool; /* the cables among which a reference is sought */
 	unsigned int reference, first_hearer;
-	unsigned int fallback; /* a candidate that reached just one */
+	unsigned int fallback; /* a proven cable, or one that reached just one */
+	bool has_links; /* some of which have passed */
 };
 
 static void say(struct survey *s, json_t *line, bool last)
@@ -164,7 +165,9 @@ static bool find_reference(struct survey *s, const struct trial *last)
 	unsigned int candidates = MIN(pool, MAX_CANDIDATES);
 	unsigned int partners = pool ? MIN(pool - 1, MAX_PARTNERS) : 0;
 
-	if (last && last->state == TRIAL_PASSED) {
+	/* A misplaced cable is heard too, over a link that its true port has. */
+	if (last && last->state == TRIAL_PASSED &&
+	    (last->hearer == last->to || !s->has_links)) {
 		if (s->first_hearer != NOBODY &&
 		    s->first_hearer != last->hearer)
 			return begin_sweep(s, last->from);
@@ -189,7 +192,10 @@ static void fill_pool(struct survey *s)
 	for (unsigned int i = 0; i < s->count; i++) {
 		proven += s->cables[i].proven;
 		open += !s->cables[i].judged;
+		if (s->cables[i].proven)
+			s->fallback = i;
 	}
+	s->has_links = proven;
 	for (unsigned int i = 0; open && i < s->count; i++) {
 		if (s->cables[i].proven ||
 		    (!s->cables[i].judged && proven <= MAX_PARTNERS))
