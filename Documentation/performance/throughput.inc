@@ -97,7 +97,9 @@ hadoop-1.2     1.30 1.37 1.21  1.30 1.35 1.22  1.21 1.21 1.23
 ReNet loses to ``tailored`` where a run is too short to learn the demand and pay
 for the dark: behind the 5 s switch, and at a load of 1.2, where arrivals last at
 most a few seconds. With 2 ports at that load, moving circuits does worse than
-leaving the mesh alone. In runs of over 50 dark times, the worst ratio is 1.08.
+leaving the mesh alone. In runs of over 50 dark times, the worst ratio here is
+1.08. A longer overload is worse: 10,000 flows of exponential sizes around 50 MB, at
+a load of 1.2 with 2 ports and a 10 ms switch, reach 1.24.
 
 Training jobs
 -------------
