@@ -15,7 +15,7 @@ off
 static
   The same ports, wired once into two random rings, with shortest-path routes.
 ReNet
-  The ``throughput`` policy, starting with no circuit; a new one takes 10 ms.
+  The ``throughput`` policy, behind a switch that takes 10 ms.
 
 ============= ==== ====== ====== ====== ========= ============
 Fixed network Seed off    static ReNet  ReNet/off ReNet/static
