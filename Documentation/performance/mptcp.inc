@@ -8,7 +8,8 @@ One connection
 them and the fixed network to 2 Mbit/s each. The table gives goodput over
 6 to 8 seconds after a warm-up, under Linux 6.1 on a busy machine.
 ``RENET_KERNELS=6.12``
-chooses another kernel.
+chooses another kernel. That one runs under QEMU, and without KVM its CPU limits
+the ring and the exchanges before the links do.
 
 ============================================== =========== ========== ===== ========
 Traffic                                        Fixed alone With ReNet Ratio Hardware
@@ -31,4 +32,12 @@ connection that is limited by a CPU, and not by its link, gets slower.
 ``make bench BENCH=programs`` times scp, rsync, and Open MPI's all-reduce and
 all-to-all among 4 such hosts. It runs each on the fixed network alone, over
 ports that are cabled once and used by :term:`ECMP`, and over ReNet with and
-without ``renetctl run``.
+without ``renetctl run``. The table gives seconds, and in brackets how many times
+as fast that is as the fixed network alone. A copy's time includes the login.
+
+================== =========== =========== =========== ================
+Program            Fixed alone ECMP        ReNet       ``renetctl run``
+================== =========== =========== =========== ================
+all-reduce of 1 MB 12.8        12.6 (1.01) 12.8 (1.01) 5.8 (2.23)
+scp of 6 MB        26.1        26.0 (1.00) 26.3 (0.99) 6.6 (3.97)
+================== =========== =========== =========== ================
