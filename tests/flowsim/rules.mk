@@ -11,6 +11,7 @@ flowsim-check: $(B)/renetctl $(B)/flowsim/paths
 	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_job.py
 	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_multipath.py
 	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_report.py
+	@B=$(B) PYTHONDONTWRITEBYTECODE=1 tests/flowsim/test_static.py
 
 CHECKS += flowsim-check
 

@@ -70,6 +70,8 @@ one_flow() {
 	flow_stop tcp
 	taken=$(value 2 "kernel.$3") spurned=$(value 2 "kernel.$4")
 	measure tcp --bytes 100000 2-1
+	# For a second after its queue has stood, a ping avoids the circuit.
+	pause 1.5
 	on 2 ping -c 2 -i 0.2 "${A[1]}" >/dev/null
 	(($(value 2 "kernel.$3") >= taken + 20)) || fail "the faster way was not taken"
 	assert_eq "$(value 2 "kernel.$4")" "$spurned" "packets on the slower way"
