@@ -134,6 +134,11 @@ stored_files_open() {
 	assert_match "$(renetctl sim --json "$TMP/recording")" '"requests": *6'
 }
 
+# A link's load changes between two readings.
+without_load() {
+	sed 's/ load [^ ]*//'
+}
+
 tables_agree() {
 	hosts_up 3
 	ports_up 4
@@ -146,5 +151,5 @@ tables_agree() {
 	links_are_used
 	flow_stop udp
 	expect_no_loss
-	assert_eq "$(ctl 2 table)" "$(old ctl 2 table)" "the table"
+	assert_eq "$(ctl 2 table | without_load)" "$(old ctl 2 table | without_load)" "the table"
 }
