@@ -43,7 +43,7 @@ static void measure_rooms(struct renet_survey *s, const struct renet_flow *flow)
 
 		s->rooms[i] = outlook->at[i];
 		s->rooms[i].weight = max(weight - min(weight, crowd->steady),
-					 DIV_ROUND_UP_ULL(weight, LEAST_ROOM));
+					 weight / LEAST_ROOM ?: 1U);
 		/* Two subflows on one way gain their connection nothing. */
 		s->others[i] = crowd->fillers + crowd->siblings;
 		if (outlook->ids[i] == READ_ONCE(flow->way))
