@@ -116,13 +116,19 @@ int claim_take(struct manager *m, int family, struct error *err)
 
 void claim_drop(struct manager *m, int family, bool held)
 {
+	int other = family == AF_INET ? AF_INET6 : AF_INET;
 	struct manager_endpoint mark = mark_of(family);
 	struct manager_state state;
+	bool shared;
 
 	if (manager_read(m, &state) || (!held && !has_mark(&state, family)))
 		return;
-	if (!has_mark(&state, family == AF_INET ? AF_INET6 : AF_INET))
+	shared = has_mark(&state, other);
+	if (!shared)
 		set_manager_type(IN_KERNEL);
 	if (has_mark(&state, family))
 		manager_remove(m, &mark);
+	/* The other family's daemon may be stopping too, and have left it to us. */
+	if (shared && !manager_read(m, &state) && !has_mark(&state, other))
+		set_manager_type(IN_KERNEL);
 }
