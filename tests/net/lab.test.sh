@@ -35,7 +35,7 @@ tutorial_works() {
 	sed -n 's/^    mininet> //p' "$page" >typed
 	sed -n '/^    [$#] /{:a; /\\$/{N; ba}; s/^    . //p}' "$page" >commands
 	output=$(bash -e commands <typed 2>&1) || fail "$output"
-	assert_match "$output" 'command +fixed +expander.*\[SUM\].*receiver.*2 x 1mbit'
+	assert_match "$output" 'ReNet +fixed +ecmp.*\[SUM\].*receiver.*2 x 1mbit'
 	[[ $output != *refused* ]]
 }
 
