@@ -12,6 +12,11 @@ addresses_and_routes() {
 	} | sort
 }
 
+# It gets its link-local address up to a second after its carrier.
+fixed_card_has_settled() {
+	[[ $(ip -n h1 -6 route show table local dev eth0) == *"local fe80:"* ]]
+}
+
 is_as_it_was() {
 	diff "$TMP/before" <(addresses_and_routes) >"$TMP/difference.log"
 }
@@ -32,6 +37,7 @@ ports_add_no_address_or_route() {
 	RATES=(--port-rate 1mbit --fixed-rate 1mbit)
 	ip -n switch link set h1p1 down
 	ip -n h1 link set p1 up
+	wait_for fixed_card_has_settled
 	addresses_and_routes >"$TMP/before"
 	planned_up
 	ip -n switch link set h1p1 up
