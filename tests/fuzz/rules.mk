@@ -11,7 +11,7 @@ FUZZ_SOURCES := $(wildcard $(patsubst %,userspace/%.c, \
 	$(addprefix common/,addr keyring rate text util) core/* core/*/* \
 	renetctl/saved/* job/* trace/* trace/formats/* trace/chakra/* settings/* coordinator/* \
 	coordinator/*/* control/* advisor/answer drivers/optical/fibres drivers/polatis/scpi \
-	drivers/calient/tl1))
+	drivers/calient/ports drivers/calient/tl1))
 
 $(B)/fuzz/obj/%.o: %.c
 	@mkdir -p $(@D)

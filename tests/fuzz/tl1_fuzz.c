@@ -3,11 +3,12 @@
 #include <ctype.h>
 
 #include "fuzz.h"
+#include "drivers/calient/ports.h"
 #include "drivers/calient/tl1.h"
 
 static void check_row(const char *row)
 {
-	char name[PORT_LABEL_SIZE];
+	const char *name;
 	static struct beams all;
 	struct error err;
 	uint32_t port;
@@ -18,8 +19,9 @@ static void check_row(const char *row)
 	assert(all.count == 2);
 	assert(all.at->state == BEAM_FOREIGN ||
 	       (*all.at->name && !strpbrk(all.at->name, ":;,\" \r\n")));
-	tl1_format_port(all.at->path.in, name);
-	assert(tl1_parse_port(name, &port) && port == all.at->path.in);
+	name = port_name(all.at->path.in);
+	assert(!strpbrk(name, ":;,\" \r\n"));
+	assert(port_number(name, &port) && port == all.at->path.in);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
