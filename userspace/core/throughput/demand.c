@@ -244,8 +244,9 @@ void demand_rank(struct planner *p)
 {
 	struct idvec ranks[RANKS + 1] = { 0 };
 
-	for (struct host_state *h = p->hosts; h < p->hosts + p->net->used;
-	     h++) {
+	for (uint32_t host = 0; host < p->net->used; host++) {
+		struct host_state *h = &p->hosts[host];
+
 		h->load[0] = h->load[1] = 0;
 		h->partners[0] = h->partners[1] = 0;
 		h->pairs = 0;
