@@ -29,8 +29,9 @@ static int put_flow(struct sk_buff *skb, const struct renet_network *network,
 	const struct renet_flow_record *record = &network->flows->records[slot];
 	const struct renet_flow *flow = &network->flows->slots[slot];
 	/* A slot that changes hands meanwhile gives one wrong row. */
-	struct renet_key src = data_race(record->src),
-			 dst = data_race(record->dst);
+	struct renet_key src = data_race(record->src);
+	/* Likewise. */
+	struct renet_key dst = data_race(record->dst);
 	struct nlattr *nest;
 
 	if (!renet_flow_is_sending(flow) && !renet_flow_fills(flow))
