@@ -68,6 +68,25 @@ static void one_port_makes_a_matching(void **state)
 	bed_down(b);
 }
 
+static void ring_of_single_ports_leaves_none_idle(void **state)
+{
+	for (uint32_t start = 0; start < 8; start++) {
+		struct bed *b = bed_up(8, 1);
+		unsigned int served = 0;
+
+		/* These two circuits leave a host on either side of one of them. */
+		b->flows[start][(start + 1) % 8] = 8;
+		b->flows[(start + 3) % 8][(start + 4) % 8] = 8;
+		bed_run(b, 2);
+		ring(b, 1);
+		bed_run(b, 4);
+		for (uint32_t host = 0; host < 8; host++)
+			served += bed_lanes(b, host, (host + 1) % 8);
+		assert_int_equal(served, 4);
+		bed_down(b);
+	}
+}
+
 static void ports_go_back_to_the_mesh_but_not_at_once(void **state)
 {
 	struct bed *b = bed_up(32, 4);
@@ -337,6 +356,7 @@ int main(void)
 		cmocka_unit_test(ring_gets_parallel_circuits_however_it_starts),
 		cmocka_unit_test(one_flow_takes_one_circuit_by_one_swap),
 		cmocka_unit_test(one_port_makes_a_matching),
+		cmocka_unit_test(ring_of_single_ports_leaves_none_idle),
 		cmocka_unit_test(ports_go_back_to_the_mesh_but_not_at_once),
 		cmocka_unit_test(short_flows_get_a_circuit_only_if_they_add_up),
 		cmocka_unit_test(one_burst_that_is_over_moves_nothing),

@@ -218,11 +218,86 @@ static void serve_demand(struct planner *p)
 	free(places);
 }
 
+/* A pair that lacks a port at this host only, and what it would gain by one. */
+struct claim {
+	struct host_pair *pair;
+	double worth;
+	double gain;
+};
+
+static void gather_claims(const struct planner *p, struct claim *claims)
+{
+	double *idle = xcalloc(p->net->used, sizeof(*idle));
+
+	for (uint32_t host = 0; host < p->net->used; host++)
+		idle[host] = p->hosts[host].best_offer ?
+				     find_port(p, host, NULL, LEAST_GAIN).cost :
+				     INFINITY;
+	for (uint32_t i = 0; i < p->ranked.count; i++) {
+		struct host_pair *pair = &p->pairs[p->ranked.at[i]];
+
+		for (int end = 0; end < 2; end++) {
+			struct claim *claim = &claims[pair->end[end]];
+			double worth, cost = idle[pair->end[!end]];
+
+			if (isinf(cost))
+				continue;
+			worth = next_offer(p, pair);
+			if (worth - cost > claim->gain)
+				*claim = (struct claim){ pair, worth,
+							 worth - cost };
+		}
+	}
+	free(idle);
+}
+
+/* Whether two claims together are worth half as much again as what blocks them. */
+static bool outweigh(const struct planner *p, const struct host_pair *held,
+		     const struct claim *a, const struct claim *b)
+{
+	double dark = time_invested(p, held, held->wanted - 1);
+
+	return a->pair && b->pair && a->pair != held && b->pair != held &&
+	       pair_other(a->pair, held->end[0]) !=
+		       pair_other(b->pair, held->end[1]) &&
+	       held->wanted > held->orders.pinned &&
+	       held->wanted == held->lanes &&
+	       MIN(a->gain, b->gain) >
+		       0.75 * (held->held +
+			       MAX(held->relaying, mesh_gain(p)) * dark);
+}
+
+/*
+ * One circuit may block two pairs that are as good, and whose other ends have
+ * nothing to do, as in a ring with one port a host. Neither outbids it alone.
+ */
+static void trade_one_for_two(struct planner *p)
+{
+	struct claim *claims = xcalloc(p->net->used, sizeof(*claims));
+
+	gather_claims(p, claims);
+	for (uint32_t i = 0; i < p->ranked.count && paper_may_change(p); i++) {
+		struct host_pair *held = &p->pairs[p->ranked.at[i]];
+		struct claim *a = &claims[held->end[0]],
+			     *b = &claims[held->end[1]];
+
+		if (!held->wanted || !outweigh(p, held, a, b))
+			continue;
+		paper_remove(p, held, NET_FOR_DEMAND);
+		take_ports(p, a->pair, a->worth, NET_FOR_DEMAND);
+		take_ports(p, b->pair, b->worth, NET_FOR_DEMAND);
+		/* The other claims may have counted on the same idle ports. */
+		break;
+	}
+	free(claims);
+}
+
 void topology_choose(struct planner *p)
 {
 	follow_orders(p);
 	if (is_planned(p)) {
 		serve_demand(p);
+		trade_one_for_two(p);
 		mesh_weave(p);
 	} else {
 		wire_as_asked(p);
