@@ -265,7 +265,9 @@ source_once() {
 		done
 	done
 	kill "${GENERATOR[@]}"
-	assert_eq "$(ctl renet stats source_link)" $((2 * ROUNDS * PACKETS)) steered
+	# Small packets take no relay, so with these ways they stay on the fixed network.
+	assert_eq $(($(ctl renet stats source_link) + $(ctl renet stats source_fixed_way))) \
+		$((2 * ROUNDS * PACKETS)) steered
 	compare "$1" Mpps 1e6 renet forward
 	printf 'netns del %s\n' renet forward | ip -batch -
 }
