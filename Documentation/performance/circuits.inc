@@ -3,6 +3,11 @@
 Circuits
 --------
 
+.. note::
+
+   The figures of this section are for a release that had no standing mesh, and
+   whose ports were dark until traffic came.
+
 ``make bench BENCH=circuits`` asks what moving circuits gains when a few pairs
 carry most of the traffic. It runs 96 bulk TCP connections between 16 hosts. The
 pairs of hosts are ranked at random, and a connection joins the pair of rank r

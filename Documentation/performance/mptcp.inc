@@ -7,19 +7,18 @@ One connection
 ``renetctl run``; see :doc:`multipath`. Each host has 4 ports, and tbf shapes
 them and the fixed network to 2 Mbit/s each. The table gives goodput over
 6 to 8 seconds after a warm-up, under Linux 6.1 on a busy machine.
-``RENET_KERNELS=6.12``
-chooses another kernel. That one runs under QEMU, and without KVM its CPU limits
-the ring and the exchanges before the links do.
+The column "6.12" is the ratio with ``RENET_KERNELS=6.12``. That kernel runs under
+QEMU, where the ring needs all of the emulated CPU, and falls short on a busy machine.
 
-============================================== =========== ========== ===== ========
-Traffic                                        Fixed alone With ReNet Ratio Hardware
-============================================== =========== ========== ===== ========
-one connection, kbit/s                         1,905       9,250      4.86  5
-a ring of 8 hosts, one connection each, kbit/s 14,828      44,188     2.98  3
-one connection, one way at a quarter, kbit/s   1,896       6,990      3.69  4.25
-one connection, one way 30 ms longer, kbit/s   1,909       9,322      4.88  5
-requests and responses of 1 kB, a minute       14,066      13,881     0.99  1
-============================================== =========== ========== ===== ========
+============================================== =========== ========== ===== ==== ========
+Traffic                                        Fixed alone With ReNet Ratio 6.12 Hardware
+============================================== =========== ========== ===== ==== ========
+one connection, kbit/s                         1,905       9,250      4.86  4.88 5
+a ring of 8 hosts, one connection each, kbit/s 14,828      44,188     2.98  2.50 3
+one connection, one way at a quarter, kbit/s   1,896       6,990      3.69  3.79 4.25
+one connection, one way 30 ms longer, kbit/s   1,909       9,322      4.88  4.94 5
+requests and responses of 1 kB, a minute       14,066      13,881     0.99  0.97 1
+============================================== =========== ========== ===== ==== ========
 
 The last column is the most that the links allow. When a circuit was cut during a
 copy, with no loss of carrier, the data arrived intact, and the receiver waited

@@ -3,7 +3,7 @@
 Packet path
 -----------
 
-``make bench BENCH=packet-path`` runs seven parts, and
+``make bench BENCH=packet-path`` runs eight parts, and
 ``tests/bench/packet-path.bench [--here] PART...`` some of them; ``--here`` uses
 namespaces of this host, which must have the module installed, and not a guest.
 Each round runs ReNet and then its peers. A ratio is the median of the rounds'
@@ -34,15 +34,21 @@ ratios, with their quartiles. Tables are full, with 4Δ entries.
   ========= ==== ================ ================ ================
   Family, Δ Mpps ``ip_forward``   flowtable        Open vSwitch
   ========= ==== ================ ================ ================
-  IPv4, 24  0.77 1.09 (1.05-1.13) 0.96 (0.90-1.00) 1.26 (1.18-1.33)
-  IPv4, 192 0.83 1.12 (0.98-1.49) 1.05 (0.98-1.30) 1.29 (1.18-2.07)
-  IPv6, 24  0.67 1.14 (1.01-1.23) 0.95 (0.88-1.08) 1.28 (1.02-1.36)
-  IPv6, 192 0.64 1.25 (1.20-1.35) 0.94 (0.83-1.06) 1.33 (1.23-1.45)
+  IPv4, 24  1.26 1.10 (1.03-1.13) 1.08 (1.03-1.21) 1.32 (1.27-1.41)
+  IPv4, 192 1.25 1.07 (1.05-1.10) 0.99 (0.96-1.02) 1.25 (1.19-1.33)
+  IPv6, 24  1.17 1.24 (1.22-1.27) 1.06 (1.03-1.10) 1.36 (1.32-1.38)
+  IPv6, 192 1.14 1.31 (1.27-1.44) 1.09 (0.94-1.46) 1.34 (1.26-1.99)
   ========= ==== ================ ================ ================
 
 ``ways``
   The first of those relays with four ways in every entry, beside itself with
   one: 0.96 (0.85-1.01).
+
+``steering``
+  What it costs a source to choose. A rack's gateway forwards 16 flows and steers
+  them, beside a twin that only forwards. With one link it reaches 0.74
+  (0.71-0.84) of the twin's packet rate. With four links and the fixed network it
+  reaches 0.69 (0.68-0.70) for small packets, and 0.71 (0.71-0.72) for large ones.
 
 ``tcp``
   One stream over one link, outside the prefix, and over three hops, with reports

@@ -12,20 +12,46 @@ slowest pair is in brackets.
 ================ ============ ===== ============= =========== =========== ===========
 Traffic          Flows a pair Fixed Alone         1 port      2 ports     4 ports
 ================ ============ ===== ============= =========== =========== ===========
-ring             8            500   3,633 (453)   1.49 (398)  2.03 (870)  3.07 (1354)
-4 disjoint pairs 12           500   1,896 (472)   1.95 (899)  2.96 (1379) 4.94 (2316)
-all to all       1            500   3,428 (27)    2.02 (19)   3.06 (34)   5.26 (86)
-7 to 1           2            500   478 (0)       1.94 (0)    2.93 (63)   4.41 (108)
-ring             8            2,000 14,799 (1842) 1.11 (1745) 1.23 (2224) 1.48 (2675)
-all to all       1            2,000 14,426 (125)  1.24 (158)  1.50 (245)  1.93 (312)
-one pair         1            2,000 1,913 (1913)  0.98 (1893) 0.99 (1895) 0.99 (1907)
+ring             8            500   3,643 (454)   1.48 (388)  2.02 (880)  3.04 (1328)
+4 disjoint pairs 12           500   1,897 (473)   1.94 (899)  2.94 (1367) 4.91 (2302)
+all to all       1            500   3,410 (28)    2.03 (30)   3.11 (38)   5.25 (86)
+7 to 1           2            500   470 (0)       1.98 (0)    2.98 (0)    4.96 (120)
+ring             8            2,000 14,827 (1849) 1.11 (1742) 1.23 (2223) 1.48 (2680)
+all to all       1            2,000 14,465 (175)  1.23 (158)  1.48 (249)  1.98 (426)
+one pair         1            2,000 1,913 (1913)  0.99 (1895) 0.99 (1897) 0.99 (1895)
 ================ ============ ===== ============= =========== =========== ===========
 
-The slowest pair can lose: with one port, it gets less than it did alone in the ring
-and in all to all. Where seven send to one, tbf's short queue starves some pair with
-ReNet or without. A lone connection gains nothing, and loses 1 to 2% to the
+The slowest pair can lose: with one port, it gets less than it did alone in the ring,
+and in all to all beside the faster fixed network. Where seven send to one, tbf's short queue starves some pair with
+ReNet or without. A lone connection gains nothing, and loses 1% to the
 reports that share its card. All to all can pass the hardware's factor of 5, since
-alone it fills only nine tenths of the fixed network.
+alone it fills only nine tenths of the fixed network. The gains need CPU time: while
+the guest shared its core with a compiler, the faster ring's 1.48 fell to 1.11.
+
+Short transfers beside static cabling
+-------------------------------------
+
+``make bench BENCH=cabling`` compares ReNet, live, with the same ports cabled once
+and used by :term:`ECMP`. It has 24 hosts of 4 ports, links of 1 Mbit/s and a switch
+that takes 3 s. For 40 s, transfers of 20 to 300 kB arrive between random pairs, at
+the fixed network's whole capacity. Pings and flows of 2 kB run beside them, and
+before them on the idle network. Times are in ms, from one run.
+
+========================= =========== ===== ===== ============
+Traffic                   Fixed alone ECMP  ReNet ReNet / ECMP
+========================= =========== ===== ===== ============
+transfers, mean           15,413      3,306 2,159 0.65
+all flows, 99th centile   40,552      9,990 5,703 0.57
+2 kB under load, mean     118.1       34.5  38.9  1.13
+ping under load, mean     41.4        12.8  14.8  1.16
+2 kB when idle, median    2.02        1.92  1.98  1.03
+ping when idle, median    0.09        0.12  0.12  1.02
+========================= =========== ===== ===== ============
+
+Under load, pings and the shortest flows are slower than with ECMP, though far
+faster than on the fixed network alone. An idle ping takes 0.03 ms longer than on
+the fixed network, as it does with ECMP. The 24 daemons are not free: the guest's
+one CPU was 72% busy under ReNet, and 17% in the other two modes.
 
 Completion times
 ----------------
