@@ -107,7 +107,11 @@ kernel_takes_the_models_routes() {
 		[[ $flow != all ]] || continue
 		hops=$(ctl 1 route --json "${A[${flow%-*}]}" "${A[${flow#*-}]}" |
 			jq '.hops + if .fixed_network then 1 else 0 end')
-		assert_eq "${R[hops_last]}" "$hops" "the hops of $flow"
+		# A source may take any of its ways, and the route shows the shortest.
+		table_holds "${flow%-*}" "[.entries[] | select(.first == \"${A[${flow#*-}]}\") |
+			.ways[] | select(.neighbour) | (.relays // 0) + 1] |
+			min == $hops and any(. == ${R[hops_last]})" ||
+			fail "$flow took ${R[hops_last]} hops, and its route has $hops"
 		relayed=$((relayed + (hops > 1)))
 	done <<<"$(traffic udp --each --size 1200 --interval 100000 --count 5 "${FLOWS[@]}")"
 	((relayed >= 7)) || fail "only $relayed pairs were relayed"
