@@ -92,13 +92,17 @@ dark_circuit_hands_over() {
 
 # With next to no fixed network, a bulk flow takes a link wherever there is one.
 kernel_takes_the_models_routes() {
-	local flow line hops relayed=0
+	local i flow line hops relayed=0
 
 	hosts_up 7
 	ports_up 2
-	network_up "${PORTS[@]}" --port-rate 1gbit --fixed-rate 1kbit --switch-driver "$PANEL"
+	# A ring that stays, since with two ports a moved circuit may cut it in two.
+	for ((i = 1; i <= HOSTS; i++)); do
+		echo "${A[i]} ${A[i % HOSTS + 1]}"
+	done >"$TMP/ring"
+	network_up "${PORTS[@]}" --port-rate 1gbit --fixed-rate 1kbit --switch-driver "$PANEL" \
+		--policy static --circuits "$TMP/ring"
 	use_pattern all 1
-	flow_start demand udp --size 1200 --interval 100000 "${FLOWS[@]}"
 	wait_for circuits_rest
 	settle
 	while read -r line; do
@@ -114,8 +118,7 @@ kernel_takes_the_models_routes() {
 			fail "$flow took ${R[hops_last]} hops, and its route has $hops"
 		relayed=$((relayed + (hops > 1)))
 	done <<<"$(traffic udp --each --size 1200 --interval 100000 --count 5 "${FLOWS[@]}")"
-	((relayed >= 7)) || fail "only $relayed pairs were relayed"
-	flow_stop demand
+	assert_eq $relayed 28 "the pairs that were relayed"
 }
 
 ways_are_saved_and_loaded() {
