@@ -91,9 +91,10 @@ def _patch(optical: Node, hosts: Sequence[Node], wiring: Wiring) -> None:
 
 
 def _sysctls(ports: Sequence[int]) -> list[str]:
-    lines = ["net/ipv4/ip_forward=1", f"{HASH_POLICY}=1"]
+    """Shell commands, since a minimal system has no sysctl program."""
+    lines = [f"echo 1 >/proc/sys/{name}" for name in ("net/ipv4/ip_forward", HASH_POLICY)]
     for device in "all", "eth0", *(f"p{port}" for port in ports):
-        lines += [f"net/ipv4/conf/{device}/{name}=0"
+        lines += [f"echo 0 >/proc/sys/net/ipv4/conf/{device}/{name}"
                   for name in ("rp_filter", "arp_ignore", "arp_filter", "send_redirects")]
     return lines
 
@@ -119,5 +120,5 @@ def install(optical: Node, hosts: Sequence[Node], ports: int, port_rate: int,
             lines += [f"route add {address} table {RELAY_TABLE} {hops}",
                       f"route add {address} src {host.IP()} {hops} "
                       f"nexthop via {address} dev eth0 onlink weight {fixed_weight}"]
-        feed(host, ["sysctl", "-q", "-p", "-"], _sysctls(list(ends)))
+        feed(host, ["sh", "-e"], _sysctls(list(ends)))
         batch(host, "ip", lines)
