@@ -290,7 +290,8 @@ smaller_mtu_later() {
 	[[ $MODE != circuit ]] || expect too_big == 0
 	measure udp --df off --size 6000 --count 5 "$THERE" "$BACK"
 	expect_no_loss
-	is_tunnel || expect hops_min == 3
+	# A port lowers no path MTU, and no relay may cut an IPv6 fragment again.
+	is_tunnel || [[ $MODE$FAMILY == circuit6 ]] || expect hops_min == 3
 }
 
 sysctls() {
