@@ -38,5 +38,7 @@ as fast that is as the fixed network alone. A copy's time includes the login.
 Program            Fixed alone ECMP        ReNet       ``renetctl run``
 ================== =========== =========== =========== ================
 all-reduce of 1 MB 12.8        12.6 (1.01) 12.8 (1.01) 5.8 (2.23)
+all-to-all of 1 MB 6.3         4.2 (1.49)  2.2 (2.88)  2.0 (3.12)
 scp of 6 MB        26.1        26.0 (1.00) 26.3 (0.99) 6.6 (3.97)
+rsync of 6 MB      29.0        28.9 (1.00) 29.5 (0.98) 11.2 (2.59)
 ================== =========== =========== =========== ================

@@ -78,7 +78,9 @@ ratios, with their quartiles. Tables are full, with 4Δ entries.
   What a host with a full table and one CPU adds to ``/proc/meminfo``, after it
   has relayed to destinations among *n* hosts; the mean of eight hosts. Nothing
   in the module is sized by *n*. Its caches and counters are per CPU, and the
-  kernel grows that memory in chunks, which blurs the figures by some KiB.
+  kernel grows that memory in chunks, which blurs the figures by some KiB. The
+  figures leave out the records of large flows and of tested pairs, which have a
+  fixed size of about 150 KiB together.
 
   === ========= =============
   Δ   n = 1,024 n = 1,048,576

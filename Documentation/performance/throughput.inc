@@ -151,21 +151,29 @@ tensor   2     2.43  3.92 1.81     1.00         1.00
 tensor   4     2.43  2.57 1.50     1.05         1.04
 ======== ===== ===== ==== ======== ============ ==========
 
+Reservations
+------------
+
+``make bench BENCH=reserve`` runs ten iterations of a job, live, on 6 hosts of 2 ports
+whose cards need 5 s to find the light. With no reservation, the first iteration took
+2.22 times as long as the tenth. ``renetctl reserve`` waited 7 s, and the first then
+took 0.96 times as long. That is one run on a busy machine, in which the reserved
+iterations lay between 3.9 and 7.5 s.
+
 Planning
 --------
 
 ``make bench BENCH=planning`` takes the CPU time of 30 rounds for 1,024 hosts of 8
-ports. The peer is ``qsort`` of as many numbers as there are pairs. The machine was
-busy with other work, which lengthens these times by up to a half.
+ports. The peer is ``qsort`` of as many numbers as there are pairs.
 
 ======================== ========== ========= ======== ============
 Demand of a host         Pairs kept Median ms Worst ms Median/qsort
 ======================== ========== ========= ======== ============
-2 partners a host        2547       6.0       35.2     15.3
-16 partners              16159      63.7      91.8     37.6
-16 partners, shifting    17321      102.4     130.9    48.4
-4 partners among 16 hubs 7687       4.5       36.5     2.8
-256 partners             18225      73.8      88.8     19.5
+2 partners a host        2545       3.6       25.4     10.7
+16 partners              16159      30.8      51.9     14.3
+16 partners, shifting    17192      65.5      87.0     24.0
+4 partners among 16 hubs 7687       3.1       24.9     2.1
+256 partners             18240      50.4      73.2     18.2
 ======================== ========== ========= ======== ============
 
 It also counts what moving one circuit costs. That is a swap of two circuits for two
