@@ -14,7 +14,7 @@ QEMU, where the ring needs all of the emulated CPU, and falls short on a busy ma
 Traffic                                        Fixed alone With ReNet Ratio 6.12 Hardware
 ============================================== =========== ========== ===== ==== ========
 one connection, kbit/s                         1,905       9,250      4.86  4.88 5
-a ring of 8 hosts, one connection each, kbit/s 14,828      44,188     2.98  2.50 3
+a ring of 8 hosts, one connection each, kbit/s 14,828      44,188     2.98  2.87 3
 one connection, one way at a quarter, kbit/s   1,896       6,990      3.69  3.79 4.25
 one connection, one way 30 ms longer, kbit/s   1,909       9,322      4.88  4.94 5
 requests and responses of 1 kB, a minute       14,066      13,881     0.99  0.97 1
