@@ -25,10 +25,7 @@ static int dump_begin(struct netlink_callback *cb)
 	struct renet_network *network;
 	int family;
 
-	family = renet_netlink_check(cb->skb, RENET_CMD_DUMP,
-				     nlmsg_find_attr(cb->nlh, GENL_HDRLEN,
-						     RENET_A_FAMILY),
-				     cb->extack);
+	family = renet_netlink_check_dump(cb, RENET_CMD_DUMP);
 	if (family < 0)
 		return family;
 

@@ -81,10 +81,7 @@ int renet_netlink_flows(struct sk_buff *skb, struct netlink_callback *cb)
 
 	if (cb->args[0] == RENET_FLOW_SLOTS)
 		return 0;
-	family = renet_netlink_check(cb->skb, RENET_CMD_FLOWS,
-				     nlmsg_find_attr(cb->nlh, GENL_HDRLEN,
-						     RENET_A_FAMILY),
-				     cb->extack);
+	family = renet_netlink_check_dump(cb, RENET_CMD_FLOWS);
 	if (family < 0)
 		return family;
 	rcu_read_lock();

@@ -137,6 +137,15 @@ int renet_netlink_check(struct sk_buff *skb, u8 cmd,
 	return nla_get_u8(family);
 }
 
+/* Likewise for a dump, which has no parsed attributes at hand. */
+int renet_netlink_check_dump(struct netlink_callback *cb, u8 cmd)
+{
+	const struct nlattr *family =
+		nlmsg_find_attr(cb->nlh, GENL_HDRLEN, RENET_A_FAMILY);
+
+	return renet_netlink_check(cb->skb, cmd, family, cb->extack);
+}
+
 int renet_netlink_not_configured(struct netlink_ext_ack *extack)
 {
 	NL_SET_ERR_MSG(extack,

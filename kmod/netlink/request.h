@@ -36,6 +36,7 @@ int renet_request_result(const struct renet_request *req, int err,
 int renet_netlink_check(struct sk_buff *skb, u8 cmd,
 			const struct nlattr *family,
 			struct netlink_ext_ack *extack);
+int renet_netlink_check_dump(struct netlink_callback *cb, u8 cmd);
 int renet_netlink_not_configured(struct netlink_ext_ack *extack);
 int renet_netlink_reply(const struct renet_request *req, size_t size,
 			int (*fill)(struct sk_buff *skb,

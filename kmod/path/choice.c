@@ -174,7 +174,7 @@ static u32 relay_hash(const struct renet_packet *pkt)
 			    pkt->config->self.lo, 0);
 }
 
-/* A slow or long link is taken only if the entry offers nothing else. */
+/* Whether a faulty link is still better than the entry's fixed way, if any. */
 static noinline bool beats_fixed(const struct renet_link *link,
 				 const struct renet_ways *ways)
 {
