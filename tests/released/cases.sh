@@ -74,9 +74,12 @@ mixed() {
 		${start[i % 2]} $i
 	done
 	await 1-4 state==joined
-	use_pattern all 1
-	flow_start udp udp --interval 100000 "${FLOWS[@]}"
+	# With more partners than ports, the released policy may leave a host out.
+	flow_start udp udp --interval 100000 1-2 2-3 3-4 4-1 2-1 3-2 4-3 1-4
 	links_are_used
+	use_pattern all 1
+	measure udp --count 10 --interval 100000 "${FLOWS[@]}"
+	expect_no_loss
 	flow_stop udp
 	expect_no_loss
 
