@@ -126,9 +126,9 @@ a_bad_driver_loses_no_packet() {
 	mood well
 	more circuit_disconnects 5
 	more circuit_connects 5
+	await "1-$HOSTS" 'kernel.source_link>0'
 	flow_stop all
 	expect_no_loss
-	await "1-$HOSTS" 'kernel.source_link>0'
 }
 
 restarts_and_leaves_lose_no_packet() {
