@@ -50,7 +50,17 @@ class Static(unittest.TestCase):
         for ports in 2, 4:
             with self.subTest(ports=ports):
                 self.assertLess(mean(workload, f"--degree {ports} --switch-delay 10"),
-                                1.15 * mean(workload, f"--degree {ports} --switch-delay 1e6"))
+                                1.15 * mean(workload, f"--degree {ports} --policy tailored"))
+
+    def test_the_first_reports_of_brief_flows_do_not_darken_the_mesh(self):
+        workload = "poisson --nodes 64 --flows 20000 --load 1.2 --mean 2MB"
+        self.assertLess(mean(workload, "--degree 2 --switch-delay 20"),
+                        1.03 * mean(workload, "--degree 2 --switch-delay 1e6"))
+
+    def test_flows_of_one_size_get_no_circuit_when_nearly_over(self):
+        workload = "poisson --nodes 64 --flows 5000 --load 0.9 --distribution fixed --mean 200MB"
+        self.assertLess(mean(workload, "--degree 2 --switch-delay 200"),
+                        1.15 * mean(workload, "--degree 2 --policy tailored"))
 
     def test_even_traffic_leaves_a_slow_switch_almost_alone(self):
         workload = "poisson --nodes 24 --flows 2500 --load 1 --rate 1mbit " \

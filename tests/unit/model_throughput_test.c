@@ -55,6 +55,39 @@ static void one_flow_takes_one_circuit_by_one_swap(void **state)
 	bed_down(b);
 }
 
+static uint32_t ring_length(const struct bed *b)
+{
+	uint32_t from = 0, at = 0, length = 0;
+
+	do {
+		uint32_t next = 0;
+
+		while (next < b->hosts &&
+		       (next == from || !bed_lanes(b, at, next)))
+			next++;
+		assert_true(next < b->hosts);
+		from = at;
+		at = next;
+	} while (++length <= b->hosts && at);
+	return length;
+}
+
+static void ring_of_two_ports_stays_whole_as_circuits_move(void **state)
+{
+	struct bed *b = bed_up(32, 2);
+
+	for (uint32_t host = 0; host < 16; host++) {
+		uint32_t far = stranger(b, host, host + 7);
+
+		bed_stop(b);
+		b->flows[host][far] = 1;
+		bed_run(b, 0.2);
+		assert_int_equal(bed_lanes(b, host, far), 1);
+		assert_int_equal(ring_length(b), 32);
+	}
+	bed_down(b);
+}
+
 static void one_port_makes_a_matching(void **state)
 {
 	struct bed *b = bed_up(8, 1);
@@ -215,22 +248,25 @@ static void new_flow_waits_where_others_were_brief(void **state)
 }
 
 /* Two reports show it, and what is left then is less than the reports' lag. */
-static void burst_that_was_brief_before_gets_no_circuit(void **state)
+static void burst_like_the_brief_ones_before_gets_no_circuit(void **state)
 {
 	struct bed *b = bed_up(32, 4);
 	uint32_t far = stranger(b, 0, 0);
 
-	net_set_dark_time(b->net, 0.01);
-	net_avoid(b->net, 0, far, true);
+	net_set_dark_time(b->net, 0.12);
+	for (uint32_t i = 0; i < 8; i++) {
+		for (uint32_t host = 2; host < 32; host++)
+			for (uint32_t to = 2; to < 32; to++)
+				b->flows[host][to] = i % 4 == host % 4 &&
+						     bed_lanes(b, host, to);
+		bed_run(b, 0.2);
+		bed_stop(b);
+		bed_run(b, 0.1);
+	}
 	b->flows[0][far] = 1;
-	bed_run(b, 0.4);
-	bed_stop(b);
-	bed_run(b, 8);
-	net_avoid(b->net, 0, far, false);
-	b->flows[0][far] = 1;
-	bed_run(b, 0.4);
+	bed_run(b, 0.2);
 	assert_int_equal(bed_lanes(b, 0, far), 0);
-	bed_run(b, 0.4);
+	bed_run(b, 1);
 	assert_int_equal(bed_lanes(b, 0, far), 1);
 	bed_down(b);
 }
@@ -355,6 +391,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(ring_gets_parallel_circuits_however_it_starts),
 		cmocka_unit_test(one_flow_takes_one_circuit_by_one_swap),
+		cmocka_unit_test(
+			ring_of_two_ports_stays_whole_as_circuits_move),
 		cmocka_unit_test(one_port_makes_a_matching),
 		cmocka_unit_test(ring_of_single_ports_leaves_none_idle),
 		cmocka_unit_test(ports_go_back_to_the_mesh_but_not_at_once),
@@ -366,7 +404,8 @@ int main(void)
 		cmocka_unit_test(slow_switch_moves_only_for_lasting_traffic),
 		cmocka_unit_test(new_flow_waits_where_others_were_brief),
 		cmocka_unit_test(bursts_are_chased_only_if_circuits_would_pay),
-		cmocka_unit_test(burst_that_was_brief_before_gets_no_circuit),
+		cmocka_unit_test(
+			burst_like_the_brief_ones_before_gets_no_circuit),
 		cmocka_unit_test(equal_pairs_do_not_take_turns),
 		cmocka_unit_test(equal_senders_to_one_host_move_only_its_ports),
 		cmocka_unit_test(any_traffic_keeps_the_limits_and_settles),

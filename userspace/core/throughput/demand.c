@@ -13,14 +13,14 @@
 #define FLOW_SILENCE 2
 /* In memory times. Less than a fiftieth of the volume is left by then. */
 #define FORGET_AFTER 4
-/* No flow is trusted to need more seconds of a port until it has shown it. */
-#define LONGEST_USUAL_FLOW 1
 /*
  * In a busy mesh, a flow that looks starved mostly waits for others that will
- * soon end, and circuits for all such flows would leave the mesh dark. So its
- * share of the mesh counts this many times, unless it will outlast a move.
+ * soon end, and circuits for all such flows would leave the mesh dark. So it is
+ * credited with this many more shares, unless it will outlast a move.
  */
-#define PATIENCE 12
+#define PATIENCE 2
+/* A pair that has entries keeps them until another has so many times its load. */
+#define TENURE 2
 /* These bound a round's work. The lightest pairs are forgotten. */
 #define PAIRS_PER_HOST 16
 #define MIN_PAIRS 8192
@@ -95,23 +95,20 @@ static void follow_bytes(struct traffic *t, double elapsed, float fade)
 	t->bytes = 0;
 }
 
-/* Returns what it has sent in passing flows, in seconds of a port. */
-static double follow(struct planner *p, struct traffic *t, double rate,
-		     double elapsed, float fade)
+static void follow(struct planner *p, struct traffic *t, double rate,
+		   double elapsed, float fade)
 {
 	struct climate *c = &p->climate;
+	double sent = t->sent;
 
 	follow_flows(t, elapsed);
-	if (t->most)
-		c->sent += (double)t->bytes / 125 / rate;
 	follow_bytes(t, elapsed, fade);
+	if (t->most)
+		bursts_note(&c->bursts, sent / rate, t->sent / rate, !t->told);
 	if (!t->told)
 		end_burst(c, t);
 	if (t->quiet > FORGET_AFTER * memory_time(p))
 		*t = (struct traffic){ .advice = t->advice };
-	/* Where flows are usually brief, one that is under way will pass too. */
-	return (t->volume - t->burst * c->usual_flow / LONGEST_USUAL_FLOW) /
-	       rate;
 }
 
 /* Each hop reaches degree - 1 times as many hosts. Two ports make a ring. */
@@ -124,20 +121,31 @@ static double mesh_hops(double hosts, double degree)
 void demand_follow(struct planner *p, double elapsed)
 {
 	float fade = (float)exp(-elapsed / memory_time(p));
-	double hosts = MAX(p->net->stats.nodes, 1), passing = 0;
+	double hosts = MAX(p->net->stats.nodes, 1), volume = 0, under_way = 0;
 	struct climate *c = &p->climate;
+	double lasting;
 
 	c->span = (p->ranked.count ? c->span * fade : 0) + elapsed;
-	c->usual_flow = MIN((c->sent + LONGEST_USUAL_FLOW) / (c->ended + 1),
-			    LONGEST_USUAL_FLOW);
-	c->sent *= fade;
+	bursts_fade(&c->bursts, fade);
 	c->ended *= fade;
-	for_each_pair(pair, p)
-		for (struct traffic *t = pair->from; t < pair->from + 2; t++)
-			if (t->span || t->bytes)
-				passing += follow(p, t, lane_rate(p, pair),
-						  elapsed, fade);
-	c->bustle = MAX(passing, 0) / c->span / hosts;
+	for_each_pair(pair, p) {
+		double rate = lane_rate(p, pair);
+
+		for (struct traffic *t = pair->from; t < pair->from + 2; t++) {
+			if (!t->span && !t->bytes)
+				continue;
+			follow(p, t, rate, elapsed, fade);
+			volume += t->volume / rate;
+			under_way += t->burst / rate;
+		}
+	}
+	bursts_sum(&c->bursts);
+	c->usual_flow =
+		(bursts_sent(&c->bursts) + LONGEST_USUAL_FLOW) / (c->ended + 1);
+	c->usual_flow = MIN(c->usual_flow, LONGEST_USUAL_FLOW);
+	/* Where flows are usually brief, one that is under way will pass too. */
+	lasting = under_way * c->usual_flow / LONGEST_USUAL_FLOW;
+	c->bustle = MAX(volume - lasting, 0) / c->span / hosts;
 	c->hops = mesh_hops(hosts, p->net->params.degree);
 }
 
@@ -161,8 +169,7 @@ static unsigned int rank_pair(const struct planner *p, struct host_pair *pair)
 		mean = MAX(mean, traffic_mean(t));
 		t->load = t->flows ? (float)t->flows : (float)(mean / rate);
 		t->want = 0;
-		/* One that has entries keeps them until another has twice its load. */
-		load += t->load * (t->routed ? 2 : 1) +
+		load += t->load * (t->routed ? TENURE : 1) +
 			(float)(pair->orders.rate[i] / rate);
 	}
 	if (!load)
@@ -232,8 +239,7 @@ static void estimate_want(struct planner *p, struct host_pair *pair, int i)
 			  host_rate(p, dst) / MAX(to->load[1], 1));
 	double fixed = MIN(fixed_rate(p, src) / MAX(from->partners[0], 1),
 			   fixed_rate(p, dst) / MAX(to->partners[1], 1));
-	double mesh = MIN(p->climate.bustle, 1) * p->net->params.degree /
-		      p->climate.hops * lane_rate(p, pair) /
+	double mesh = MIN(p->climate.bustle, 1) * lane_rate(p, pair) /
 		      MIN(fixed_rate(p, src), fixed_rate(p, dst));
 
 	t->want = (float)(t->load * MIN(each, flow_rate(p, pair)));

@@ -5,6 +5,9 @@
 
 #include "core/throughput/state.h"
 
+/* No flow is trusted to need more seconds of a port until it has shown it. */
+#define LONGEST_USUAL_FLOW 1
+
 void demand_observe(struct planner *p, uint32_t src, uint32_t dst,
 		    uint64_t bytes, uint32_t flows);
 /* Takes in the reports of the last @elapsed seconds. */

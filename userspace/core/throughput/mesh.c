@@ -148,6 +148,21 @@ static void cross(struct graph *g, uint32_t a, uint32_t b, uint32_t c,
 	graph_link(g, b, d);
 }
 
+bool mesh_would_split(struct planner *p, const struct host_pair *pair,
+		      const struct host_pair *a, const struct host_pair *b)
+{
+	uint32_t x = pair_other(a, pair->end[0]);
+	uint32_t y = pair_other(b, pair->end[1]);
+
+	if (x == y)
+		return true;
+	cross(&p->wiring, pair->end[0], x, pair->end[1], y);
+	ball_start(&p->ball, x);
+	ball_fill(&p->ball, &p->wiring, UINT32_MAX, UINT32_MAX);
+	cross(&p->wiring, pair->end[0], pair->end[1], x, y);
+	return p->ball.distance[pair->end[0]] == BALL_UNSEEN;
+}
+
 /* Finds a circuit, @h[2] to @h[3], that @h[0] to @h[1] might be swapped with. */
 static bool draw_partner(struct planner *p, uint32_t *h)
 {

@@ -9,5 +9,8 @@
 void mesh_weave(struct planner *p);
 /* The pair's circuits were not chosen for the mesh, which may do better. */
 void mesh_doubt(struct host_pair *pair);
+/* Whether @pair would lose its neighbours if it took the ports of @a and @b. */
+bool mesh_would_split(struct planner *p, const struct host_pair *pair,
+		      const struct host_pair *a, const struct host_pair *b);
 
 #endif

@@ -9,6 +9,7 @@
 #include "common/rng.h"
 #include "core/graph/ball.h"
 #include "core/policy.h"
+#include "core/throughput/bursts.h"
 
 /* The weights of one entry, where they differ from the ways' plain rates. */
 struct advice {
@@ -91,8 +92,8 @@ struct host_state {
 /* The traffic of the whole network. The first three fade, as a pair's do. */
 struct climate {
 	double span;
-	double sent; /* by bulk flows, in seconds of a port */
-	double ended; /* how many of them have */
+	struct bursts bursts;
+	double ended; /* bulk flows */
 
 	double usual_flow; /* in seconds of a port */
 	double bustle; /* what a host sends in passing flows, in ports */
@@ -205,8 +206,10 @@ static inline uint32_t lane_rate(const struct planner *p,
 	return MIN(port_rate(p, pair->end[0]), port_rate(p, pair->end[1]));
 }
 
+/* The hosts report so often. */
+#define ROUND_TIME 0.1
 /* Traffic is seen two reports late, so a move misses that much besides the dark. */
-#define REACTION_TIME 0.2
+#define REACTION_TIME (2 * ROUND_TIME)
 
 static inline double moving_time(const struct planner *p)
 {

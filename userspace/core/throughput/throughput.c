@@ -21,8 +21,6 @@
 #include "core/throughput/tree.h"
 #include "core/throughput/weights.h"
 
-/* The hosts report so often. */
-#define ROUND_TIME 0.1
 /* A large network's rounds are further apart, to leave time for its messages. */
 #define TIME_PER_PAIR 2e-5
 #define TIME_PER_ROUTE 2e-7

@@ -14,6 +14,9 @@
 #include "core/throughput/paper.h"
 #include "core/throughput/worth.h"
 
+/* Two claims displace one circuit if each is worth this share of it. */
+#define TRADE_SHARE 0.75
+
 /* A way to free a port. */
 struct sacrifice {
 	struct host_pair *pair; /* NULL if the port is spare */
@@ -69,9 +72,9 @@ static double parting_cost(const struct planner *p,
 		   mesh_gain(p) * dark);
 }
 
-/* The cheapest port of @host for @taker, among those worth less than @limit. */
+/* The cheapest port of @host that is worth less than @limit, and not @kept's. */
 static struct sacrifice find_port(const struct planner *p, uint32_t host,
-				  const struct host_pair *taker, double limit)
+				  const struct host_pair *kept, double limit)
 {
 	struct sacrifice best = { NULL, INFINITY };
 
@@ -82,7 +85,7 @@ static struct sacrifice find_port(const struct planner *p, uint32_t host,
 		double cost;
 
 		/* What was granted in this round had at least as good a claim. */
-		if (pair == taker || pair->wanted <= pair->orders.pinned ||
+		if (pair == kept || pair->wanted <= pair->orders.pinned ||
 		    pair->wanted > pair->lanes || pair->held >= limit)
 			continue;
 		cost = parting_cost(p, pair, host);
@@ -90,6 +93,24 @@ static struct sacrifice find_port(const struct planner *p, uint32_t host,
 			best = (struct sacrifice){ pair, cost };
 	}
 	return best;
+}
+
+/* Two of the four choices of ports cut a ring in two, and the others do not. */
+static void keep_ring_whole(struct planner *p, const struct host_pair *pair,
+			    double worth, struct sacrifice *ports)
+{
+	struct sacrifice other[2];
+	int end;
+
+	if (p->wiring.degree != 2 || pair->wanted || !ports[0].pair ||
+	    !ports[1].pair ||
+	    !mesh_would_split(p, pair, ports[0].pair, ports[1].pair))
+		return;
+	for (int i = 0; i < 2; i++)
+		other[i] = find_port(p, pair->end[i], ports[i].pair, worth);
+	end = other[1].cost + ports[0].cost < other[0].cost + ports[1].cost;
+	if (other[end].cost + ports[!end].cost < worth)
+		ports[end] = other[end];
 }
 
 /* Gives @pair one more circuit, if its ports can be had for @worth. */
@@ -105,6 +126,7 @@ static bool take_ports(struct planner *p, struct host_pair *pair, double worth,
 		if (cost >= worth)
 			return false;
 	}
+	keep_ring_whole(p, pair, worth, ports);
 	for (int i = 0; i < 2; i++)
 		if (ports[i].pair)
 			paper_remove(p, ports[i].pair, why);
@@ -251,7 +273,6 @@ static void gather_claims(const struct planner *p, struct claim *claims)
 	free(idle);
 }
 
-/* Whether two claims together are worth half as much again as what blocks them. */
 static bool outweigh(const struct planner *p, const struct host_pair *held,
 		     const struct claim *a, const struct claim *b)
 {
@@ -263,8 +284,8 @@ static bool outweigh(const struct planner *p, const struct host_pair *held,
 	       held->wanted > held->orders.pinned &&
 	       held->wanted == held->lanes &&
 	       MIN(a->gain, b->gain) >
-		       0.75 * (held->held +
-			       MAX(held->relaying, mesh_gain(p)) * dark);
+		       TRADE_SHARE * (held->held +
+				      MAX(held->relaying, mesh_gain(p)) * dark);
 }
 
 /*

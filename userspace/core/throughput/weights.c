@@ -16,8 +16,6 @@
 
 /* This bounds a round's work. The busiest pairs are placed first. */
 #define MAX_STEPS 200000
-/* A path that forks is followed in parts down to this share of it. */
-#define LEAST_PART 0.2F
 /* A weight that has moved less is not worth a message. */
 #define TOLERANCE 0.2
 
@@ -26,12 +24,7 @@ struct resource {
 	float rate;
 	float load;
 	float own; /* the part that begins here */
-	float yield; /* relayed flows, each divided among its hops */
-};
-
-struct step {
-	uint32_t resource;
-	float part; /* of the flows on the way */
+	float relayed; /* the part that others would miss; see add_load() */
 };
 
 /* The ways of an entry that lead to one neighbour. */
@@ -57,10 +50,10 @@ struct placed {
 struct placement {
 	struct planner *p;
 	struct resource *resources;
-	struct step *steps;
+	struct idvec steps; /* the resources along each option */
 	struct option *options;
 	struct placed *placed;
-	struct pool step_pool, option_pool;
+	struct pool option_pool;
 	uint32_t count;
 };
 
@@ -97,41 +90,32 @@ static void list_resources(struct placement *s)
 	}
 }
 
-static void add_step(struct placement *s, struct option *o, uint32_t resource,
-		     float part)
+static void add_step(struct placement *s, struct option *o, uint32_t resource)
 {
-	uint32_t i;
-
-	s->steps = pool_take(&s->step_pool, s->steps, sizeof(*s->steps), &i);
-	s->steps[i] = (struct step){ resource, part };
-	o->rate = MIN(o->rate, s->resources[resource].rate / part);
+	idvec_push(&s->steps, resource);
+	o->rate = MIN(o->rate, s->resources[resource].rate);
 }
 
-/* Relays hash, so @part of the flows spread evenly over the nearer neighbours. */
-/* NOLINTNEXTLINE(misc-no-recursion): a level for each hop */
+/* Relays hash flows onto their nearer neighbours. Here they hash the source. */
 static void trace(struct placement *s, struct option *o, const uint8_t *cells,
-		  uint32_t host, float part)
+		  uint32_t host)
 {
-	unsigned int hops = cells[host] & CELL_FAR, count = 0, forks;
-	const struct arc *next[RENET_MAX_PORTS];
 	const struct planner *p = s->p;
 	uint32_t src = s->placed[s->count].src;
 
-	if (!hops)
-		return;
-	if (p->net->nodes[host].rates.relay_limited)
-		add_step(s, o, HOST_RESOURCES * host + RELAYING, part);
-	for_each_arc(arc, p, host)
-		if (arc_leads(arc, cells, hops - 1) && arc->peer != src)
-			next[count++] = arc;
-	if (!count)
-		return;
-	forks = MIN(count, MAX((unsigned int)(part / LEAST_PART), 1));
-	for (unsigned int i = 0; i < forks; i++) {
-		const struct arc *arc = next[(src + i) % count];
+	for (unsigned int hops = cells[host] & CELL_FAR; hops; hops--) {
+		const struct arc *next[RENET_MAX_PORTS];
+		unsigned int count = 0;
 
-		add_step(s, o, arc_resource(p, arc), part / (float)forks);
-		trace(s, o, cells, arc->peer, part / (float)forks);
+		if (p->net->nodes[host].rates.relay_limited)
+			add_step(s, o, HOST_RESOURCES * host + RELAYING);
+		for_each_arc(arc, p, host)
+			if (arc_leads(arc, cells, hops - 1) && arc->peer != src)
+				next[count++] = arc;
+		if (!count)
+			return;
+		add_step(s, o, arc_resource(p, next[src % count]));
+		host = next[src % count]->peer;
 	}
 }
 
@@ -141,15 +125,15 @@ static void add_option(struct placement *s, uint32_t src, uint32_t dst,
 	const struct planner *p = s->p;
 	struct option o = { .link = way->link,
 			    .plain = way->weight,
-			    .first = s->step_pool.used,
+			    .first = s->steps.count,
 			    .lanes = 1,
 			    .relays = way->relays,
 			    .rate = INFINITY };
 	uint32_t i;
 
 	if (way->link == RENET_FIXED) {
-		add_step(s, &o, HOST_RESOURCES * src + UPLINK, 1);
-		add_step(s, &o, HOST_RESOURCES * dst + DOWNLINK, 1);
+		add_step(s, &o, HOST_RESOURCES * src + UPLINK);
+		add_step(s, &o, HOST_RESOURCES * dst + DOWNLINK);
 	}
 	for_each_arc(arc, p, src) {
 		if (arc->peer != way->link)
@@ -157,11 +141,11 @@ static void add_option(struct placement *s, uint32_t src, uint32_t dst,
 		o.lanes = p->pairs[arc->pair].lit;
 		if (!o.lanes)
 			return;
-		add_step(s, &o, arc_resource(p, arc), 1);
-		trace(s, &o, routes_to(p, dst), arc->peer, 1);
+		add_step(s, &o, arc_resource(p, arc));
+		trace(s, &o, routes_to(p, dst), arc->peer);
 		o.rate = MIN(o.rate / (float)o.lanes, (float)arc->rate);
 	}
-	o.end = s->step_pool.used;
+	o.end = s->steps.count;
 	s->options =
 		pool_take(&s->option_pool, s->options, sizeof(*s->options), &i);
 	s->options[i] = o;
@@ -184,16 +168,17 @@ static void add_placed(struct placement *s, struct traffic *t, uint32_t src,
 	s->count++;
 }
 
+/* One dark circuit breaks a whole path, and a long path has few substitutes. */
 static void add_load(struct placement *s, const struct option *o, float load)
 {
-	float yield = o->relays ? load / (float)(o->relays + 1) : 0;
+	float missed = load * (float)o->relays / (float)(o->relays + 1);
 
-	s->resources[s->steps[o->first].resource].own += load;
+	s->resources[s->steps.at[o->first]].own += load;
 	for (uint32_t i = o->first; i < o->end; i++) {
-		struct resource *r = &s->resources[s->steps[i].resource];
+		struct resource *r = &s->resources[s->steps.at[i]];
 
-		r->load += load * s->steps[i].part;
-		r->yield += yield * s->steps[i].part;
+		r->load += load;
+		r->relayed += missed;
 	}
 }
 
@@ -202,9 +187,9 @@ static float find_crowd(const struct placement *s, const struct option *o)
 	float crowd = 0;
 
 	for (uint32_t i = o->first; i < o->end; i++) {
-		const struct resource *r = &s->resources[s->steps[i].resource];
+		const struct resource *r = &s->resources[s->steps.at[i]];
 
-		crowd += s->steps[i].part * MAX(r->load, 0) / r->rate;
+		crowd += MAX(r->load, 0) / r->rate;
 	}
 	return crowd;
 }
@@ -261,8 +246,7 @@ static void place(struct placement *s, const struct placed *d)
 /* The weight by which the source, with what it sees, reckons the true cost. */
 static uint32_t option_weight(const struct placement *s, const struct option *o)
 {
-	const struct resource *link =
-		&s->resources[s->steps[o->first].resource];
+	const struct resource *link = &s->resources[s->steps.at[o->first]];
 	float seen = MAX(link->own - o->load, 0) / (float)o->lanes;
 	float own = MAX(o->load / (float)o->lanes - 1, 0);
 	double weight = price(seen + own, o->relays) / option_cost(o, own);
@@ -318,7 +302,7 @@ static void advise(struct placement *s, const struct placed *d)
 	tables_touch(s->p->net, d->src);
 }
 
-/* A circuit that is full does as much for others as its hops let it. */
+/* A full circuit does for others only their share of its rate. */
 static void note_relaying(const struct placement *s)
 {
 	const struct planner *p = s->p;
@@ -332,7 +316,7 @@ static void note_relaying(const struct placement *s)
 				&s->resources[arc_resource(p, arc)];
 
 			p->pairs[arc->pair].relaying +=
-				MAX(r->yield, 0) / MAX(r->load, arc->lanes);
+				MAX(r->relayed, 0) / MAX(r->load, arc->lanes);
 		}
 }
 
@@ -344,7 +328,7 @@ static void list_placed(struct placement *s)
 	for (uint32_t i = 0; i < 2 * p->ranked.count; i++) {
 		struct host_pair *pair = &p->pairs[p->ranked.at[i / 2]];
 		struct traffic *t = &pair->from[i % 2];
-		bool full = s->step_pool.used >= MAX_STEPS;
+		bool full = s->steps.count >= MAX_STEPS;
 
 		if (full || !t->flows)
 			withdraw(p, t, pair->end[i % 2]);
@@ -369,7 +353,7 @@ void weights_update(struct planner *p)
 	}
 	note_relaying(&s);
 	free(s.resources);
-	free(s.steps);
+	free(s.steps.at);
 	free(s.options);
 	free(s.placed);
 }

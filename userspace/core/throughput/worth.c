@@ -11,8 +11,6 @@
 
 #include "core/throughput/demand.h"
 
-/* A burst that is this much longer than the last is no repeat of it. */
-#define OVERRUN 1.25
 /* Steady traffic that leaves a busy mesh frees links both ways along its path. */
 #define RELIEF 6
 /* By chance, a pair gets up to so many times its even part of the traffic. */
@@ -88,22 +86,39 @@ static double outlasting(double life, double dark)
 }
 
 /*
- * A burst is taken to repeat the pair's last one. Failing that, it will send as
- * much again as it has so far, and what a lasting flow usually does besides.
+ * The time in which a burst must be expected to end, by what others of its size
+ * have done. Those were measured by reports, and so were already one report late.
+ */
+static double time_left_by_others(const struct planner *p,
+				  const struct traffic *t, double rate,
+				  double speedup)
+{
+	double sent = t->sent / rate;
+	double left = bursts_left(&p->climate.bursts, sent,
+				  sent + LONGEST_USUAL_FLOW * t->flows);
+
+	return left / speedup * moving_time(p) / (moving_time(p) - ROUND_TIME);
+}
+
+/*
+ * A burst is taken to send as much again as it has so far, and what a lasting
+ * flow usually does besides; or as much as the pair's last one, if that is more.
+ * Other bursts may show that it is unlikely to see a new circuit lit.
  */
 static double lasting_life(const struct planner *p, const struct traffic *t,
 			   double rate, unsigned int lane, double dark,
 			   bool is_new)
 {
-	double left = t->sent + p->climate.usual_flow * rate * t->flows;
-
 	/* Beside its first circuit, it has the rest of the mesh. */
-	rate *= MIN(lane + 1, 2);
-	if (is_new && t->sent < OVERRUN * t->last_sent)
-		return MIN(MAX((t->last_sent - t->sent) / rate - dark, 0),
-			   memory_time(p));
-	left = MAX(left, t->last_sent - t->sent);
-	return outlasting(MIN(left / rate, memory_time(p)), dark);
+	double speedup = MIN(lane + 1, 2);
+	double life = t->sent / rate + p->climate.usual_flow * t->flows;
+
+	life = MAX(life, (t->last_sent - t->sent) / rate);
+	life = MIN(life / speedup, memory_time(p));
+	if (!is_new)
+		return outlasting(life, dark);
+	return life *
+	       exp(-dark / MIN(life, time_left_by_others(p, t, rate, speedup)));
 }
 
 /* A host's passing traffic, up to a port's, as far as the mesh can take it. */
