@@ -132,16 +132,57 @@ static void small_table_has_the_busiest_destinations(void **state)
 
 static void large_tables_keep_to_the_modules_limits(void **state)
 {
-	struct bed *b = bed_up(2100, 8);
-	unsigned int entries, count, ways = 0;
+	for (uint32_t hosts = 2100; hosts <= 4200; hosts *= 2) {
+		struct bed *b = bed_up(hosts, 8);
+		unsigned int entries, count, ways = 0;
 
-	net_table(b->net, 5, &entries);
-	for (unsigned int e = 0; e < entries; e++) {
-		net_ways(b->net, 5, e, &count);
-		ways += count;
+		net_table(b->net, 5, &entries);
+		for (unsigned int e = 0; e < entries; e++) {
+			net_ways(b->net, 5, e, &count);
+			ways += count;
+		}
+		assert_int_equal(entries, MIN(hosts - 1, RENET_MAX_ENTRIES));
+		assert_int_equal(entries + net_node(b->net, 5).omitted,
+				 hosts - 1);
+		assert_in_range(ways, 2 * entries, 3 * entries + 8 * 16);
+		bed_down(b);
 	}
-	assert_in_range(ways, 1000, 2200);
-	assert_int_equal(entries + net_node(b->net, 5).omitted, 2099);
+}
+
+static void entry_stays_until_a_rival_has_twice_the_load(void **state)
+{
+	struct bed *b =
+		bed_new(48, (struct params){ .policy = POLICY_THROUGHPUT,
+					     .degree = 2,
+					     .table_size = 3 });
+	uint32_t near[2], count = 0;
+
+	net_settle(b->net);
+	for (uint32_t host = 1; host < 48; host++)
+		for (uint32_t via = 1; via < 48; via++)
+			if (bed_lanes(b, 0, via) && bed_lanes(b, via, host))
+				near[count++] = host;
+	b->trickle[0][near[0]] = 0.003;
+	bed_run(b, 10);
+	b->trickle[0][near[1]] = 0.005;
+	bed_run(b, 10);
+	assert_false(net_walk(b->net, 0, near[0], NULL, 0).fixed);
+	b->trickle[0][near[1]] = 0.012;
+	bed_run(b, 10);
+	assert_false(net_walk(b->net, 0, near[1], NULL, 0).fixed);
+	bed_down(b);
+}
+
+static void flows_keep_off_long_paths_unless_steered(void **state)
+{
+	struct bed *b = bed_up(32, 2);
+
+	for (uint32_t dst = 1; dst < 32; dst++) {
+		struct net_way ways[RENET_MAX_WAYS];
+
+		net_lookup(b->net, 0, 0, dst, ways);
+		assert_int_equal(ways->weight == BED_RATE, ways->relays <= 5);
+	}
 	bed_down(b);
 }
 
@@ -290,6 +331,8 @@ int main(void)
 			old_host_gets_only_shortest_ways_and_a_small_table),
 		cmocka_unit_test(small_table_has_the_busiest_destinations),
 		cmocka_unit_test(large_tables_keep_to_the_modules_limits),
+		cmocka_unit_test(entry_stays_until_a_rival_has_twice_the_load),
+		cmocka_unit_test(flows_keep_off_long_paths_unless_steered),
 		cmocka_unit_test(host_that_will_not_relay_is_on_no_path),
 		cmocka_unit_test(
 			circuit_that_its_pair_fills_is_closed_to_others),

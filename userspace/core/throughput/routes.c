@@ -16,10 +16,14 @@
 
 /* A packet starts with a TTL of 64, and must arrive before the escape. */
 #define MAX_HOPS (64 - RENET_DEFAULT_ESCAPE_TTL - 1)
-/* In all tables together. The coordinator keeps a copy of what it has sent. */
-#define MAX_WAYS (1U << 22)
+/* Entries narrow to fit so many ways in all, since the coordinator has a copy. */
+#define WAYS_BUDGET (1U << 22)
 /* Two circuits and the fixed network. */
 #define MIN_WIDTH 3
+/* A table's ways, less those that its neighbours' wide entries may need. */
+#define TABLE_WAYS(degree) (RENET_MAX_TABLE_WAYS - RENET_MAX_WAYS * (degree))
+_Static_assert(TABLE_WAYS(RENET_MAX_PORTS) / MIN_WIDTH >= RENET_MAX_ENTRIES,
+	       "a full table has room for its ways");
 /* Flows that take less than this part of their fair rate fill no circuit. */
 #define THIN 0.02
 
@@ -169,14 +173,13 @@ static void hold_the_rest(struct planner *p, bool omit)
 /* For when some table is too small for all the members. */
 struct rationing {
 	struct planner *p;
-	uint32_t most; /* entries that any table has the ways for */
 	uint64_t choice;
 };
 
 static bool has_room(const struct rationing *r, uint32_t host)
 {
 	return r->p->hosts[host].entries <
-	       MIN(r->p->net->nodes[host].abilities.entries, r->most);
+	       r->p->net->nodes[host].abilities.entries;
 }
 
 static void grant(struct rationing *r, uint32_t host, uint32_t dst)
@@ -235,9 +238,9 @@ static bool grant_ring(struct rationing *r, unsigned int hops)
 }
 
 /* The busiest pairs come first, and then the nearest hosts. */
-static uint64_t ration(struct planner *p, uint32_t most)
+static uint64_t ration(struct planner *p)
 {
-	struct rationing r = { p, most, 1 };
+	struct rationing r = { p, 1 };
 
 	for (uint32_t i = 0; i < 2 * p->ranked.count; i++) {
 		struct host_pair *pair = &p->pairs[p->ranked.at[i / 2]];
@@ -271,8 +274,7 @@ static uint64_t choose_entries(struct planner *p)
 	const struct net *net = p->net;
 	uint32_t members = MAX(net->stats.nodes, 1), need = 1;
 	uint32_t ways =
-		MIN(RENET_MAX_TABLE_WAYS - RENET_MAX_WAYS * net->params.degree,
-		    MAX_WAYS / members);
+		MIN(TABLE_WAYS(net->params.degree), WAYS_BUDGET / members);
 	bool tight = false;
 
 	for (uint32_t host = 0; host < net->used; host++) {
@@ -284,8 +286,8 @@ static uint64_t choose_entries(struct planner *p)
 	}
 	p->routes.width = MIN(MAX(ways / need, MIN_WIDTH), RENET_MAX_WAYS);
 	hold_neighbours(p);
-	if (tight || need > ways / MIN_WIDTH)
-		return ration(p, ways / p->routes.width);
+	if (tight)
+		return ration(p);
 	hold_the_rest(p, false);
 	return 0;
 }
