@@ -107,11 +107,12 @@ static struct renet_report_slot *set_of(struct renet_report_cache *cache,
 	return &cache->slots[at * WAYS];
 }
 
-/* The first CPU that is due reports for all. A busy one is left for next time. */
-static void gather(struct renet_network *network,
+/* The first CPU that is due reports for all. False if one of them was busy. */
+static bool gather(struct renet_network *network,
 		   const struct renet_report_cache *own,
 		   struct renet_demand *demand)
 {
+	bool whole = true;
 	int cpu;
 
 	for_each_possible_cpu(cpu) {
@@ -119,9 +120,12 @@ static void gather(struct renet_network *network,
 			per_cpu_ptr(network->reports, cpu);
 		struct renet_report_slot *set = set_of(cache, demand), *slot;
 
-		if (cache == own || !READ_ONCE(cache->pending) ||
-		    !spin_trylock(&cache->lock))
+		if (cache == own || !READ_ONCE(cache->pending))
 			continue;
+		if (!spin_trylock(&cache->lock)) {
+			whole = false;
+			continue;
+		}
 		for (slot = set; slot < set + WAYS; slot++) {
 			if (!slot_holds(slot, demand))
 				continue;
@@ -131,6 +135,7 @@ static void gather(struct renet_network *network,
 		}
 		spin_unlock(&cache->lock);
 	}
+	return whole;
 }
 
 /* Held back by the rate limit, the counts stay and go with a later report. */
@@ -139,10 +144,14 @@ static void slot_flush(struct renet_network *network,
 		       struct renet_report_cache *cache,
 		       struct renet_report_slot *slot)
 {
-	if (!slot->demand.packets ||
-	    slot_age(slot) < msecs_to_jiffies(config->report_interval))
+	unsigned long interval = msecs_to_jiffies(config->report_interval);
+
+	if (!slot->demand.packets || slot_age(slot) < interval)
 		return;
-	gather(network, cache, &slot->demand);
+	/* The busy one may be reporting too, so wait a little for a later try. */
+	if (!gather(network, cache, &slot->demand) &&
+	    slot_age(slot) < interval + interval / 2)
+		return;
 	if (try_send(network, config, cache, &slot->demand))
 		slot_restart(slot);
 	else
