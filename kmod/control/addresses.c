@@ -3,7 +3,7 @@
 #include <net/addrconf.h>
 
 #include "control/addresses.h"
-#include "path/network.h"
+#include "path/transit.h"
 
 void renet_addresses_read(struct net *net, u8 family)
 {
@@ -11,8 +11,10 @@ void renet_addresses_read(struct net *net, u8 family)
 
 	rcu_read_lock();
 	network = renet_network_find(net, family);
-	if (network)
+	if (network) {
 		renet_fixed_refresh(&network->fixed, net, &network->config);
+		renet_transit_outdate(&network->transit);
+	}
 	rcu_read_unlock();
 }
 

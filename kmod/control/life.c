@@ -13,6 +13,7 @@
 #include "path/probe.h"
 #include "path/report.h"
 #include "path/stall.h"
+#include "path/transit.h"
 
 static void network_publish(struct net *net, u8 family,
 			    struct renet_network *network)
@@ -27,6 +28,7 @@ void renet_network_set_members(struct renet_network *network,
 	renet_members_release(rcu_replace_pointer(
 		network->members, members,
 		lockdep_is_held(&renet_net(network->net)->lock)));
+	renet_transit_outdate(&network->transit);
 }
 
 static void network_init_hooks(struct renet_network *network)
@@ -58,6 +60,7 @@ static void network_free(struct renet_network *network)
 	kvfree(network->peers);
 	kvfree(network->flows);
 	kfree(network->stalls);
+	renet_transit_destroy(&network->transit);
 	free_percpu(network->reports);
 	free_percpu(network->routes);
 	free_percpu(network->stats);
@@ -87,7 +90,8 @@ static struct renet_network *network_alloc(struct net *net,
 		alloc_percpu_gfp(struct renet_route_cache, GFP_KERNEL_ACCOUNT);
 	if (!rcu_access_pointer(network->table) || !network->stats ||
 	    !network->reports || !network->routes || !network->stalls ||
-	    !network->flows || !network->peers || !network->circuits) {
+	    !network->flows || !network->peers || !network->circuits ||
+	    renet_transit_init(&network->transit)) {
 		network_free(network);
 		return NULL;
 	}

@@ -20,20 +20,6 @@ static u32 real_weight(const struct renet_link *link, u32 weight)
 		       1, rate);
 }
 
-static bool leads_straight(const struct renet_packet *pkt,
-			   const struct renet_link *link)
-{
-	return renet_key_eq(renet_link_neighbour(link), renet_packet_dst(pkt));
-}
-
-bool renet_link_will_do(const struct renet_packet *pkt,
-			const struct renet_link *link)
-{
-	return renet_link_is_usable(link, pkt->config) &&
-	       (likely(!READ_ONCE(link->health.verdict.far_spent)) ||
-		leads_straight(pkt, link));
-}
-
 static void look_at(struct renet_outlook *outlook,
 		    const struct renet_packet *pkt,
 		    const struct renet_table *table,
@@ -55,7 +41,7 @@ static void look_at(struct renet_outlook *outlook,
 		outlook->ids[i] = renet_link_id(link);
 		outlook->at[i].weight = real_weight(link, ways->at[i].weight);
 		up |= renet_link_will_do(pkt, link) << i;
-		relayed |= !leads_straight(pkt, link) << i;
+		relayed |= !renet_link_leads_straight(pkt, link) << i;
 		distant |= READ_ONCE(link->health.verdict.distant) << i;
 		queued |= READ_ONCE(link->health.verdict.full) << i;
 	}

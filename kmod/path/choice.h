@@ -10,9 +10,21 @@
 #include "path/flow.h"
 #include "path/link.h"
 
+static inline bool renet_link_leads_straight(const struct renet_packet *pkt,
+					     const struct renet_link *link)
+{
+	return renet_key_eq(renet_link_neighbour(link), renet_packet_dst(pkt));
+}
+
 /* Whether it is usable, and its neighbour is the destination or will relay. */
-bool renet_link_will_do(const struct renet_packet *pkt,
-			const struct renet_link *link);
+static inline bool renet_link_will_do(const struct renet_packet *pkt,
+				      const struct renet_link *link)
+{
+	return renet_link_is_usable(link, pkt->config) &&
+	       (likely(!READ_ONCE(link->health.verdict.far_spent)) ||
+		renet_link_leads_straight(pkt, link));
+}
+
 bool renet_choose_at_source(const struct renet_packet *pkt,
 			    const struct renet_table *table,
 			    const struct renet_ways *ways,

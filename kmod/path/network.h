@@ -19,6 +19,15 @@ struct renet_flows;
 struct renet_peers;
 struct renet_report_cache;
 struct renet_stalls;
+struct renet_transit;
+
+#define RENET_TRANSIT_BANKS 4
+
+/* See transit.h. */
+struct renet_transit_cache {
+	struct renet_transit __percpu *banks[RENET_TRANSIT_BANKS];
+	atomic_t changes;
+};
 
 /* What a namespace holds for one address family, while it is configured. */
 struct renet_network {
@@ -28,6 +37,7 @@ struct renet_network {
 	struct renet_stats __percpu *stats;
 	struct renet_route_cache __percpu *routes;
 	struct renet_report_cache __percpu *reports;
+	struct renet_transit_cache transit;
 	struct net_device __rcu *tunnel; /* changes under the RTNL */
 	struct net *net;
 	u8 family;

@@ -9,6 +9,7 @@
 #include "path/peer.h"
 #include "path/probe.h"
 #include "path/report.h"
+#include "path/transit.h"
 #include "path/tunnel.h"
 #include "path/xmit.h"
 
@@ -137,18 +138,15 @@ static bool should_hand_back(const struct renet_packet *pkt,
 }
 
 static enum renet_counter relay_decide(const struct renet_packet *pkt,
-				       struct renet_hop *hop,
+				       const struct renet_table *table,
+				       u32 number, struct renet_hop *hop,
 				       const struct renet_link **link)
 {
-	const struct renet_table *table = rcu_dereference(pkt->network->table);
 	const struct renet_ways *ways;
-	u32 number;
 	bool up;
 
 	if (unlikely(pkt->ttl == pkt->config->escape_ttl))
 		return RENET_RELAY_ESCAPE;
-	number = renet_index_lookup(&table->index, renet_packet_src(pkt),
-				    renet_packet_dst(pkt));
 	if (unlikely(number == RENET_NO_ENTRY))
 		return RENET_RELAY_NO_ENTRY;
 	if (unlikely(number == RENET_FIXED))
@@ -185,7 +183,9 @@ static void relay_fall_back(struct renet_packet *pkt)
 	}
 }
 
-static void relay(struct renet_packet *pkt, bool steer)
+/* It matched entry @number of @table. With no @table, it is not steered. */
+static void relay(struct renet_packet *pkt, const struct renet_table *table,
+		  u32 number)
 {
 	enum renet_counter outcome = RENET_RELAY_EXEMPT;
 	const struct renet_link *link = NULL;
@@ -202,8 +202,8 @@ static void relay(struct renet_packet *pkt, bool steer)
 	relay_scrub(pkt->skb);
 	if (!pkt->origin)
 		skb_dst_drop(pkt->skb);
-	if (likely(steer))
-		outcome = relay_decide(pkt, &hop, &link);
+	if (likely(table))
+		outcome = relay_decide(pkt, table, number, &hop, &link);
 	renet_outcome(pkt, link, outcome);
 	if (unlikely(outcome == RENET_RELAY_NO_CHILD))
 		renet_report(pkt, true);
@@ -263,40 +263,63 @@ static bool came_by_fixed(const struct renet_packet *pkt)
 	       (!config->members_only && renet_device_is_card(dev));
 }
 
+static __always_inline unsigned int
+pass_on(struct renet_packet *pkt, const struct renet_table *table, u32 number)
+{
+	enum renet_class class = renet_packet_class(pkt);
+
+	if (unlikely(class == RENET_CLASS_DISCOVERY))
+		return NF_ACCEPT;
+	relay(pkt, class == RENET_CLASS_DATA ? table : NULL, number);
+	return NF_STOLEN;
+}
+
 /*
  * Only a source or a relay sends to a port or the tunnel, so all that comes by
  * those is ours. On the fixed network, most is the stack's.
  */
-static __always_inline unsigned int receive(struct renet_packet *pkt)
+static noinline unsigned int receive_unknown(struct renet_packet *pkt,
+					     const struct renet_table *table,
+					     u32 stamp, bool by_link)
 {
-	int port = renet_config_port(pkt->config, pkt->skb->dev->ifindex);
-	bool by_link = pkt->origin || port >= 0;
-	bool invited = by_link || came_by_fixed(pkt);
-	enum renet_class class;
-	bool members;
+	bool members = renet_packet_standing(pkt) != RENET_STRANGER;
+	/* BFD's echo, for the stack to send back. */
+	bool echo = renet_key_eq(pkt->saddr, pkt->daddr);
+	u32 number;
 
-	if (unlikely(renet_key_eq(pkt->saddr, pkt->daddr))) {
-		if (renet_probe_receive(pkt, invited))
-			return NF_STOLEN;
-		/* BFD's echo, for the stack to send back. */
-		invited = by_link;
-	}
-	if (port >= 0)
-		renet_circuit_arrived(pkt, port, pkt->skb->len);
-	if (renet_packet_to_self(pkt))
-		return deliver(pkt, by_link);
-	members = renet_packet_standing(pkt) != RENET_STRANGER;
-	if (!by_link && !(invited && members))
+	if (!by_link && (echo || !members || !came_by_fixed(pkt)))
 		return NF_ACCEPT;
 	if (renet_packet_device_to(pkt, pkt->daddr) == RENET_ROUTE_LOCAL)
 		return deliver(pkt, by_link);
 	if (comes_from_rack(pkt))
 		return NF_ACCEPT;
-	class = renet_packet_class(pkt);
-	if (unlikely(class == RENET_CLASS_DISCOVERY))
-		return NF_ACCEPT;
-	relay(pkt, members && class == RENET_CLASS_DATA);
-	return NF_STOLEN;
+	if (!members)
+		return pass_on(pkt, NULL, RENET_NO_ENTRY);
+	number = renet_index_lookup(&table->index, renet_packet_src(pkt),
+				    renet_packet_dst(pkt));
+	renet_transit_note(pkt, table, stamp, number);
+	return pass_on(pkt, table, number);
+}
+
+static __always_inline unsigned int receive(struct renet_packet *pkt)
+{
+	int port = renet_config_port(pkt->config, pkt->skb->dev->ifindex);
+	bool by_link = pkt->origin || port >= 0;
+	const struct renet_table *table;
+	u32 stamp, number;
+
+	if (unlikely(renet_key_eq(pkt->saddr, pkt->daddr)) &&
+	    renet_probe_receive(pkt, by_link || came_by_fixed(pkt)))
+		return NF_STOLEN;
+	if (port >= 0)
+		renet_circuit_arrived(pkt, port, pkt->skb->len);
+	if (renet_packet_to_self(pkt))
+		return deliver(pkt, by_link);
+	stamp = renet_transit_stamp(pkt);
+	table = rcu_dereference(pkt->network->table);
+	if (likely(renet_transit_find(pkt, table, stamp, &number)))
+		return pass_on(pkt, table, number);
+	return receive_unknown(pkt, table, stamp, by_link);
 }
 
 static noinline unsigned int receive_tunnel(struct renet_packet *pkt)

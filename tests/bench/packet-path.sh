@@ -199,6 +199,30 @@ relay_once() {
 	printf 'netns del %s\n' "${peers[@]}" | ip -batch -
 }
 
+# More pairs than a relay remembers, so that nearly every packet is looked up.
+crowd() {
+	local round peer pairs=16384
+
+	use_bench_family 4
+	tables 24 $pairs
+	SAMPLES=() GENERATOR=()
+	for peer in renet forward flowtable; do
+		relay_up $peer $pairs
+		"as_$peer" $peer 24
+		blast $peer
+		SAMPLES[$peer]=''
+	done
+	for ((round = 0; round < ROUNDS; round++)); do
+		for peer in renet forward flowtable; do
+			blast $peer
+		done
+	done
+	kill "${GENERATOR[@]}"
+	for peer in forward flowtable; do
+		compare "IPv4, $pairs pairs, beside $peer" Mpps 1e6 renet $peer
+	done
+}
+
 relay() {
 	local family delta
 
@@ -210,6 +234,7 @@ relay() {
 			relay_once $delta
 		done
 	done
+	crowd
 }
 
 # The same table, but each entry has its link and three others as ways.

@@ -268,6 +268,54 @@ static void packets_that_come_by_another_card_are_the_stacks(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, relayed(rig), 0);
 }
 
+static void a_remembered_pair_follows_a_new_table(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	rig_receive(rig, PACKET(rig));
+	rig_receive(rig, PACKET(rig));
+	rig_install(rig, ROWS(PAIR(SOURCE, TARGET, FIXED)));
+	rig_receive(rig, PACKET(rig));
+	RIG_EXPECT_SENT(rig, 2, 1);
+}
+
+static void a_remembered_pair_follows_the_members(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	rig_members(rig, RUNS({ SELF, TARGET, RENET_MEMBER }));
+	receive_by(rig, rig->fixed, PACKET(rig));
+	rig_members(rig, RUNS({ SELF, NEXT, RENET_MEMBER }));
+	receive_by(rig, rig->fixed, PACKET(rig));
+	KUNIT_EXPECT_EQ(test, relayed(rig), 1);
+}
+
+static void a_pair_is_remembered_for_one_device(struct kunit *test)
+{
+	struct rig *rig = test->priv;
+
+	rig_members(rig, RUNS({ SELF, TARGET, RENET_MEMBER }));
+	receive_by(rig, rig->fixed, PACKET(rig));
+	receive_by(rig, rig->link, PACKET(rig));
+	KUNIT_EXPECT_EQ(test, relayed(rig), 1);
+}
+
+static void pairs_that_share_a_slot_keep_their_entries(struct kunit *test)
+{
+	const u32 first = 1000, count = 3000;
+	struct rig *rig = test->priv;
+	u32 i;
+
+	rig_install(rig, ROWS(DOWN(SOURCE, TARGET, TARGET, NEXT),
+			      ANY(TARGET, TARGET, FIXED)));
+	for (i = 0; i < count; i++) {
+		rig_receive(rig, PACKET(rig));
+		rig_receive(rig, PACKET(rig, .src = first + i));
+		rig_forget(rig);
+	}
+	KUNIT_EXPECT_EQ(test, rig_count(rig, RENET_RELAY_LINK), count);
+}
+
 static void bfd_echo_is_the_stacks(struct kunit *test)
 {
 	struct rig *rig = test->priv;
@@ -295,6 +343,10 @@ static struct kunit_case relay_cases[] = {
 	RIG_CASE(neighbour_discovery_is_left),
 	RIG_CASE(packets_of_strangers_are_the_stacks),
 	RIG_CASE(packets_that_come_by_another_card_are_the_stacks),
+	RIG_CASE(a_remembered_pair_follows_a_new_table),
+	RIG_CASE(a_remembered_pair_follows_the_members),
+	RIG_CASE(a_pair_is_remembered_for_one_device),
+	RIG_CASE(pairs_that_share_a_slot_keep_their_entries),
 	RIG_CASE(bfd_echo_is_the_stacks),
 	{}
 };
