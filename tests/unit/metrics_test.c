@@ -160,11 +160,30 @@ static void a_port_in_use_is_an_error(void **state)
 	assert_contains(err.text, "127.0.0.1");
 }
 
+static void every_way_of_a_large_table_has_its_series(void **state)
+{
+	json_t *all = status(NULL), *entries = json_array();
+	struct evbuffer *out = evbuffer_new();
+
+	for (int i = 1; i <= 1000; i++)
+		json_array_append_new(entries,
+				      json_pack("{ss s[{si}]}", "kind", "any",
+						"ways", "weight", i));
+	json_object_set_new(json_object_get(all, "circuit_table"), "entries",
+			    entries);
+	metrics_render(out, all);
+	evbuffer_add(out, "", 1);
+	assert_contains((char *)evbuffer_pullup(out, -1), "} 1000\n");
+	evbuffer_free(out);
+	json_decref(all);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_scrape_renders_the_status),
 		cmocka_unit_test(a_bad_link_is_told_with_its_port),
+		cmocka_unit_test(every_way_of_a_large_table_has_its_series),
 		cmocka_unit_test(other_requests_are_refused),
 		cmocka_unit_test(a_slow_client_meets_the_deadline),
 		cmocka_unit_test(idle_clients_are_shed_and_block_no_scrape),

@@ -53,9 +53,6 @@ static const struct {
 	  1 },
 };
 
-/* A mesh has ways to every member, which would be as many series a host. */
-#define MOST_WAYS 512
-
 /* Each is divided by the number of requests. */
 static const struct series mean_series[] = {
 	{ "hops", "network_route_length",
@@ -274,15 +271,11 @@ static void put_entry_ways(struct evbuffer *out, const json_t *entry)
 static void put_ways(struct evbuffer *out, const json_t *entries)
 {
 	const json_t *entry;
-	size_t i, count = 0;
+	size_t i;
 
 	put_header(out, "way_weight", "The weight of one of an entry's ways.");
 	json_array_foreach(entries, i, entry)
-		count += json_array_size(json_object_get(entry, "ways"));
-	json_array_foreach(entries, i, entry)
-		if (count <= MOST_WAYS ||
-		    strcmp(text_of(entry, "kind"), "any") != 0)
-			put_entry_ways(out, entry);
+		put_entry_ways(out, entry);
 }
 
 static double number_of(const json_t *object, const char *key)
