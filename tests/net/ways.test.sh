@@ -96,7 +96,7 @@ kernel_takes_the_models_routes() {
 
 	hosts_up 7
 	ports_up 2
-	# A ring that stays, since with two ports a moved circuit may cut it in two.
+	# A ring that stays, so that no route changes between a packet and the question.
 	for ((i = 1; i <= HOSTS; i++)); do
 		echo "${A[i]} ${A[i % HOSTS + 1]}"
 	done >"$TMP/ring"
