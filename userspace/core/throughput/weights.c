@@ -168,10 +168,14 @@ static void add_placed(struct placement *s, struct traffic *t, uint32_t src,
 	s->count++;
 }
 
-/* One dark circuit breaks a whole path, and a long path has few substitutes. */
+/*
+ * One dark circuit breaks a whole path. The longer that is, and the fewer ports
+ * the hosts have, the less likely is another as good.
+ */
 static void add_load(struct placement *s, const struct option *o, float load)
 {
-	float missed = load * (float)o->relays / (float)(o->relays + 1);
+	float relays = o->relays, others = (float)s->p->wiring.degree / 2;
+	float missed = load * relays / (relays + others);
 
 	s->resources[s->steps.at[o->first]].own += load;
 	for (uint32_t i = o->first; i < o->end; i++) {
