@@ -34,21 +34,26 @@ ratios, with their quartiles. Tables are full, with 4Δ entries.
   ========= ==== ================ ================ ================
   Family, Δ Mpps ``ip_forward``   flowtable        Open vSwitch
   ========= ==== ================ ================ ================
-  IPv4, 24  1.26 1.10 (1.03-1.13) 1.08 (1.03-1.21) 1.32 (1.27-1.41)
-  IPv4, 192 1.25 1.07 (1.05-1.10) 0.99 (0.96-1.02) 1.25 (1.19-1.33)
-  IPv6, 24  1.17 1.24 (1.22-1.27) 1.06 (1.03-1.10) 1.36 (1.32-1.38)
-  IPv6, 192 1.14 1.31 (1.27-1.44) 1.09 (0.94-1.46) 1.34 (1.26-1.99)
+  IPv4, 24  1.37 1.20 (1.03-1.27) 1.22 (1.12-1.32) 1.57 (1.32-1.74)
+  IPv4, 192 1.55 1.21 (1.18-1.31) 1.16 (1.14-1.18) 1.56 (1.51-1.97)
+  IPv6, 24  1.19 1.35 (1.14-1.43) 1.26 (0.93-1.29) 1.47 (1.22-1.63)
+  IPv6, 192 1.15 1.37 (1.32-1.53) 1.21 (1.09-1.39) 1.37 (1.29-1.41)
   ========= ==== ================ ================ ================
+
+  The flowtable gains most from a quiet machine, on which the ratio to it falls to
+  1.10. Part of the lead comes from remembering pairs. With 16,384 pairs, which is
+  more than a CPU remembers, a relay falls to 1.07 (0.87-1.09) of ``ip_forward``.
+  The flowtable slows down more, and the ratio to it is then 1.65 (1.45-1.73).
 
 ``ways``
   The first of those relays with four ways in every entry, beside itself with
-  one: 0.96 (0.85-1.01).
+  one: 0.95 (0.94-0.97).
 
 ``steering``
   What it costs a source to choose. A rack's gateway forwards 16 flows and steers
-  them, beside a twin that only forwards. With one link it reaches 0.74
-  (0.71-0.84) of the twin's packet rate. With four links and the fixed network it
-  reaches 0.69 (0.68-0.70) for small packets, and 0.71 (0.71-0.72) for large ones.
+  them, beside a twin that only forwards. With one link it reaches 0.76
+  (0.75-0.86) of the twin's packet rate. With four links and the fixed network it
+  reaches 0.69 (0.62-0.70) for small packets, and 0.71 (0.65-0.73) for large ones.
 
 ``tcp``
   One stream over one link, outside the prefix, and over three hops, with reports
@@ -78,13 +83,11 @@ ratios, with their quartiles. Tables are full, with 4Δ entries.
   What a host with a full table and one CPU adds to ``/proc/meminfo``, after it
   has relayed to destinations among *n* hosts; the mean of eight hosts. Nothing
   in the module is sized by *n*. Its caches and counters are per CPU, and the
-  kernel grows that memory in chunks, which blurs the figures by some KiB. The
-  figures leave out the records of large flows and of tested pairs, which have a
-  fixed size of about 150 KiB together.
+  kernel grows that memory in chunks, which blurs the figures by some KiB.
 
   === ========= =============
   Δ   n = 1,024 n = 1,048,576
   === ========= =============
-  24  88 KiB    95 KiB
-  192 225 KiB   223 KiB
+  24  513 KiB   514 KiB
+  192 707 KiB   708 KiB
   === ========= =============

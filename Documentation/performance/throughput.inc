@@ -12,21 +12,21 @@ slowest pair is in brackets.
 ================ ============ ===== ============= =========== =========== ===========
 Traffic          Flows a pair Fixed Alone         1 port      2 ports     4 ports
 ================ ============ ===== ============= =========== =========== ===========
-ring             8            500   3,643 (454)   1.48 (388)  2.02 (880)  3.04 (1328)
-4 disjoint pairs 12           500   1,897 (473)   1.94 (899)  2.94 (1367) 4.91 (2302)
-all to all       1            500   3,410 (28)    2.03 (30)   3.11 (38)   5.25 (86)
-7 to 1           2            500   470 (0)       1.98 (0)    2.98 (0)    4.96 (120)
-ring             8            2,000 14,827 (1849) 1.11 (1742) 1.23 (2223) 1.48 (2680)
-all to all       1            2,000 14,465 (175)  1.23 (158)  1.48 (249)  1.98 (426)
-one pair         1            2,000 1,913 (1913)  0.99 (1895) 0.99 (1897) 0.99 (1895)
+ring             8            500   3,645 (454)   1.48 (396)  2.01 (858)  3.02 (1215)
+4 disjoint pairs 12           500   1,893 (472)   1.95 (896)  2.94 (1369) 4.93 (2309)
+all to all       1            500   3,407 (27)    2.01 (19)   3.09 (48)   5.25 (75)
+7 to 1           2            500   470 (0)       1.98 (0)    2.95 (0)    4.96 (113)
+ring             8            2,000 14,799 (1844) 1.10 (1737) 1.23 (2215) 1.47 (2657)
+all to all       1            2,000 14,550 (146)  1.22 (194)  1.48 (237)  1.99 (461)
+one pair         1            2,000 1,913 (1913)  0.99 (1897) 0.99 (1897) 0.99 (1895)
 ================ ============ ===== ============= =========== =========== ===========
 
-The slowest pair can lose: with one port, it gets less than it did alone in the ring,
-and in all to all beside the faster fixed network. Where seven send to one, tbf's short queue starves some pair with
+The slowest pair can lose: with one port, it gets less than it did alone in the ring
+and in all to all. Where seven send to one, tbf's short queue starves some pair with
 ReNet or without. A lone connection gains nothing, and loses 1% to the
 reports that share its card. All to all can pass the hardware's factor of 5, since
 alone it fills only nine tenths of the fixed network. The gains need CPU time: while
-the guest shared its core with a compiler, the faster ring's 1.48 fell to 1.11.
+the guest shared its core with a compiler, the faster ring with 4 ports fell to 1.11.
 
 Short transfers beside static cabling
 -------------------------------------
@@ -37,21 +37,22 @@ that takes 3 s. For 40 s, transfers of 20 to 300 kB arrive between random pairs,
 the fixed network's whole capacity. Pings and flows of 2 kB run beside them, and
 before them on the idle network. Times are in ms, from one run.
 
-========================= =========== ===== ===== ============
-Traffic                   Fixed alone ECMP  ReNet ReNet / ECMP
-========================= =========== ===== ===== ============
-transfers, mean           15,413      3,306 2,159 0.65
-all flows, 99th centile   40,552      9,990 5,703 0.57
-2 kB under load, mean     118.1       34.5  38.9  1.13
-ping under load, mean     41.4        12.8  14.8  1.16
-2 kB when idle, median    2.02        1.92  1.98  1.03
-ping when idle, median    0.09        0.12  0.12  1.02
-========================= =========== ===== ===== ============
+========================= =========== ====== ===== ============
+Traffic                   Fixed alone ECMP   ReNet ReNet / ECMP
+========================= =========== ====== ===== ============
+transfers, mean           15,551      3,696  2,162 0.58
+all flows, 99th centile   40,673      13,394 4,972 0.37
+2 kB under load, mean     119.1       32.7   37.3  1.14
+ping under load, mean     40.2        10.3   12.2  1.18
+2 kB when idle, median    2.16        1.90   2.14  1.12
+ping when idle, median    0.09        0.12   0.14  1.17
+========================= =========== ====== ===== ============
 
-Under load, pings and the shortest flows are slower than with ECMP, though far
-faster than on the fixed network alone. An idle ping takes 0.03 ms longer than on
-the fixed network, as it does with ECMP. The 24 daemons are not free: the guest's
-one CPU was 72% busy under ReNet, and 17% in the other two modes.
+ECMP's mean depends on its hashes, so the first ratio ranges from 0.58 to 0.69
+between runs. Under load, pings and the shortest flows are slower than with ECMP,
+though far faster than on the fixed network alone. An idle ping takes 0.05 ms longer
+than on the fixed network. The 24 daemons are not free: the guest's one CPU was 70%
+busy under ReNet, and 18% in the other two modes.
 
 Completion times
 ----------------
@@ -143,13 +144,16 @@ ring     2     2.00  4.12 2.00     1.00         1.00
 ring     4     2.00  2.73 2.00     1.00         1.00
 pipeline 2     2.43  4.34 2.31     1.00         1.00
 pipeline 4     2.43  2.73 2.31     1.00         1.00
-experts  2     7.22  5.70 4.10     1.00         1.00
+experts  2     7.22  5.70 4.10     0.99         1.01
 experts  4     7.22  5.44 3.27     1.00         1.01
-parallel 2     2.66  4.65 1.65     1.01         1.02
-parallel 4     2.66  2.24 1.51     1.01         1.02
-tensor   2     2.43  3.92 1.81     1.00         1.00
-tensor   4     2.43  2.57 1.50     1.05         1.04
+parallel 2     2.66  4.65 1.66     1.00         1.00
+parallel 4     2.66  2.24 1.51     1.01         1.01
+tensor   2     2.43  3.92 1.81     1.00         1.03
+tensor   4     2.43  2.57 1.50     1.00         1.04
 ======== ===== ===== ==== ======== ============ ==========
+
+These are for the default seed. Other seeds start from other meshes, and with 4 ports
+the last two jobs then take up to 1.08 of tailored's time.
 
 Reservations
 ------------
