@@ -7,7 +7,7 @@ struct ball ball_make(uint32_t nodes)
 {
 	struct ball b = {
 		.distance = xcalloc(nodes, sizeof(*b.distance)),
-		.nodes = xcalloc(nodes, sizeof(*b.nodes)),
+		.nodes = xcalloc((size_t)nodes + 1, sizeof(*b.nodes)),
 	};
 
 	for (uint32_t i = 0; i < nodes; i++)
@@ -38,11 +38,14 @@ static inline void step(struct ball *b, const struct graph *g)
 	uint32_t further = b->distance[node] + 1;
 	const uint32_t *port = graph_ports(g, node);
 
+	/* A branch here could not be predicted, so one spare slot is written. */
 	for (const uint32_t *end = port + g->used[node]; port < end; port++) {
-		if (b->distance[*port] != BALL_UNSEEN)
-			continue;
-		b->distance[*port] = further;
-		b->nodes[count++] = *port;
+		uint32_t distance = b->distance[*port];
+
+		b->nodes[count] = *port;
+		count += distance == BALL_UNSEEN;
+		b->distance[*port] = distance == BALL_UNSEEN ? further :
+							       distance;
 	}
 	b->count = count;
 }
