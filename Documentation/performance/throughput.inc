@@ -62,8 +62,9 @@ whose ports and fixed network all have 10 Gbit/s. The first four workloads start
 once, with 8 flows a pair in ``permutation`` and ``ring``. The next three are
 Poisson arrivals at 0.6 of the fixed network, with the sizes that opera-sim
 distributes; ``skewed`` has its Hadoop sizes, between 256 pairs. ``opera`` is
-opera-sim's trace folded onto 64 hosts. The last three are arrivals at a load of
-1.2. The policy's constants were chosen on these workloads.
+opera-sim's trace folded onto 64 hosts. The next three are arrivals at a load of
+1.2, and ``shuffles`` is an hour of Facebook's, among its first 64 racks. The policy's
+constants were chosen on all these workloads but the last.
 
 Columns are switch delays, and each has the figures for 2, 4 and 8 ports. This is
 the mean completion time over that of the fixed network alone; below 1 is a gain.
@@ -73,34 +74,36 @@ Workload       0.1 ms          20 ms           5 s
 ============== =============== =============== ===============
 permutation    0.50 0.32 0.18  0.50 0.32 0.18  0.54 0.37 0.28
 ring           0.50 0.32 0.18  0.50 0.32 0.18  0.54 0.37 0.28
-all-to-all     0.26 0.15 0.09  0.26 0.15 0.09  0.63 0.34 0.17
-incast         0.26 0.15 0.08  0.26 0.15 0.08  0.26 0.15 0.09
+all-to-all     0.27 0.15 0.09  0.26 0.15 0.09  0.63 0.34 0.17
+incast         0.26 0.15 0.08  0.26 0.15 0.08  0.26 0.16 0.09
 websearch      0.71 0.38 0.32  0.71 0.38 0.32  0.71 0.38 0.32
-datamining     0.45 0.37 0.34  0.45 0.37 0.34  0.67 0.40 0.35
-skewed         0.13 0.05 0.04  0.13 0.05 0.04  0.35 0.06 0.04
-opera          0.32 0.23 0.17  0.32 0.23 0.17  0.55 0.24 0.17
-websearch-1.2  0.62 0.17 0.09  0.62 0.17 0.09  0.51 0.16 0.08
-datamining-1.2 0.59 0.42 0.33  0.59 0.41 0.33  0.75 0.44 0.34
-hadoop-1.2     0.71 0.41 0.23  0.71 0.41 0.24  0.66 0.36 0.24
+datamining     0.45 0.36 0.33  0.45 0.36 0.33  0.67 0.40 0.35
+skewed         0.13 0.05 0.04  0.13 0.05 0.04  0.23 0.06 0.05
+opera          0.32 0.21 0.16  0.33 0.21 0.16  0.55 0.24 0.17
+websearch-1.2  0.51 0.16 0.08  0.51 0.16 0.08  0.51 0.16 0.08
+datamining-1.2 0.59 0.41 0.33  0.60 0.41 0.33  0.75 0.44 0.34
+hadoop-1.2     0.70 0.40 0.24  0.70 0.41 0.24  0.66 0.36 0.23
+shuffles       0.52 0.31 0.17  0.52 0.31 0.17  0.59 0.32 0.17
 ============== =============== =============== ===============
 
 This is the same over ``ecmp``, which is cabled once at random. With 4 and 8 ports
-the geometric mean is 0.58.
+the geometric mean is 0.59.
 
 ============== =============== =============== ===============
 Workload       0.1 ms          20 ms           5 s
 ============== =============== =============== ===============
 permutation    0.18 0.40 0.32  0.18 0.40 0.32  0.19 0.46 0.49
 ring           0.18 0.40 0.32  0.18 0.40 0.32  0.19 0.46 0.49
-all-to-all     0.12 0.32 0.31  0.12 0.32 0.31  0.28 0.70 0.62
-incast         0.61 0.50 0.39  0.61 0.50 0.39  0.61 0.51 0.43
+all-to-all     0.12 0.31 0.31  0.12 0.31 0.31  0.28 0.70 0.62
+incast         0.61 0.50 0.39  0.61 0.50 0.39  0.61 0.54 0.42
 websearch      0.01 0.79 0.92  0.01 0.79 0.92  0.01 0.79 0.92
-datamining     0.09 0.67 0.82  0.09 0.67 0.82  0.13 0.72 0.86
-skewed         0.06 0.40 0.56  0.06 0.40 0.57  0.16 0.51 0.66
-opera          0.07 0.60 0.71  0.07 0.60 0.71  0.12 0.65 0.74
-websearch-1.2  0.12 0.79 0.75  0.12 0.79 0.75  0.09 0.75 0.75
-datamining-1.2 0.18 0.70 0.76  0.18 0.69 0.75  0.23 0.74 0.78
-hadoop-1.2     0.23 0.87 0.73  0.23 0.87 0.74  0.21 0.77 0.74
+datamining     0.09 0.66 0.81  0.09 0.66 0.81  0.13 0.73 0.86
+skewed         0.06 0.41 0.56  0.06 0.41 0.56  0.11 0.49 0.66
+opera          0.07 0.55 0.68  0.07 0.56 0.68  0.12 0.64 0.74
+websearch-1.2  0.09 0.75 0.75  0.09 0.75 0.75  0.09 0.75 0.75
+datamining-1.2 0.18 0.69 0.75  0.18 0.68 0.75  0.23 0.74 0.78
+hadoop-1.2     0.23 0.86 0.75  0.23 0.88 0.74  0.21 0.77 0.73
+shuffles       0.29 0.79 0.73  0.30 0.79 0.71  0.34 0.80 0.71
 ============== =============== =============== ===============
 
 And this is over ``tailored``, which is cabled once with the whole workload known.
@@ -108,25 +111,36 @@ And this is over ``tailored``, which is cabled once with the whole workload know
 ============== =============== =============== ===============
 Workload       0.1 ms          20 ms           5 s
 ============== =============== =============== ===============
-permutation    1.00 1.01 1.03  1.00 1.01 1.02  1.08 1.18 1.55
-ring           1.00 1.01 1.03  1.00 1.01 1.02  1.08 1.18 1.56
+permutation    1.00 1.01 1.02  1.00 1.01 1.02  1.08 1.18 1.57
+ring           1.00 1.01 1.02  1.00 1.01 1.02  1.08 1.18 1.58
 all-to-all     0.42 0.45 0.50  0.42 0.45 0.50  1.00 1.00 1.00
-incast         1.05 0.96 0.90  1.05 0.96 0.90  1.05 0.98 1.00
+incast         1.06 0.95 0.92  1.06 0.95 0.92  1.06 1.01 0.99
 websearch      0.98 1.00 1.01  0.98 1.00 1.01  0.98 1.00 1.01
-datamining     0.77 1.01 1.05  0.78 1.00 1.05  1.14 1.08 1.09
-skewed         0.99 1.07 1.03  1.00 1.08 1.04  2.61 1.36 1.21
-opera          0.65 1.05 1.06  0.65 1.05 1.06  1.09 1.13 1.10
-websearch-1.2  1.41 1.16 1.11  1.41 1.15 1.11  1.15 1.09 1.11
-datamining-1.2 1.03 1.25 1.17  1.04 1.22 1.15  1.31 1.32 1.19
-hadoop-1.2     1.30 1.37 1.21  1.30 1.35 1.22  1.21 1.21 1.23
+datamining     0.78 0.99 1.03  0.77 0.99 1.03  1.14 1.10 1.09
+skewed         0.97 1.12 1.03  0.98 1.11 1.03  1.81 1.31 1.21
+opera          0.64 0.95 1.01  0.66 0.96 1.01  1.09 1.10 1.10
+websearch-1.2  1.15 1.09 1.11  1.15 1.09 1.11  1.15 1.09 1.11
+datamining-1.2 1.03 1.22 1.14  1.04 1.20 1.14  1.31 1.30 1.19
+hadoop-1.2     1.28 1.35 1.25  1.29 1.37 1.24  1.21 1.20 1.21
+shuffles       0.87 0.98 1.02  0.88 0.98 1.00  1.00 1.00 0.99
 ============== =============== =============== ===============
 
 ReNet loses to ``tailored`` where a run is too short to learn the demand and pay
 for the dark: behind the 5 s switch, and at a load of 1.2, where arrivals last at
-most a few seconds. With 2 ports at that load, moving circuits does worse than
-leaving the mesh alone. In runs of over 50 dark times, the worst ratio here is
-1.08. A longer overload is worse: 10,000 flows of exponential sizes around 50 MB, at
-a load of 1.2 with 2 ports and a 10 ms switch, reach 1.24.
+most a few seconds. With the Hadoop sizes at that load, moving circuits does up to 15%
+worse than leaving the mesh alone. In runs of over 50 dark times, the worst ratio here
+is 1.12.
+
+Other workloads can be worse. One has 8,000 flows of exponential sizes around 100 MB,
+between 200 pairs, at a load of 0.8. With 2 ports and a 200 ms switch it lasts 51 dark
+times, and reaches 1.23. Its flows last about as long as a move, and the planner moves
+circuits for them that would have been better left with the busiest pairs.
+
+The all-knowing baselines see every flow at once, and move flows at no cost. With 4
+and 8 ports, and without ``shuffles``, ReNet takes 1.44 times as long as the best of
+them, as a geometric mean. That is 1.17 behind the 20 ms switch and 1.26 behind the
+5 s one. Behind the 0.1 ms switch it is 2.04, and at worst 5.3: they can move a
+circuit for a flow of milliseconds, which ReNet hears of only after 0.2 s.
 
 Training jobs
 -------------
@@ -173,12 +187,14 @@ ports. The peer is ``qsort`` of as many numbers as there are pairs.
 ======================== ========== ========= ======== ============
 Demand of a host         Pairs kept Median ms Worst ms Median/qsort
 ======================== ========== ========= ======== ============
-2 partners a host        2545       3.6       25.4     10.7
-16 partners              16159      30.8      51.9     14.3
-16 partners, shifting    17192      65.5      87.0     24.0
-4 partners among 16 hubs 7687       3.1       24.9     2.1
-256 partners             18240      50.4      73.2     18.2
+2 partners a host        2546       3.4       16.6     8.9
+16 partners              16159      28.5      43.3     9.5
+16 partners, shifting    16737      56.7      65.0     34.1
+4 partners among 16 hubs 7687       3.1       17.2     2.6
+256 partners             18226      49.3      53.9     17.2
 ======================== ========== ========= ======== ============
+
+While both of the machine's cores were busy, the worst round took up to 84 ms.
 
 It also counts what moving one circuit costs. That is a swap of two circuits for two
 others. A host gets a message when they are parted, and another when they are lit.
