@@ -51,7 +51,9 @@ ping when idle, median    0.09        0.12   0.14  1.17
 ECMP's mean depends on its hashes, so the first ratio ranges from 0.58 to 0.69
 between runs. Under load, pings and the shortest flows are slower than with ECMP,
 though far faster than on the fixed network alone. An idle ping takes 0.05 ms longer
-than on the fixed network. The 24 daemons are not free: the guest's one CPU was 70%
+than on the fixed network, which is CPU time in a slow guest. Between two hosts with no
+daemon, the module's hooks add 0.02 ms, and the reports of the request and the reply
+add 0.02 ms more. The 24 daemons are not free: the guest's one CPU was 70%
 busy under ReNet, and 18% in the other two modes.
 
 Completion times
