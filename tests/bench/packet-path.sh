@@ -175,12 +175,14 @@ blast() {
 	SAMPLES[$1]+=" ${BASH_REMATCH[1]}"
 }
 
+# relay_once LABEL DELTA PAIRS PEER...
 relay_once() {
-	local delta=$1 round peer peers=(renet forward flowtable openvswitch)
+	local delta=$2 round peer peers=(renet "${@:4}")
 
-	tables "$delta"
+	GENERATOR=()
+	tables "$delta" "$3"
 	for peer in "${peers[@]}"; do
-		relay_up "$peer"
+		relay_up "$peer" "$3"
 		"as_$peer" "$peer" "$delta"
 		blast "$peer"
 		SAMPLES[$peer]=''
@@ -194,33 +196,9 @@ relay_once() {
 	kill $! "${GENERATOR[@]}"
 	assert_eq "$(ctl renet stats relay_link)" $(((ROUNDS + 1) * PACKETS)) relayed
 	for peer in "${peers[@]:1}"; do
-		compare "IPv$FAMILY, degree $delta, beside $peer" Mpps 1e6 renet "$peer"
+		compare "IPv$FAMILY, $1, beside $peer" Mpps 1e6 renet "$peer"
 	done
 	printf 'netns del %s\n' "${peers[@]}" | ip -batch -
-}
-
-# More pairs than a relay remembers, so that nearly every packet is looked up.
-crowd() {
-	local round peer pairs=16384
-
-	use_bench_family 4
-	tables 24 $pairs
-	SAMPLES=() GENERATOR=()
-	for peer in renet forward flowtable; do
-		relay_up $peer $pairs
-		"as_$peer" $peer 24
-		blast $peer
-		SAMPLES[$peer]=''
-	done
-	for ((round = 0; round < ROUNDS; round++)); do
-		for peer in renet forward flowtable; do
-			blast $peer
-		done
-	done
-	kill "${GENERATOR[@]}"
-	for peer in forward flowtable; do
-		compare "IPv4, $pairs pairs, beside $peer" Mpps 1e6 renet $peer
-	done
 }
 
 relay() {
@@ -231,10 +209,12 @@ relay() {
 	for family in 4 6; do
 		use_bench_family $family
 		for delta in 24 192; do
-			relay_once $delta
+			relay_once "degree $delta" $delta $PAIRS forward flowtable openvswitch
 		done
 	done
-	crowd
+	# More pairs than a relay remembers, so that nearly every packet is looked up.
+	use_bench_family 4
+	relay_once "16384 pairs" 24 16384 forward flowtable
 }
 
 # The same table, but each entry has its link and three others as ways.
