@@ -40,8 +40,10 @@ ratios, with their quartiles. Tables are full, with 4Δ entries.
   IPv6, 192 1.15 1.37 (1.32-1.53) 1.21 (1.09-1.39) 1.37 (1.29-1.41)
   ========= ==== ================ ================ ================
 
-  The flowtable gains most from a quiet machine, on which the ratio to it falls to
-  1.10. Part of the lead comes from remembering pairs. With 16,384 pairs, which is
+  The flowtable gains most from a quiet machine, and this run favours ReNet. Over
+  four runs the ratio to it lay between 1.08 and 1.16 for IPv4 at degree 192, and
+  was at least 1.10 in the other rows.
+  Part of the lead comes from remembering pairs. With 16,384 pairs, which is
   more than a CPU remembers, a relay falls to 1.07 (0.87-1.09) of ``ip_forward``.
   The flowtable slows down more, and the ratio to it is then 1.65 (1.45-1.73).
 
